@@ -1,0 +1,119 @@
+//! What terms, arithmetic, comparisons, aggregates and types mean on interned values.
+
+use crate::{Expression, Term};
+use std::ops::RangeBounds;
+use templog_model::{Value, Values, View};
+use templog_syntax::{AggregateFunction, ArithmeticError, CONS, Comparison, NIL, Number, Type};
+
+impl Term {
+    /// Its value. `bindings` has a slot for each variable of the rule, and the term must be bound.
+    #[inline]
+    pub fn value(&self, bindings: &[Value], values: &Values) -> Value {
+        match self {
+            Self::Variable(variable) => bindings[*variable],
+            Self::Constant(value) => *value,
+            Self::Compound(function, arguments) => build_compound(*function, arguments, bindings, values),
+            Self::Wildcard => Value::default(),
+        }
+    }
+}
+
+fn build_compound(function: Value, arguments: &[Term], bindings: &[Value], values: &Values) -> Value {
+    let arguments: Vec<_> = arguments.iter().map(|argument| argument.value(bindings, values)).collect();
+    values.compound(function, &arguments)
+}
+
+impl Expression {
+    /// Its value under `bindings`.
+    #[inline]
+    pub fn value(&self, bindings: &[Value], values: &Values) -> Result<Value, ArithmeticError> {
+        match self {
+            Self::Term(term) => Ok(term.value(bindings, values)),
+            Self::Apply(..) => Ok(values.number(self.number(bindings, values)?)),
+        }
+    }
+
+    /// Whether `self comparison other` holds under `bindings`. It interns no number.
+    pub fn compare(
+        &self,
+        comparison: Comparison,
+        other: &Self,
+        bindings: &[Value],
+        values: &Values,
+    ) -> Result<bool, ArithmeticError> {
+        let number = |side: &Self| match side {
+            Self::Term(term) => Ok(values.as_number(term.value(bindings, values))),
+            Self::Apply(..) => side.number(bindings, values).map(Some),
+        };
+        let order = match (self, other) {
+            (Self::Term(a), Self::Term(b)) => values.compare(a.value(bindings, values), b.value(bindings, values)),
+            _ => match (number(self)?, number(other)?) {
+                (Some(a), Some(b)) => a.cmp(&b),
+                // Numbers come before all other terms.
+                (a, b) => a.is_none().cmp(&b.is_none()),
+            },
+        };
+        Ok(match comparison {
+            Comparison::Less => order.is_lt(),
+            Comparison::LessOrEqual => order.is_le(),
+            Comparison::Greater => order.is_gt(),
+            Comparison::GreaterOrEqual => order.is_ge(),
+        })
+    }
+
+    fn number(&self, bindings: &[Value], values: &Values) -> Result<Number, ArithmeticError> {
+        match self {
+            Self::Term(term) => values.as_number(term.value(bindings, values)).ok_or(ArithmeticError::NotANumber),
+            Self::Apply(operation, operands) => {
+                let first = operands[0].number(bindings, values)?;
+                match operands.get(1) {
+                    Some(second) => first.apply(*operation, &second.number(bindings, values)?),
+                    None => first.apply(*operation, &first),
+                }
+            }
+        }
+    }
+}
+
+/// The aggregate of distinct tuples, given by their first components. `min` and `max` of nothing are `None`.
+pub fn aggregate_value(
+    function: AggregateFunction,
+    firsts: impl Iterator<Item = Value>,
+    values: &Values,
+) -> Result<Option<Value>, ArithmeticError> {
+    Ok(match function {
+        AggregateFunction::Count => Some(values.integer(firsts.count() as i64)),
+        AggregateFunction::Sum => {
+            let numbers: Option<Vec<_>> = firsts.map(|first| values.as_number(first)).collect();
+            Some(values.number(Number::sum(numbers.ok_or(ArithmeticError::NotANumber)?)?))
+        }
+        AggregateFunction::Min => firsts.min_by(|a, b| values.compare(*a, *b)),
+        AggregateFunction::Max => firsts.max_by(|a, b| values.compare(*a, *b)),
+    })
+}
+
+/// Whether `value` is among the terms of `wanted`. A type variable stands for any term.
+pub fn has_type(value: Value, wanted: &Type, values: &Values) -> bool {
+    let within = |number: &Number, lo, hi| (std::ops::Bound::as_ref(lo), std::ops::Bound::as_ref(hi)).contains(number);
+    match wanted {
+        Type::Any | Type::Variable(_) => true,
+        Type::None => false,
+        Type::Int(lo, hi) => {
+            values.as_number(value).is_some_and(|n| !matches!(n, Number::Float(_)) && within(&n, lo, hi))
+        }
+        Type::Real(lo, hi) => values.as_number(value).is_some_and(|number| within(&number, lo, hi)),
+        Type::And(types) => types.iter().all(|each| has_type(value, each, values)),
+        Type::Or(types) => types.iter().any(|each| has_type(value, each, values)),
+        Type::Not(other) => !has_type(value, other, values),
+        Type::List(item) => {
+            let mut rest = value;
+            while let View::Compound(function, &[head, tail]) = values.view(rest) {
+                if values.view(function) != View::Symbol(CONS) || !has_type(head, item, values) {
+                    return false;
+                }
+                rest = tail;
+            }
+            values.view(rest) == View::Symbol(NIL)
+        }
+    }
+}

@@ -1,0 +1,18 @@
+//! Interned values, and relations from tuples to time sets.
+//!
+//! Internal to templog: this API may change in any release.
+
+mod batch;
+mod model;
+mod relation;
+mod sort;
+mod table;
+mod value;
+mod values;
+
+pub use batch::Batch;
+pub use model::Model;
+pub use relation::Relation;
+pub use table::{Table, TableBuilder};
+pub use value::{Value, View};
+pub use values::Values;

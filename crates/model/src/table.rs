@@ -1,0 +1,222 @@
+//! Tuples and their time sets, in flat arrays.
+
+use crate::{Batch, Value, sort};
+use std::ops::Range;
+use templog_time::{Interval, TimeRef, TimeSet};
+
+/// Distinct tuples of one arity, each with the non-empty set of instants at which it holds.
+#[derive(Clone, Debug)]
+pub struct Table {
+    pub(crate) arity: usize,
+    pub(crate) len: usize,
+    pub(crate) tuples: Vec<Value>,
+    pub(crate) times: Times,
+    /// Whether the tuples rise, by their ids.
+    pub(crate) sorted: bool,
+}
+
+/// The time sets of a table, in the smallest form that fits them.
+#[derive(Clone, Debug)]
+pub(crate) enum Times {
+    /// Every row has this interval.
+    Uniform(Interval),
+    /// Each row has one interval.
+    Single(Vec<Interval>),
+    /// Row `i` has the intervals `bounds[i]..bounds[i + 1]`.
+    Lists { bounds: Vec<u32>, intervals: Vec<Interval> },
+    /// Any sets.
+    Sets(Vec<TimeSet>),
+}
+
+impl Table {
+    /// A table with no tuple.
+    pub fn empty(arity: usize) -> Self {
+        Self { arity, len: 0, tuples: Vec::new(), times: Times::Uniform(Interval::ALL), sorted: true }
+    }
+
+    /// The union of the batches' rows, sorted by id. It works in parallel.
+    pub fn from_batches(arity: usize, batches: Vec<Batch>) -> Self {
+        sort::sort(arity, batches)
+    }
+
+    /// The length of its tuples.
+    #[inline]
+    pub fn arity(&self) -> usize {
+        self.arity
+    }
+
+    /// The number of tuples.
+    #[inline]
+    pub fn len(&self) -> usize {
+        self.len
+    }
+
+    /// Whether it has no tuple.
+    #[inline]
+    pub fn is_empty(&self) -> bool {
+        self.len == 0
+    }
+
+    /// Whether the tuples rise, by their ids.
+    pub fn is_sorted(&self) -> bool {
+        self.sorted
+    }
+
+    /// The tuple of a row.
+    #[inline]
+    pub fn tuple(&self, row: usize) -> &[Value] {
+        &self.tuples[row * self.arity..][..self.arity]
+    }
+
+    /// All tuples, end to end.
+    #[inline]
+    pub fn flat_tuples(&self) -> &[Value] {
+        &self.tuples
+    }
+
+    /// When a row holds.
+    #[inline]
+    pub fn times(&self, row: usize) -> TimeRef<'_> {
+        match &self.times {
+            Times::Uniform(interval) => TimeRef::from_normal(std::slice::from_ref(interval)),
+            Times::Single(intervals) => TimeRef::from_normal(std::slice::from_ref(&intervals[row])),
+            Times::Lists { bounds, intervals } => {
+                TimeRef::from_normal(&intervals[bounds[row] as usize..bounds[row + 1] as usize])
+            }
+            Times::Sets(sets) => sets[row].view(),
+        }
+    }
+
+    /// The interval of every row, if the table knows them to share one.
+    pub fn uniform_interval(&self) -> Option<Interval> {
+        if let Times::Uniform(interval) = self.times { Some(interval) } else { None }
+    }
+
+    /// Whether some row's set is stored as a repeating pattern.
+    pub fn has_repeating_times(&self) -> bool {
+        matches!(&self.times, Times::Sets(sets) if sets.iter().any(|set| set.view().as_list().is_none()))
+    }
+
+    /// The number of intervals in memory, a repeating set counting as one.
+    pub fn stored_intervals(&self) -> usize {
+        match &self.times {
+            Times::Uniform(_) | Times::Single(_) => self.len,
+            Times::Lists { intervals, .. } => intervals.len(),
+            Times::Sets(sets) => sets.iter().map(|set| set.view().as_list().map_or(1, <[_]>::len)).sum(),
+        }
+    }
+
+    /// The numbers of maximal intervals and of ground atoms. `None` is infinite.
+    pub fn counts(&self) -> (Option<u128>, Option<u128>) {
+        let instants = |interval: &Interval| interval.count().map(u128::from);
+        match &self.times {
+            Times::Uniform(_) if self.len == 0 => (Some(0), Some(0)),
+            Times::Uniform(interval) => (Some(self.len as u128), instants(interval).map(|n| n * self.len as u128)),
+            Times::Single(intervals) | Times::Lists { intervals, .. } => {
+                (Some(intervals.len() as u128), intervals.iter().map(instants).sum())
+            }
+            Times::Sets(sets) => (
+                sets.iter().map(|set| set.view().interval_count().map(u128::from)).sum(),
+                sets.iter().map(|set| set.view().instant_count().map(u128::from)).sum(),
+            ),
+        }
+    }
+
+    /// Each tuple with its times.
+    pub fn iter(&self) -> impl ExactSizeIterator<Item = (&[Value], TimeRef<'_>)> + Clone {
+        (0..self.len).map(|row| (self.tuple(row), self.times(row)))
+    }
+
+    /// The rows that start with `prefix`. The table must be sorted.
+    pub fn rows_with(&self, prefix: &[Value]) -> Range<usize> {
+        debug_assert!(self.sorted);
+        let first_where = |mut range: Range<usize>, reached: &dyn Fn(&[Value]) -> bool| {
+            while !range.is_empty() {
+                let middle = range.start + range.len() / 2;
+                if reached(&self.tuple(middle)[..prefix.len()]) { range.end = middle } else { range.start = middle + 1 }
+            }
+            range.start
+        };
+        let start = first_where(0..self.len, &|key| key >= prefix);
+        start..first_where(start..self.len, &|key| key > prefix)
+    }
+
+    /// When `tuple` holds, if ever. The table must be sorted.
+    pub fn get(&self, tuple: &[Value]) -> Option<TimeRef<'_>> {
+        self.rows_with(tuple).next().map(|row| self.times(row))
+    }
+}
+
+/// Makes a [`Table`] from tuples that are known to be distinct, in the order given.
+#[derive(Clone, Debug)]
+pub struct TableBuilder(Table);
+
+impl TableBuilder {
+    /// A builder with no tuple yet.
+    pub fn new(arity: usize) -> Self {
+        Self(Table::empty(arity))
+    }
+
+    /// The number of tuples so far.
+    pub fn len(&self) -> usize {
+        self.0.len
+    }
+
+    /// Whether it has no tuple yet.
+    pub fn is_empty(&self) -> bool {
+        self.0.len == 0
+    }
+
+    /// Adds a new tuple, unless `times` is empty.
+    #[inline]
+    pub fn push(&mut self, tuple: &[Value], times: TimeRef<'_>) {
+        if times.is_empty() {
+            return;
+        }
+        self.push_times(times);
+        for &value in tuple {
+            self.0.tuples.push(value);
+        }
+        self.0.len += 1;
+    }
+
+    /// The table.
+    pub fn finish(self) -> Table {
+        let mut table = self.0;
+        table.sorted = (1..table.len).all(|row| table.tuple(row - 1) < table.tuple(row));
+        table
+    }
+
+    #[inline]
+    fn push_times(&mut self, times: TimeRef<'_>) {
+        loop {
+            match (&mut self.0.times, times.as_list()) {
+                (Times::Uniform(shared), Some(&[only])) if *shared == only || self.0.len == 0 => *shared = only,
+                (Times::Single(intervals), Some(&[only])) => intervals.push(only),
+                (Times::Lists { bounds, intervals }, Some(list)) if intervals.len() + list.len() < 1 << 32 => {
+                    intervals.extend_from_slice(list);
+                    bounds.push(intervals.len() as u32);
+                }
+                (Times::Sets(sets), _) => sets.push(times.to_set()),
+                _ => {
+                    self.widen();
+                    continue;
+                }
+            }
+            return;
+        }
+    }
+
+    /// Moves the times to the next more general form.
+    #[cold]
+    fn widen(&mut self) {
+        let table = &mut self.0;
+        table.times = match &mut table.times {
+            Times::Uniform(shared) => Times::Single(vec![*shared; table.len]),
+            Times::Single(intervals) => {
+                Times::Lists { bounds: (0..=table.len as u32).collect(), intervals: std::mem::take(intervals) }
+            }
+            _ => Times::Sets(table.iter().map(|(_, times)| times.to_set()).collect()),
+        };
+    }
+}

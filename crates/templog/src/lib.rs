@@ -1,0 +1,3 @@
+//! The public library.
+//!
+//! Internal to templog: this API may change in any release.
