@@ -1,8 +1,9 @@
 //! The flag that long computations poll.
 
+use crate::{ProgressHook, memory, watchdog};
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, OnceLock};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 /// Why a computation must stop early.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
@@ -21,6 +22,19 @@ pub enum Stop {
     Cancelled,
 }
 
+/// What a computation may spend in all.
+#[derive(Clone, Default)]
+pub struct Limits {
+    /// The time that may pass.
+    pub timeout: Option<Duration>,
+    /// The bytes that the whole process may hold. `None` is a share of what the system allows it.
+    pub max_memory: Option<u64>,
+    /// The facts that may be derived.
+    pub max_facts: Option<u64>,
+    /// Called about ten times a second, from another thread.
+    pub on_progress: Option<ProgressHook>,
+}
+
 /// What a computation may still spend. Clones share one account, and the default has no limits.
 #[derive(Clone, Debug, Default)]
 pub struct Budget(Arc<Account>);
@@ -30,9 +44,29 @@ struct Account {
     stop: OnceLock<Stop>,
     facts: AtomicU64,
     max_facts: Option<u64>,
+    /// Left empty until it is needed, since finding the default takes several reads.
+    max_memory: OnceLock<u64>,
 }
 
 impl Budget {
+    /// A budget whose time starts now. A thread watches the clock and the memory until the last clone is dropped.
+    pub fn new(limits: Limits) -> Self {
+        let max_memory = limits.max_memory.map_or_else(OnceLock::new, OnceLock::from);
+        let budget = Self(Arc::new(Account { max_facts: limits.max_facts, max_memory, ..Account::default() }));
+        if limits.timeout == Some(Duration::ZERO) {
+            budget.stop(Stop::Timeout(Duration::ZERO));
+        }
+        let (account, started, timeout) = (Arc::downgrade(&budget.0), Instant::now(), limits.timeout);
+        let watch = move || watchdog::watch(|| account.upgrade().map(Self), started, &limits);
+        if std::thread::Builder::new().name("watchdog".into()).stack_size(256 << 10).spawn(watch).is_err() {
+            // Nothing would enforce the limit, so a run that has one must not start.
+            if let Some(reason) = timeout.map(Stop::Timeout).or(budget.0.max_memory.get().copied().map(Stop::Memory)) {
+                budget.stop(reason);
+            }
+        }
+        budget
+    }
+
     /// Fails once a limit is reached. It is one atomic load, so inner loops can afford it.
     #[inline]
     pub fn check(&self) -> Result<(), Stop> {
@@ -46,6 +80,27 @@ impl Budget {
             self.stop(Stop::Facts(max));
         }
         self.check()
+    }
+
+    /// Fails if the process cannot hold `bytes` more. Call it before an allocation that may be huge.
+    pub fn reserve(&self, bytes: u64) -> Result<(), Stop> {
+        const NOTICEABLE: u64 = 16 << 20;
+        if bytes >= NOTICEABLE {
+            self.require_memory(memory::resident().unwrap_or(0).saturating_add(bytes));
+        }
+        self.check()
+    }
+
+    /// The facts counted so far.
+    pub fn facts(&self) -> u64 {
+        self.0.facts.load(Relaxed)
+    }
+
+    pub(crate) fn require_memory(&self, bytes: u64) {
+        let max = *self.0.max_memory.get_or_init(memory::default_limit);
+        if bytes > max {
+            self.stop(Stop::Memory(max));
+        }
     }
 
     /// Makes every later check fail. The first reason stands.
