@@ -1,0 +1,1 @@
+//! The fixpoint against the top-down answers.

@@ -1,0 +1,87 @@
+//! Messages for the user.
+
+use std::fmt;
+use templog_syntax::{self as syntax, Sources};
+
+/// How much a [`Diagnostic`] matters.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Severity {
+    /// There is no result.
+    Error,
+    /// The program may not say what was meant.
+    Warning,
+    /// Something to know when reading the result.
+    Note,
+}
+
+/// A place in a program's text.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Location {
+    /// The file's path, or the name that the text was given.
+    pub source: String,
+    /// The line, from 1.
+    pub line: usize,
+    /// The column, in characters from 1.
+    pub column: usize,
+}
+
+/// An error, a warning or a note. `Display` shows it with its source line and remedy.
+#[derive(Clone)]
+pub struct Diagnostic {
+    severity: Severity,
+    content: Box<syntax::Diagnostic>,
+    sources: Sources,
+}
+
+impl Diagnostic {
+    pub(crate) fn new(severity: Severity, message: impl Into<String>) -> Self {
+        Self::resolve(severity, syntax::Diagnostic::new(message), &Sources::default())
+    }
+
+    pub(crate) fn resolve(severity: Severity, content: syntax::Diagnostic, sources: &Sources) -> Self {
+        Self { severity, content: Box::new(content), sources: sources.clone() }
+    }
+
+    pub(crate) fn with_help(mut self, help: impl Into<String>) -> Self {
+        self.content.help = Some(help.into());
+        self
+    }
+
+    /// How much it matters.
+    pub fn severity(&self) -> Severity {
+        self.severity
+    }
+
+    /// What it says. The wording may improve from release to release.
+    pub fn message(&self) -> &str {
+        &self.content.message
+    }
+
+    /// What to do about it.
+    pub fn help(&self) -> Option<&str> {
+        self.content.help.as_deref()
+    }
+
+    /// The text of `Display`, with a terminal's colour codes.
+    pub fn coloured(&self) -> String {
+        self.render(true)
+    }
+
+    fn render(&self, _colour: bool) -> String {
+        format!("{:?}: {}", self.severity, self.message())
+    }
+}
+
+impl fmt::Display for Diagnostic {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.write_str(&self.render(false))
+    }
+}
+
+impl fmt::Debug for Diagnostic {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(self, out)
+    }
+}

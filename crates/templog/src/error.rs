@@ -1,0 +1,97 @@
+//! Why a call gave no result.
+
+use crate::{Diagnostic, Severity};
+use std::{fmt, io, path::Path};
+use templog_limits::Stop;
+use templog_lower::Failure;
+use templog_syntax::{self as syntax, Sources, Span};
+
+/// What kind of thing went wrong.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum ErrorKind {
+    /// The program, its data or an option is at fault. The command exits with status 2.
+    Invalid,
+    /// A program could not be read, or a result could not be written. The command exits with status 2.
+    Io,
+    /// A limit was reached, or the model is beyond the engine. The command exits with status 3.
+    Limit,
+    /// [`Monitor::cancel`](crate::Monitor::cancel) was called.
+    Interrupted,
+}
+
+/// Why a call gave no result. After a failed read or write, its `source` is the [`io::Error`].
+#[derive(Debug)]
+pub struct Error {
+    kind: ErrorKind,
+    diagnostic: Diagnostic,
+    cause: Option<io::Error>,
+}
+
+impl Error {
+    /// What kind of thing went wrong.
+    pub fn kind(&self) -> ErrorKind {
+        self.kind
+    }
+
+    /// The message, the place and the remedy.
+    pub fn diagnostic(&self) -> &Diagnostic {
+        &self.diagnostic
+    }
+
+    pub(crate) fn new(kind: ErrorKind, message: impl Into<String>) -> Self {
+        Self::located(kind, syntax::Diagnostic::new(message), &Sources::default())
+    }
+
+    pub(crate) fn help(self, help: impl Into<String>) -> Self {
+        Self { diagnostic: self.diagnostic.with_help(help), ..self }
+    }
+
+    pub(crate) fn invalid(diagnostic: syntax::Diagnostic, sources: &Sources) -> Self {
+        Self::located(ErrorKind::Invalid, diagnostic, sources)
+    }
+
+    pub(crate) fn io(path: impl AsRef<Path>, cause: io::Error) -> Self {
+        let error = Self::new(ErrorKind::Io, format!("{}: {cause}", path.as_ref().display()));
+        Self { cause: Some(cause), ..error }
+    }
+
+    pub(crate) fn stopped(stop: Stop, rule: Option<Span>, sources: &Sources) -> Self {
+        let (kind, flag) = match stop {
+            Stop::Timeout(_) => (ErrorKind::Limit, Some("--timeout")),
+            Stop::Memory(_) => (ErrorKind::Limit, Some("--max-memory")),
+            Stop::Facts(_) => (ErrorKind::Limit, Some("--max-facts")),
+            Stop::Cancelled => (ErrorKind::Interrupted, None),
+        };
+        let diagnostic = syntax::Diagnostic {
+            message: if rule.is_some() { format!("{stop} while this rule was growing") } else { stop.to_string() },
+            span: rule,
+            help: flag.map(|flag| format!("raise {flag}, or ask for less with --horizon or a guard in the rule")),
+        };
+        Self::located(kind, diagnostic, sources)
+    }
+
+    pub(crate) fn failure(failure: Failure, sources: &Sources) -> Self {
+        match failure {
+            Failure::Invalid(diagnostic) => Self::invalid(diagnostic, sources),
+            Failure::Stopped(stop, rule) => Self::stopped(stop, rule, sources),
+            Failure::TooLarge(diagnostic) => Self::located(ErrorKind::Limit, diagnostic, sources),
+        }
+    }
+
+    fn located(kind: ErrorKind, diagnostic: syntax::Diagnostic, sources: &Sources) -> Self {
+        Self { kind, diagnostic: Diagnostic::resolve(Severity::Error, diagnostic, sources), cause: None }
+    }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.diagnostic.fmt(out)
+    }
+}
+
+impl std::error::Error for Error {
+    fn source(&self) -> Option<&(dyn std::error::Error + 'static)> {
+        self.cause.as_ref().map(|cause| cause as _)
+    }
+}

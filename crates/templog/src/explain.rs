@@ -1,0 +1,1 @@
+//! Why a fact holds, or does not.

@@ -1,0 +1,1 @@
+//! Negative goals rewritten as positive ones.
