@@ -22,6 +22,11 @@ impl Batch {
         Self { tuples: Vec::with_capacity(arity * rows), starts: Vec::with_capacity(rows), ..Self::default() }
     }
 
+    /// The rows with these tuples, end to end, and these non-empty intervals. With no `ends`, each is one instant.
+    pub fn from_columns(tuples: Vec<Value>, starts: Vec<Instant>, ends: Vec<Instant>) -> Self {
+        Self { tuples, starts, ends, repeating: Vec::new() }
+    }
+
     /// The number of rows.
     #[inline]
     pub fn len(&self) -> usize {

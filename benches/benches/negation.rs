@@ -1,0 +1,3 @@
+//! The rewriting of negative goals.
+
+fn main() {}
