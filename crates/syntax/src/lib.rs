@@ -3,9 +3,22 @@
 //! Internal to templog: this API may change in any release.
 
 mod ast;
+mod clock;
+mod decode;
+mod lexical;
 mod number;
+mod parse;
+mod print;
+mod render;
 mod source;
+mod visit;
 
 pub use ast::*;
+pub use decode::decode;
 pub use number::{ArithmeticError, MAX_DIGITS, Number};
+pub use parse::{
+    MAX_NESTING, parse_goal, parse_goal_text, parse_instant, parse_program, parse_signature, parse_sources, parse_text,
+};
+pub use print::{functor, predicate_name, symbol};
+pub use render::{Location, Severity};
 pub use source::{Diagnostic, Source, SourceId, Sources, Span};

@@ -35,6 +35,9 @@ pub enum ArithmeticError {
     /// An operand is a symbol or a compound.
     #[error("arithmetic on a term that is not a number")]
     NotANumber,
+    /// The operand of `sqrt` is below 0.
+    #[error("the square root of a negative number")]
+    NegativeRoot,
     /// An integer result is longer than [`MAX_DIGITS`].
     #[error("an integer of more than {MAX_DIGITS} digits")]
     TooManyDigits,
@@ -114,6 +117,7 @@ impl Number {
             (Max, _) => Ok(self.max(other).clone()),
             (Negate, _) => Self::from_rational(&-self.to_rational()),
             (Abs, _) => Self::from_rational(&self.to_rational().abs()),
+            (SquareRoot, _) => self.square_root(),
             (Add, Some((a, b))) => Self::from_big(a + b),
             (Subtract, Some((a, b))) => Self::from_big(a - b),
             (Multiply, Some((a, b))) => Self::from_big(a * b),
@@ -132,6 +136,18 @@ impl Number {
                 let (a, b) = (self.to_rational(), other.to_rational());
                 Self::from_rational(&(&a - (&a / &b).floor() * &b))
             }
+        }
+    }
+
+    fn square_root(&self) -> Outcome {
+        if *self < Self::Small(0) {
+            return Err(ArithmeticError::NegativeRoot);
+        }
+        let Some(square) = self.to_big() else { return Self::from_f64(self.to_f64().sqrt()) };
+        match square.sqrt() {
+            root if &root * &root == square => Self::from_big(root),
+            _ if self.to_f64().is_finite() => Self::from_f64(self.to_f64().sqrt()),
+            root => Self::from_f64(root.to_f64().unwrap_or(f64::INFINITY)),
         }
     }
 
@@ -164,6 +180,7 @@ fn apply_small(operation: Operation, a: i64, b: i64) -> Option<i64> {
         Operation::Max => Some(a.max(b)),
         Operation::Negate => a.checked_neg(),
         Operation::Abs => a.checked_abs(),
+        Operation::SquareRoot => None,
     }
 }
 

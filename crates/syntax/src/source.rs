@@ -17,6 +17,14 @@ pub struct Span {
     pub end: u32,
 }
 
+impl Span {
+    /// From the start of this span to the end of `last`.
+    #[must_use]
+    pub fn to(self, last: Self) -> Self {
+        Self { end: last.end, ..self }
+    }
+}
+
 /// One program text.
 #[derive(Clone, Debug)]
 pub struct Source {
@@ -26,6 +34,13 @@ pub struct Source {
     pub folder: Option<PathBuf>,
     /// The decoded text.
     pub text: std::sync::Arc<str>,
+}
+
+impl Source {
+    /// A text that comes from no file.
+    pub fn inline(name: impl Into<String>, text: &str) -> Self {
+        Self { name: name.into(), folder: None, text: text.into() }
+    }
 }
 
 /// Every text that makes up a program and its goals.
@@ -42,6 +57,16 @@ impl Sources {
     /// The text with this id.
     pub fn get(&self, id: SourceId) -> Option<&Source> {
         self.0.get(id.0 as usize)
+    }
+
+    /// The id of each text, in the order in which they were added.
+    pub fn ids(&self) -> impl Iterator<Item = SourceId> + use<> {
+        (0..self.0.len() as u32).map(SourceId)
+    }
+
+    /// What is written at `span`.
+    pub fn text(&self, span: Span) -> Option<&str> {
+        self.get(span.source)?.text.get(span.start as usize..span.end as usize)
     }
 }
 

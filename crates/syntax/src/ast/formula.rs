@@ -11,6 +11,13 @@ pub struct Range {
     pub hi: Option<i64>,
 }
 
+impl Range {
+    /// `[0,inf]`, the range of an operator that is written without one.
+    pub const ALL: Self = Self { lo: 0, hi: None };
+    /// `[1,inf]`, which leaves out the present.
+    pub const STRICT: Self = Self { lo: 1, hi: None };
+}
+
 /// A prefix temporal operator. `future`, `past`, `⊞` and `⊟` are the ranges `[1,inf]`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Operator {

@@ -69,6 +69,13 @@ pub struct Atom {
     pub span: Span,
 }
 
+impl Atom {
+    /// Its predicate.
+    pub fn signature(&self) -> Signature {
+        Signature { name: self.name.clone(), arity: self.arguments.len() }
+    }
+}
+
 /// An arithmetic function.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Operation {
@@ -92,6 +99,8 @@ pub enum Operation {
     Negate,
     /// `abs(A)`.
     Abs,
+    /// `sqrt(A)`, which is exact for a perfect square.
+    SquareRoot,
 }
 
 /// What `is` and the comparisons evaluate.
