@@ -44,6 +44,14 @@ impl Diagnostic {
         Self { severity, content: Box::new(content), sources: sources.clone() }
     }
 
+    pub(crate) fn resolve_all(
+        severity: Severity,
+        contents: impl IntoIterator<Item = syntax::Diagnostic>,
+        sources: &Sources,
+    ) -> Vec<Self> {
+        contents.into_iter().map(|content| Self::resolve(severity, content, sources)).collect()
+    }
+
     pub(crate) fn with_help(mut self, help: impl Into<String>) -> Self {
         self.content.help = Some(help.into());
         self
@@ -64,13 +72,24 @@ impl Diagnostic {
         self.content.help.as_deref()
     }
 
+    /// The place in the program that it is about.
+    pub fn location(&self) -> Option<Location> {
+        let place = self.sources.locate(self.content.span?)?;
+        Some(Location { source: place.name.to_string(), line: place.line, column: place.column })
+    }
+
     /// The text of `Display`, with a terminal's colour codes.
     pub fn coloured(&self) -> String {
         self.render(true)
     }
 
-    fn render(&self, _colour: bool) -> String {
-        format!("{:?}: {}", self.severity, self.message())
+    fn render(&self, colour: bool) -> String {
+        let severity = match self.severity {
+            Severity::Error => syntax::Severity::Error,
+            Severity::Warning => syntax::Severity::Warning,
+            Severity::Note => syntax::Severity::Note,
+        };
+        self.content.render(severity, &self.sources, colour).trim_end().into()
     }
 }
 

@@ -18,7 +18,7 @@ impl Program {
         let mut sources = self.sources.clone();
         let id = sources.add(Source { name: "goal".into(), folder: None, text: text.into() });
         let body =
-            crate::pending::parse_goal(&sources, id, self.syntax.clock).map_err(|why| Error::invalid(why, &sources))?;
+            templog_syntax::parse_goal(&sources, id, self.syntax.clock).map_err(|why| Error::invalid(why, &sources))?;
         Ok(Goal { body, sources })
     }
 
@@ -30,6 +30,6 @@ impl Program {
 
 impl fmt::Display for Goal {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(out, "{:?}", self.body)
+        self.body.fmt(out)
     }
 }

@@ -10,7 +10,6 @@ mod generate;
 mod goal;
 mod limits;
 mod options;
-mod pending;
 mod program;
 mod prove;
 mod simplify;

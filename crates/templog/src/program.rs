@@ -1,6 +1,6 @@
 //! Programs, and where their texts and tables come from.
 
-use crate::{Error, Limits, pending};
+use crate::{Error, Limits};
 use std::io::Read;
 use std::path::{Path, PathBuf};
 use templog_syntax::{self as syntax, Input, Source, Sources};
@@ -41,7 +41,7 @@ impl Program {
 
     /// The instant that `text` names: an integer or, under `#clock`, an ISO date.
     pub fn instant(&self, text: &str) -> Result<i64, Error> {
-        pending::parse_instant(text, self.syntax.clock).map_err(|why| Error::invalid(why, &self.sources))
+        syntax::parse_instant(text, self.syntax.clock).map_err(|why| Error::invalid(why, &self.sources))
     }
 
     /// Where the table of `input` is.
@@ -112,7 +112,7 @@ impl ProgramBuilder {
                     Part::Text(source) => source,
                 });
             }
-            let syntax = pending::parse_program(&sources).map_err(|why| Error::invalid(why, &sources))?;
+            let syntax = syntax::parse_program(&sources).map_err(|why| Error::invalid(why, &sources))?;
             Ok(Program { syntax, sources, tables: self.tables })
         })
     }
@@ -126,7 +126,7 @@ pub(crate) fn read_source(path: &Path) -> Result<Source, Error> {
     } else {
         (path.display().to_string(), std::fs::read(path))
     };
-    let text = pending::decode(&bytes.map_err(|cause| Error::io(&name, cause))?).map_err(|why| {
+    let text = syntax::decode(&bytes.map_err(|cause| Error::io(&name, cause))?).map_err(|why| {
         Error::invalid(syntax::Diagnostic { message: format!("{name}: {}", why.message), ..why }, &Sources::default())
     })?;
     Ok(Source { name, folder: path.parent().map(Path::to_owned), text: text.into() })
