@@ -27,6 +27,8 @@ pub enum Stop {
 pub struct Limits {
     /// The time that may pass.
     pub timeout: Option<Duration>,
+    /// When that time began to run, if not now.
+    pub started: Option<Instant>,
     /// The bytes that the whole process may hold. `None` is a share of what the system allows it.
     pub max_memory: Option<u64>,
     /// The facts that may be derived.
@@ -49,14 +51,15 @@ struct Account {
 }
 
 impl Budget {
-    /// A budget whose time starts now. A thread watches the clock and the memory until the last clone is dropped.
+    /// A budget with limits. A thread watches the clock and the memory until the last clone is dropped.
     pub fn new(limits: Limits) -> Self {
         let max_memory = limits.max_memory.map_or_else(OnceLock::new, OnceLock::from);
         let budget = Self(Arc::new(Account { max_facts: limits.max_facts, max_memory, ..Account::default() }));
-        if limits.timeout == Some(Duration::ZERO) {
-            budget.stop(Stop::Timeout(Duration::ZERO));
+        let started = limits.started.unwrap_or_else(Instant::now);
+        if let Some(timeout) = limits.timeout.filter(|&timeout| started.elapsed() >= timeout) {
+            budget.stop(Stop::Timeout(timeout));
         }
-        let (account, started, timeout) = (Arc::downgrade(&budget.0), Instant::now(), limits.timeout);
+        let (account, timeout) = (Arc::downgrade(&budget.0), limits.timeout);
         let watch = move || watchdog::watch(|| account.upgrade().map(Self), started, &limits);
         if std::thread::Builder::new().name("watchdog".into()).stack_size(256 << 10).spawn(watch).is_err() {
             // Nothing would enforce the limit, so a run that has one must not start.

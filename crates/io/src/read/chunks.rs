@@ -1,0 +1,218 @@
+//! Reading a text file in parallel, a cache-sized chunk at a time.
+//!
+//! A chunk has the rows that start in it. Each guesses that its first row starts after its first line feed, which is
+//! wrong only inside a quoted cell. The chunk before it knows, so the guesses are checked in order afterwards, and a
+//! chunk that guessed wrong is read again.
+
+use super::data::Store;
+use super::report::{Halt, Remark};
+use super::table::{Row, Share, Visitor};
+use rayon::prelude::*;
+use std::ops::Range;
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
+use templog_limits::Budget;
+
+const CHUNK: u64 = 1 << 19;
+/// How far past its end a chunk reads at first, for its last row.
+const SLACK: usize = 1 << 10;
+pub(super) const MAX_ROW: usize = 1 << 28;
+/// The line feeds after a chunk's text, which let a reader look a word ahead anywhere.
+const PADDING: usize = 32;
+
+/// Whole lines in memory.
+pub(super) struct Chunk<'a> {
+    /// The lines, and then padding.
+    pub padded: &'a [u8],
+    /// Where the rows to be read start. The last of them may run on past it.
+    pub rows: Range<usize>,
+    /// The position of `padded` in the file.
+    pub offset: u64,
+    /// Whether the lines reach the end of the file.
+    pub is_last: bool,
+}
+
+impl<'a> Chunk<'a> {
+    /// The lines. Each ends in a line feed.
+    pub fn text(&self) -> &'a [u8] {
+        &self.padded[..self.padded.len() - PADDING]
+    }
+}
+
+/// A format whose rows start at the starts of lines.
+pub(super) trait LineFormat: Sync {
+    /// The position of the first row.
+    fn start(&self) -> u64;
+
+    /// The byte inside a pair of which a row may have line breaks.
+    fn quote(&self) -> Option<u8>;
+
+    /// Shows the chunk's rows to `visitor`, and returns where they end. `None` asks for more lines.
+    fn parse(&self, chunk: &Chunk<'_>, visitor: &mut impl Visitor) -> Result<Option<usize>, Halt>;
+}
+
+struct Ignore;
+
+impl Visitor for Ignore {
+    type Output = ();
+
+    fn columns(&self) -> Vec<usize> {
+        Vec::new()
+    }
+
+    fn row(&mut self, _: u64, _: Row<'_, '_>) -> Result<(), Halt> {
+        Ok(())
+    }
+
+    fn finish(&mut self) {}
+}
+
+/// What came of reading a chunk from a guessed start.
+struct Attempt<T> {
+    start: u64,
+    /// Where its rows end, and what was made of them. `None` if they outran the lines at hand.
+    result: Result<Option<(u64, T)>, Halt>,
+}
+
+pub(super) fn scan<V: Visitor>(
+    format: &impl LineFormat,
+    store: &Store,
+    share: Share,
+    budget: &Budget,
+    new: &(impl Fn() -> V + Sync),
+) -> Result<Vec<V::Output>, Halt> {
+    let bytes = share.of(format.start()..store.len());
+    let chunks: Vec<_> = cut(bytes.clone()).collect();
+    let mut buffer = Buffer { store, bytes: Vec::new() };
+    let mut position = first_row(format, &mut buffer, bytes.start, budget)?;
+    let (mut outputs, mut visitor, mut attempts) = (Vec::new(), None, Vec::new().into_iter());
+    for (index, chunk) in chunks.iter().enumerate() {
+        budget.check()?;
+        if attempts.len() == 0 && index + 1 < chunks.len() {
+            attempts = attempt_all(format, store, &chunks[index..], position, budget, new).into_iter();
+        }
+        let right = attempts.next().filter(|attempt| attempt.start == position);
+        let (end, output) = match right.map(|attempt| attempt.result).transpose()?.flatten() {
+            Some(done) => done,
+            None => {
+                let visitor = visitor.get_or_insert_with(new);
+                buffer.read_rows(position..chunk.end, |chunk| visit(format, chunk, visitor))?
+            }
+        };
+        position = end;
+        outputs.push(output);
+    }
+    Ok(outputs)
+}
+
+fn cut(bytes: Range<u64>) -> impl Iterator<Item = Range<u64>> {
+    bytes.clone().step_by(CHUNK as usize).map(move |start| start..bytes.end.min(start + CHUNK))
+}
+
+fn visit<V: Visitor>(
+    format: &impl LineFormat,
+    chunk: &Chunk<'_>,
+    visitor: &mut V,
+) -> Result<Option<(u64, V::Output)>, Halt> {
+    let (end, output) = (format.parse(chunk, visitor), visitor.finish());
+    Ok(end?.map(|end| (chunk.offset + end as u64, output)))
+}
+
+/// The start of the first row at or after `target`. Only chunks with quotes need be parsed to find it.
+fn first_row(format: &impl LineFormat, buffer: &mut Buffer<'_>, target: u64, budget: &Budget) -> Result<u64, Halt> {
+    cut(format.start()..target).try_fold(format.start(), |position, chunk| {
+        budget.check()?;
+        let pass = |chunk: &Chunk<'_>| {
+            let text = chunk.text();
+            let end = match format.quote().and_then(|quote| memchr::memchr(quote, text)) {
+                Some(_) => format.parse(chunk, &mut Ignore)?,
+                None => {
+                    Some(if chunk.rows.is_empty() { chunk.rows.start } else { line_after(text, chunk.rows.end - 1) })
+                }
+            };
+            Ok(end.map(|end| (chunk.offset + end as u64, ())))
+        };
+        Ok(buffer.read_rows(position..chunk.end, pass)?.0)
+    })
+}
+
+/// The start of the line after the one with the byte at `position`.
+pub(super) fn line_after(text: &[u8], position: usize) -> usize {
+    memchr::memchr(b'\n', &text[position..]).map_or(text.len(), |length| position + length + 1)
+}
+
+/// Attempts `chunks` in parallel, up to about the first that fails. The first one's rows start at `first`.
+fn attempt_all<V: Visitor>(
+    format: &impl LineFormat,
+    store: &Store,
+    chunks: &[Range<u64>],
+    first: u64,
+    budget: &Budget,
+    new: &(impl Fn() -> V + Sync),
+) -> Vec<Attempt<V::Output>> {
+    let (next, failed) = (AtomicUsize::new(0), AtomicBool::new(false));
+    let work = |_| {
+        let (mut visitor, mut buffer, mut done) = (new(), Buffer { store, bytes: Vec::new() }, Vec::new());
+        while !failed.load(Relaxed) && budget.check().is_ok() {
+            let index = next.fetch_add(1, Relaxed);
+            let Some(bytes) = chunks.get(index) else { break };
+            let from = if index == 0 { first } else { bytes.start - 1 };
+            let attempt = match buffer.load(from..bytes.end, SLACK) {
+                Ok(Some(mut chunk)) => {
+                    chunk.rows.start = if index == 0 { 0 } else { line_after(chunk.text(), 0) };
+                    Attempt { start: from + chunk.rows.start as u64, result: visit(format, &chunk, &mut visitor) }
+                }
+                // The second reading will meet the same trouble, and deal with it.
+                _ => Attempt { start: from, result: Ok(None) },
+            };
+            failed.fetch_or(attempt.result.is_err(), Relaxed);
+            done.push((index, attempt));
+        }
+        done
+    };
+    let workers = rayon::current_num_threads().min(chunks.len());
+    let mut done: Vec<_> = (0..workers).into_par_iter().flat_map_iter(work).collect();
+    done.sort_unstable_by_key(|attempt| attempt.0);
+    done.into_iter().map(|attempt| attempt.1).collect()
+}
+
+struct Buffer<'a> {
+    store: &'a Store,
+    bytes: Vec<u8>,
+}
+
+impl Buffer<'_> {
+    /// The whole lines of `rows` and of `slack` bytes more, unless a line that starts in `rows` is longer than that.
+    fn load(&mut self, rows: Range<u64>, slack: usize) -> Result<Option<Chunk<'_>>, Halt> {
+        let length = rows.end.saturating_sub(rows.start) as usize;
+        let wanted = self.store.len().saturating_sub(rows.start).min((length + slack) as u64) as usize;
+        if self.bytes.len() <= wanted + PADDING {
+            self.bytes = vec![0; wanted + PADDING + 2];
+        }
+        let read = self.store.read_at(rows.start, &mut self.bytes[..wanted])?;
+        let is_last = rows.start + read as u64 >= self.store.len();
+        let end = match memchr::memrchr(b'\n', &self.bytes[..read]).map_or(0, |last| last + 1) {
+            end if is_last && end < read => read + 1,
+            end if end >= length => end,
+            _ => return Ok(None),
+        };
+        self.bytes[end.min(read)..end + PADDING].fill(b'\n');
+        Ok(Some(Chunk { padded: &self.bytes[..end + PADDING], rows: 0..length, offset: rows.start, is_last }))
+    }
+
+    /// Gives `parse` the rows that start in `rows`, with ever more lines after them until it has enough.
+    fn read_rows<T>(
+        &mut self,
+        rows: Range<u64>,
+        mut parse: impl FnMut(&Chunk<'_>) -> Result<Option<T>, Halt>,
+    ) -> Result<T, Halt> {
+        let mut slack = SLACK;
+        while slack <= MAX_ROW {
+            if let Some(done) = self.load(rows.clone(), slack)?.map(|chunk| parse(&chunk)).transpose()?.flatten() {
+                return Ok(done);
+            }
+            slack *= 8;
+        }
+        let message = format!("the row that reaches this line is longer than {} MB", MAX_ROW >> 20);
+        Err(Remark::new(message, "look for a quote that is never closed").row(rows.end.saturating_sub(1)).into())
+    }
+}

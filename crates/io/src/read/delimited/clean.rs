@@ -1,0 +1,333 @@
+//! The fast path, for chunks in which every row is ordinary.
+//!
+//! It reads eight bytes at a time and writes straight into columns. It reports no errors: at anything unusual it gives
+//! up the chunk, which is then read row by row.
+
+use super::record::{Dialect, trim};
+use super::{Delimited, Separator};
+use crate::numeral;
+use crate::read::chunks::Chunk;
+use crate::read::load::Load;
+use crate::read::plan::Plan;
+use crate::read::symbols::SHORT;
+use crate::read::table::Cell;
+use std::ops::Range;
+use templog_model::{Batch, Value};
+use templog_time::{INFINITY, Instant, Interval, NEG_INFINITY};
+
+/// The widest table that is worth a role for each column.
+const MAX_WIDTH: usize = 1 << 12;
+
+/// A chunk of a table.
+pub(in crate::read) struct Lines<'a> {
+    pub(super) table: &'a Delimited,
+    pub(super) chunk: &'a Chunk<'a>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Role {
+    Unused,
+    Argument,
+    Start,
+    End,
+}
+
+/// One column of the file.
+#[derive(Clone, Copy)]
+struct Field {
+    role: Role,
+    /// Its place in the tuple.
+    slot: usize,
+    column: usize,
+    is_last: bool,
+    /// The bytes that usually follow its cell, how many they are, and the mask of that many.
+    ending: u16,
+    ending_length: usize,
+    ending_mask: u16,
+}
+
+/// The rows of one chunk. The arrays are reused, so that they stay in cache.
+#[derive(Default)]
+pub(in crate::read) struct Columns {
+    tuples: Vec<Value>,
+    starts: Vec<Instant>,
+    ends: Vec<Instant>,
+}
+
+const fn each_byte(byte: u8) -> u64 {
+    u64::from_ne_bytes([byte; 8])
+}
+
+#[inline(always)]
+fn bytes_at<const N: usize>(text: &[u8], position: usize) -> [u8; N] {
+    text[position..position + N].try_into().expect("the slice has that length")
+}
+
+/// The value of the digits that start `word`, and how many they are.
+#[inline(always)]
+fn digits_in(word: [u8; 8]) -> (u64, usize) {
+    let digits = u64::from_le_bytes(word) ^ each_byte(b'0');
+    let count = ((digits.wrapping_add(each_byte(0x76)) | digits) & each_byte(0x80)).trailing_zeros() / 8;
+    let aligned = digits.unbounded_shl(64 - 8 * count);
+    // Each step joins neighbours: digits into pairs, pairs into fours, and fours into the whole.
+    let pairs = (aligned.wrapping_mul(10 << 8 | 1) >> 8) & 0x00FF_00FF_00FF_00FF;
+    let fours = (pairs.wrapping_mul(100 << 16 | 1) >> 16) & 0x0000_FFFF_0000_FFFF;
+    (fours.wrapping_mul(10_000 << 32 | 1) >> 32, count as usize)
+}
+
+/// The value and the end of up to 16 digits at `position`, unless there are none or they start with a needless zero.
+#[inline(always)]
+fn natural(text: &[u8], position: usize) -> Option<(u64, usize)> {
+    const POWERS: [u64; 9] = [1, 10, 100, 1_000, 10_000, 100_000, 1_000_000, 10_000_000, 100_000_000];
+    let word = bytes_at(text, position);
+    let (mut number, mut count) = digits_in(word);
+    if text[position + 8].is_ascii_digit() & (count == 8) {
+        let (low, more) = digits_in(bytes_at(text, position + 8));
+        (number, count) = (number * POWERS[more] + low, 8 + more);
+    }
+    (count != 0 && !((word[0] == b'0') & (count > 1))).then_some((number, position + count))
+}
+
+/// The position of the first `wanted` or control character from `position` on.
+#[inline(always)]
+fn find(text: &[u8], mut position: usize, wanted: u8) -> usize {
+    let below = |word: u64, bound: u8| word.wrapping_sub(each_byte(bound)) & !word & each_byte(0x80);
+    loop {
+        let word = u64::from_le_bytes(bytes_at(text, position));
+        let found = below(word ^ each_byte(wanted), 1) | below(word, b' ');
+        if found != 0 {
+            return position + found.trailing_zeros() as usize / 8;
+        }
+        position += 8;
+    }
+}
+
+fn separator_byte(dialect: Dialect) -> u8 {
+    if let Separator::Byte(byte) = dialect.separator { byte } else { b' ' }
+}
+
+impl Field {
+    /// Where the next cell starts, if the usual ending is at `position`.
+    #[inline(always)]
+    fn pass_ending(&self, text: &[u8], position: usize) -> Option<usize> {
+        (u16::from_le_bytes(bytes_at(text, position)) & self.ending_mask == self.ending)
+            .then_some(position + self.ending_length)
+    }
+
+    /// The text of the cell at `position`, and where the next starts.
+    #[inline(always)]
+    fn cut(&self, dialect: Dialect, text: &[u8], position: usize) -> Option<(Range<usize>, usize)> {
+        let start = if text[position] > b' ' { position } else { dialect.skip_blanks(text, position) };
+        let (cell, end) = match dialect.quote {
+            Some(quote) if text[start] == quote => {
+                let close = find(text, start + 1, quote);
+                (text[close] == quote).then_some((start + 1..close, close + 1))?
+            }
+            _ => {
+                let end = find(text, start, separator_byte(dialect));
+                let trimmed = trim(&text[start..end]);
+                let is_missing = trimmed.is_empty() && dialect.separator == Separator::Spaces;
+                (trimmed.as_ptr() == text[start..].as_ptr() && !is_missing)
+                    .then_some((start..start + trimmed.len(), end))?
+            }
+        };
+        if let Some(next) = self.pass_ending(text, end) {
+            return Some((cell, next));
+        }
+        let after = dialect.skip_blanks(text, end);
+        match dialect.separator {
+            _ if self.is_last => (text[after] == b'\n').then_some((cell, after + 1)),
+            Separator::Byte(separator) => (text[after] == separator).then_some((cell, after + 1)),
+            Separator::Spaces => (text[end] == b'\t').then_some((cell, after)),
+        }
+    }
+}
+
+impl Lines<'_> {
+    /// The role of each column, unless one has two.
+    fn fields(&self, plan: &Plan) -> Option<Vec<Field>> {
+        let (text, first) = (self.chunk.padded, self.chunk.rows.start);
+        let width = self.table.width.as_ref().map(|width| *width.end()).filter(|&width| width <= MAX_WIDTH)?;
+        let has_returns = text[first..][..memchr::memchr(b'\n', &text[first..])?].ends_with(b"\r");
+        let field = |column| {
+            let is_last = column + 1 == width;
+            let (ending, ending_length, ending_mask) = match is_last {
+                true if has_returns => (u16::from_le_bytes(*b"\r\n"), 2, 0xFFFF),
+                true => (b'\n'.into(), 1, 0xFF),
+                false => (separator_byte(self.table.dialect).into(), 1, 0xFF),
+            };
+            Field { role: Role::Unused, slot: 0, column, is_last, ending, ending_length, ending_mask }
+        };
+        let mut fields: Vec<_> = (0..width).map(field).collect();
+        let arguments = plan.arguments.iter().enumerate().map(|(slot, &column)| (column, Role::Argument, slot));
+        let times = [(plan.start, Role::Start), (plan.end, Role::End)]
+            .into_iter()
+            .filter_map(|(column, role)| Some((column?, role, 0)));
+        for (column, role, slot) in arguments.chain(times) {
+            let field = fields.get_mut(column).filter(|field| field.role == Role::Unused)?;
+            (field.role, field.slot) = (role, slot);
+        }
+        Some(fields)
+    }
+
+    /// The first bytes of lines that may be empty, comments or the header again.
+    fn suspects(&self) -> [bool; 256] {
+        let mut suspects = [false; 256];
+        let header = self.table.header.as_ref().and_then(|header| header.first()?.bytes().next());
+        let usual = (0..=b' ').chain([0xC2, 0xEF, separator_byte(self.table.dialect)]).chain(self.table.dialect.quote);
+        usual
+            .chain(header)
+            .chain(self.table.comments.first_bytes().iter().copied())
+            .for_each(|byte| suspects[usize::from(byte)] = true);
+        suspects
+    }
+
+    /// Whether the line at `position` is a row, empty (`Some(false)`), or something that needs a closer look.
+    #[inline]
+    fn is_row(&self, position: usize) -> Option<bool> {
+        let (table, text) = (self.table, self.chunk.padded);
+        let mut start = &text[table.dialect.skip_blanks(text, position)..];
+        match start[0] {
+            b'\n' => return Some(false),
+            first if Some(first) == table.dialect.quote => start = &start[1..],
+            first
+                if table.comments.first_bytes().contains(&first)
+                    || matches!(start, [0xC2, 0xA0, ..] | [0xEF, 0xBB, ..]) =>
+            {
+                return None;
+            }
+            _ => {}
+        }
+        let is_name = |name: &String| {
+            start[0] == name.bytes().next().unwrap_or(start[0])
+                && start.strip_prefix(name.as_bytes()).is_some_and(|rest| !rest[0].is_ascii_alphanumeric())
+        };
+        (!table.header.as_ref().and_then(|header| header.first()).is_some_and(is_name)).then_some(true)
+    }
+}
+
+impl Columns {
+    /// Reads the chunk into the batch of `load`, and returns where it ends.
+    pub fn read(&mut self, lines: &Lines<'_>, load: &mut Load<'_>) -> Option<usize> {
+        let (plan, arity) = (load.context.plan, load.context.plan.arguments.len());
+        let fields = lines.fields(plan).filter(|_| !plan.is_export && (arity > 0 || plan.start.is_some()))?;
+        // A constant width unrolls the loop over the cells, so that each has its own branches to predict.
+        let read = match fields[..] {
+            [a] => self.read_rows([a], lines, load),
+            [a, b] => self.read_rows([a, b], lines, load),
+            [a, b, c] => self.read_rows([a, b, c], lines, load),
+            [a, b, c, d] => self.read_rows([a, b, c, d], lines, load),
+            _ => self.read_rows(fields, lines, load),
+        };
+        load.symbols.resolve(read.map(|_| &mut self.tuples[..]), load.context.reader.values).ok()?;
+        let (rows, end) = read?;
+        let (tuples, starts, ends) = (&self.tuples[..rows * arity], &self.starts[..rows], &self.ends[..rows]);
+        if let Some((tuple, instant)) = load.context.sought {
+            let gives = |row: usize| {
+                tuples[row * arity..][..arity] == *tuple && Interval::new(starts[row], ends[row]).contains(instant)
+            };
+            return (!(0..rows).any(gives)).then_some(end);
+        }
+        let ends = if plan.start.is_some() && plan.end.is_none() { Vec::new() } else { ends.to_vec() };
+        load.batch = Batch::from_columns(tuples.to_vec(), starts.to_vec(), ends);
+        Some(end)
+    }
+
+    /// Returns the number of rows, and where they end.
+    fn read_rows(
+        &mut self,
+        fields: impl AsRef<[Field]>,
+        lines: &Lines<'_>,
+        load: &mut Load<'_>,
+    ) -> Option<(usize, usize)> {
+        let (chunk, dialect, suspects) = (lines.chunk, lines.table.dialect, lines.suspects());
+        let (text, plan, arity) = (chunk.padded, load.context.plan, load.context.plan.arguments.len());
+        let (mut position, mut rows, scale) = (chunk.rows.start, 0, load.scale);
+        while position < chunk.rows.end {
+            if suspects[usize::from(text[position])] && !lines.is_row(position)? {
+                position = dialect.skip_blanks(text, position) + 1;
+                continue;
+            }
+            if rows >= self.starts.len() {
+                self.grow(arity);
+            }
+            let (at, mut interval) = (chunk.offset + position as u64, Interval::ALL);
+            for field in fields.as_ref() {
+                let place = rows * arity + field.slot;
+                let digits = |from| natural(text, from);
+                let (number, cell, next) = match digits(position)
+                    .and_then(|(number, end)| Some((number, end, field.pass_ending(text, end)?)))
+                {
+                    Some((number, end, next)) => (Some(number), position..end, next),
+                    None => {
+                        let (cell, next) = field.cut(dialect, text, position)?;
+                        let number = text[cell.start].is_ascii_digit().then(|| digits(cell.start)).flatten();
+                        (number.filter(|number| number.1 == cell.end).map(|number| number.0), cell, next)
+                    }
+                };
+                position = next;
+                match (field.role, number) {
+                    (Role::Argument, Some(number @ ..0x8000_0000)) => {
+                        self.tuples[place] = Value::from_id(number as u32)
+                    }
+                    (Role::Argument, _)
+                        if (1..=SHORT).contains(&cell.len()) && numeral::starts_text(text[cell.start]) =>
+                    {
+                        load.symbols.defer(bytes_at(text, cell.start), cell.len(), place);
+                    }
+                    (Role::Argument, _) => {
+                        self.tuples[place] = other_value(load, &text[cell], number, at, field.column)?
+                    }
+                    (Role::Unused, _) => {}
+                    (role, _) => {
+                        let instant = match number.zip(scale) {
+                            Some((number, scale)) => {
+                                load.doubt_unit(number, at, field.column);
+                                scale.instant(number)
+                            }
+                            None => other_instant(load, &text[cell], role, at, field.column)?,
+                        };
+                        if role == Role::Start { interval.lo = instant } else { interval.hi = instant }
+                    }
+                }
+            }
+            if plan.end.is_none() && plan.start.is_some() {
+                interval.hi = interval.lo;
+            }
+            if interval.is_empty() {
+                return None;
+            }
+            if let Some(column) = plan.start.filter(|_| interval.hi < 0) {
+                load.doubt_timeline(at, column);
+            }
+            (self.starts[rows], self.ends[rows]) = (interval.lo, interval.hi);
+            rows += 1;
+        }
+        Some((rows, position))
+    }
+
+    #[cold]
+    fn grow(&mut self, arity: usize) {
+        let rows = (self.starts.len() * 2).max(64);
+        self.tuples.resize(rows * arity, Value::default());
+        self.starts.resize(rows, 0);
+        self.ends.resize(rows, 0);
+    }
+}
+
+#[inline(never)]
+fn other_value(load: &mut Load<'_>, text: &[u8], number: Option<u64>, at: u64, column: usize) -> Option<Value> {
+    match number {
+        Some(number) => Some(load.context.reader.values.integer(number as i64)),
+        None if text.is_empty() => None,
+        None => load.value(Cell::Untyped(text), at, column).ok(),
+    }
+}
+
+#[inline(never)]
+fn other_instant(load: &mut Load<'_>, text: &[u8], role: Role, at: u64, column: usize) -> Option<Instant> {
+    match load.instant(Cell::Untyped(text), at, column).ok()? {
+        None | Some(INFINITY) => (role == Role::End).then_some(INFINITY),
+        instant => instant.filter(|&instant| instant != NEG_INFINITY),
+    }
+}

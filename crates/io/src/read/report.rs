@@ -1,0 +1,183 @@
+//! Errors and warnings, and the places that they name.
+
+use super::Reader;
+use super::survey::{Answer, Question};
+use super::table::Source;
+use std::fmt;
+use templog_limits::Stop;
+use templog_syntax::Diagnostic;
+
+/// Why a table was not read.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+pub enum ReadError {
+    /// The file, or the directive, is at fault.
+    #[error("{}", .0.message)]
+    Invalid(Diagnostic),
+    /// A limit was reached.
+    #[error(transparent)]
+    Stopped(#[from] Stop),
+}
+
+/// A row of a table.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Place {
+    /// The file's name.
+    pub file: String,
+    /// Its line, or in Parquet its row, from 1.
+    pub line: u64,
+    /// The start of the line as written, or nothing in Parquet.
+    pub text: String,
+}
+
+impl fmt::Display for Place {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(out, "{}:{}", self.file, self.line)
+    }
+}
+
+/// Where a row is: the offset of its first byte, or in Parquet its number. Lines are counted only for a message.
+pub(super) type At = u64;
+
+/// An error or a warning, not yet put into its final words.
+#[derive(Clone, Debug)]
+pub(super) struct Remark {
+    pub at: Option<At>,
+    /// From 0.
+    pub column: Option<usize>,
+    pub message: String,
+    pub help: String,
+}
+
+impl Remark {
+    pub fn new(message: impl Into<String>, help: impl Into<String>) -> Self {
+        Self { at: None, column: None, message: message.into(), help: help.into() }
+    }
+
+    pub fn row(self, at: At) -> Self {
+        Self { at: Some(at), ..self }
+    }
+
+    pub fn cell(self, at: At, column: usize) -> Self {
+        Self { column: Some(column), ..self.row(at) }
+    }
+}
+
+/// The kinds of warning. Each is given once for a column, at its first row.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Doubt {
+    File,
+    Comment,
+    NotComment,
+    RepeatedHeader,
+    EmptyCell,
+    Lookalike,
+    DecimalComma,
+    BeforeTimeline,
+    TimeUnit,
+}
+
+/// Warnings.
+#[derive(Debug, Default)]
+pub(super) struct Remarks(Vec<(Doubt, Remark)>);
+
+impl Remarks {
+    /// Adds a warning, unless an earlier row gave the like.
+    pub fn add(&mut self, doubt: Doubt, column: Option<usize>, remark: impl FnOnce() -> Remark) {
+        if doubt == Doubt::File || !self.0.iter().any(|known| known.0 == doubt && known.1.column == column) {
+            self.0.push((doubt, Remark { column, ..remark() }));
+        }
+    }
+
+    pub fn add_for_file(&mut self, remark: Remark) {
+        self.add(Doubt::File, remark.column, || remark);
+    }
+
+    /// Adds the warnings of later rows.
+    pub fn absorb(&mut self, later: Self) {
+        later.0.into_iter().for_each(|(doubt, remark)| self.add(doubt, remark.column, || remark));
+    }
+
+    pub fn into_sorted(mut self) -> impl Iterator<Item = Remark> {
+        self.0.sort_by_key(|(_, remark)| (remark.at, remark.column));
+        self.0.into_iter().map(|(_, remark)| remark)
+    }
+}
+
+/// Why a pass over a table ends early. Where rows give several reasons, the first row's counts.
+#[derive(Debug)]
+pub(super) enum Halt {
+    Fault(Box<Remark>),
+    Stopped(Stop),
+    /// The text must be decoded first.
+    NotUtf8,
+    /// A cell cannot be read without a look at its whole column.
+    Ask(Box<Question>),
+    /// A survey has seen enough.
+    Answer(Answer),
+    /// This is the row that was sought.
+    Found(At),
+}
+
+impl From<Remark> for Halt {
+    fn from(remark: Remark) -> Self {
+        Self::Fault(Box::new(remark))
+    }
+}
+
+impl From<Stop> for Halt {
+    fn from(stop: Stop) -> Self {
+        Self::Stopped(stop)
+    }
+}
+
+impl From<std::io::Error> for Halt {
+    fn from(error: std::io::Error) -> Self {
+        let help = match error.kind() {
+            std::io::ErrorKind::NotFound => "a relative path is looked up beside the program, or in `--data-dir`",
+            _ => "",
+        };
+        Remark::new(format!("cannot read the file: {error}"), help).into()
+    }
+}
+
+/// The start of `text`, safe to show on a terminal.
+pub(super) fn excerpt(text: &[u8], length: usize) -> String {
+    let start = String::from_utf8_lossy(&text[..text.len().min(4 * length + 4)]);
+    let mut shown = String::new();
+    for character in start.chars().take(length) {
+        if character.is_control() && character != '\t' {
+            shown.extend(character.escape_debug())
+        } else {
+            shown.push(character)
+        }
+    }
+    shown.extend(start.chars().nth(length).map(|_| '…'));
+    shown
+}
+
+/// A cell as a message shows it.
+pub(super) fn quoted(text: impl AsRef<[u8]>) -> String {
+    format!("`{}`", excerpt(text.as_ref(), 60))
+}
+
+impl Reader<'_> {
+    pub(super) fn error(&self, halt: Halt, source: Option<&Source>) -> ReadError {
+        let remark = match halt {
+            Halt::Stopped(stop) => return stop.into(),
+            Halt::Fault(remark) => *remark,
+            Halt::NotUtf8 => Remark::new("some text is not UTF-8", ""),
+            Halt::Ask(_) | Halt::Answer(_) | Halt::Found(_) => unreachable!("whoever starts such a pass ends it"),
+        };
+        ReadError::Invalid(self.diagnostic(remark, source))
+    }
+
+    pub(super) fn diagnostic(&self, remark: Remark, source: Option<&Source>) -> Diagnostic {
+        let (name, message) = (self.data.name(), remark.message);
+        let message = match (remark.at.and_then(|at| source?.line(at).ok()), remark.column) {
+            (Some(line), Some(column)) => format!("{name}:{line}: column {}: {message}", column + 1),
+            (Some(line), None) => format!("{name}:{line}: {message}"),
+            (None, _) => format!("{name}: {message}"),
+        };
+        Diagnostic { message, span: Some(self.input.span), help: Some(remark.help).filter(|help| !help.is_empty()) }
+    }
+}
