@@ -99,6 +99,11 @@ impl Budget {
         self.0.facts.load(Relaxed)
     }
 
+    /// How many more facts may be counted, if there is a limit.
+    pub fn facts_left(&self) -> Option<u64> {
+        self.0.max_facts.map(|max| max.saturating_sub(self.facts()))
+    }
+
     pub(crate) fn require_memory(&self, bytes: u64) {
         let max = *self.0.max_memory.get_or_init(memory::default_limit);
         if bytes > max {

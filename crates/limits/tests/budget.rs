@@ -37,6 +37,7 @@ fn a_huge_allocation_is_refused_beforehand() {
 fn clones_share_the_count_of_facts_and_the_first_reason_stands() {
     let budget = Budget::new(Limits { max_facts: Some(10), ..Limits::default() });
     assert_eq!(budget.clone().add_facts(10), Ok(()));
+    assert_eq!(budget.facts_left(), Some(0));
     assert_eq!(budget.add_facts(1), Err(Stop::Facts(10)));
     budget.stop(Stop::Cancelled);
     assert_eq!(budget.check(), Err(Stop::Facts(10)));

@@ -30,7 +30,7 @@ use report::{Halt, Remark, Remarks};
 use survey::Conventions;
 use table::{Share, Table};
 use templog_limits::Budget;
-use templog_model::{Relation, Value, Values};
+use templog_model::{Batch, Relation, Value, Values};
 use templog_syntax::{Clock, Diagnostic, Input, Timeline};
 use templog_time::Instant;
 
@@ -74,14 +74,19 @@ impl Reader<'_> {
 
     /// Reads share `index` of `count`, from 0. Each row is in exactly one share, and means what it does in the whole.
     pub fn read_share(&self, index: usize, count: usize) -> Result<Loaded, ReadError> {
+        let (batches, warnings) = self.read_batches(index, count)?;
+        let relation = Relation::from_batches(self.input.columns.len(), batches);
+        self.budget.check()?;
+        Ok(Loaded { relation, warnings })
+    }
+
+    /// The rows of a share, not yet sorted into a relation, and the warnings.
+    pub fn read_batches(&self, index: usize, count: usize) -> Result<(Vec<Batch>, Vec<Diagnostic>), ReadError> {
         assert!(index < count, "there is no share {index} of {count}");
         let Outcome::Read(pieces, warnings) = self.pass(Share { index, count }, None)? else {
             unreachable!("nothing was sought")
         };
-        let batches = pieces.into_iter().map(|piece| piece.batch).collect();
-        let relation = Relation::from_batches(self.input.columns.len(), batches);
-        self.budget.check()?;
-        Ok(Loaded { relation, warnings })
+        Ok((pieces.into_iter().map(|piece| piece.batch).collect(), warnings))
     }
 
     /// The first row that gives `tuple` at `instant`. It reads the table again, so loading need keep no record.
