@@ -205,7 +205,7 @@ impl<'t> FactReader<'t> {
     fn quantity(&mut self) -> Option<&'t str> {
         let mut length = usize::from(self.peek()? == b'-');
         loop {
-            length += leading_word(&self.rest()[length..]).len();
+            length += Some(leading_word(&self.rest()[length..]).len()).filter(|word| *word > 0)?;
             match self.rest().as_bytes()[length..] {
                 [b'.' | b':' | b'+' | b'-', b'0'..=b'9', ..] => length += 1,
                 _ => return self.take(length),
@@ -230,5 +230,53 @@ impl<'t> FactReader<'t> {
             _ => return None,
         };
         time::times(lo, hi, period, self.clock).ok()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::super::{Parser, Reader};
+    use super::*;
+    use crate::SourceId;
+
+    const FACTS: [&str; 6] = [
+        "p(a, 'B c', \"d\\n\", -12, 0.5, 1e3, 2E-2, 123456789012345678901234567890) @ [2,3] every -7.",
+        "always[1,2h] next^2 next always zürich(f(g(1), []), [a, [b] | c], next) .",
+        "'next'( /* x */ a % y\n , [ ] ) @ 2004-04-15T10:00:00.5+02:00.",
+        "p @ [-inf,inf].",
+        "next q.",
+        "東京('it''s') @ 5 every 1h.",
+    ];
+    const NOISE: [&str; 24] = [
+        " ", "(", ")", "[", "]", ",", "|", ".", "'", "\"", "\\", "-", "+", "e", "1", "X", "_", "@", "^", ":", "%", "é",
+        "next ", "\u{a0}",
+    ];
+
+    fn through_the_grammar(source: Text<'_>, start: usize, clock: Option<Clock>) -> Option<Fact> {
+        let mut parser = Parser::default();
+        parser.statement(&Reader::new(source, start, clock).ok()?).ok()?;
+        parser.program.facts.pop()
+    }
+
+    #[test]
+    fn whatever_it_reads_the_grammar_reads_alike() {
+        let (mut random, mut read) = (fastrand::Rng::with_seed(0), 0);
+        let clock = Some(Clock { length: 60_000_000_000, origin: 0 });
+        for (fact, changes) in FACTS.iter().cycle().take(60_000).zip((0..5).cycle()) {
+            let mut pieces: Vec<&str> = fact.split_inclusive(|_| true).collect();
+            for _ in 0..changes {
+                let at = random.usize(..pieces.len());
+                pieces.splice(at..at + random.usize(..2), random.choice(NOISE).filter(|_| random.u8(..4) > 0));
+            }
+            let source = Text { id: SourceId(0), text: &pieces.concat() };
+            let start = source.skip_trivia(0);
+            let streamed = FactReader::new(source, clock).read(start);
+            assert!(streamed.is_some() || changes > 0, "{fact}");
+            if streamed.is_some() {
+                assert_eq!(streamed, through_the_grammar(source, start, clock), "{}", source.text);
+                read += usize::from(changes > 0);
+            }
+        }
+        assert!(read > 5000, "only {read} changed facts were compared");
     }
 }

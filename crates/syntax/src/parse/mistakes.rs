@@ -71,6 +71,10 @@ fn expectation(rules: &[Rule]) -> Vec<&'static str> {
         return vec![OPERAND];
     }
     let mut wanted: Vec<_> = rules.iter().copied().filter_map(describe).collect();
+    // A type may follow any operand, and arguments any name, but then neither is what is missing.
+    if rules.iter().any(|rule| matches!(rule, Rule::close | Rule::close_square | Rule::stop | Rule::and)) {
+        wanted.retain(|words| !matches!(*words, "`:`" | "`(`"));
+    }
     wanted.sort_by_key(|&words| (words != "`,`", words));
     wanted.dedup();
     wanted
@@ -102,6 +106,10 @@ impl Reader<'_> {
         let span = self.source.span(at, at + token.len());
         if before.is_empty() && token == "#" {
             return self.unknown_directive(at, leading_word(&rest[1..]));
+        }
+        if token.ends_with(is_word_character) && rest[token.len()..].starts_with('\'') {
+            return Diagnostic::at(self.source.span(at, at + token.len() + 1), "a `'` cannot follow a word directly")
+                .help("put a symbol with an apostrophe in double quotes, and a space before a quotation");
         }
         let last_end = self.end_of_last_word(at);
         let starts_line = self.source.text[last_end..at].contains('\n');
@@ -207,6 +215,8 @@ fn remedy(before: &str, rest: &str, wanted: &[&str]) -> String {
         _ if wanted.contains(&OPERAND) || wanted.contains(&"a term") => {
             "add what is missing, or remove the sign before it; a symbol with signs in it goes in quotes"
         }
+        "}" if wanted.contains(&"`:`") => "write an aggregate like `N = count { X : p(X) }`",
+        ")" if last_word == "inf" => "a range ends in `]`, even after `inf`",
         ")" | "]" | "}" => "make the brackets match",
         _ if wanted.contains(&STOP) => "join formulas with `,` or `;`, and end each clause with `.`",
         _ => "separate the parts with `,`; a symbol with spaces or signs in it goes in quotes",

@@ -13,15 +13,17 @@ mod term;
 mod time;
 mod types;
 
-pub(crate) use reader::{Reader, Rule};
+pub(crate) use pratt::lower_digits;
+pub(crate) use reader::{Pair, Pairs, Reader, Rule};
 pub use scan::MAX_NESTING;
-pub(crate) use scan::Text;
+pub(crate) use scan::{Text, comment_length};
 pub use time::parse_instant;
 
+use crate::clock::SECOND;
 use crate::lexical::{excerpt, leading_word};
 use crate::{Body, Clock, Diagnostic, Program, Signature, SourceId, Sources, Span, Timeline};
 use facts::FactReader;
-use reader::{Outcome, Pair, children, nth};
+use reader::{Outcome, children, nth};
 
 /// Parses all the sources as one program.
 pub fn parse_program(sources: &Sources) -> Result<Program, Diagnostic> {
@@ -30,12 +32,17 @@ pub fn parse_program(sources: &Sources) -> Result<Program, Diagnostic> {
 
 /// Parses these sources as one program. A `#clock` or `#timeline` in any of them applies to all.
 pub fn parse_sources(sources: &Sources, ids: &[SourceId]) -> Result<Program, Diagnostic> {
-    parse_texts(&ids.iter().map(|&id| text_of(sources, id)).collect::<Outcome<Vec<_>>>()?)
+    parse_texts(&ids.iter().map(|&id| text_of(sources, id)).collect::<Outcome<Vec<_>>>()?, None)
 }
 
 /// Parses a program whose spans point into source 0.
 pub fn parse_text(text: &str) -> Result<Program, Diagnostic> {
-    parse_texts(&[checked(SourceId::default(), text)?])
+    parse_texts(&[checked(SourceId::default(), text)?], None)
+}
+
+/// Parses one file of a program whose `#clock` may be in another. Dates and durations then count milliseconds.
+pub(crate) fn parse_part(source: Text<'_>) -> Outcome<Program> {
+    parse_texts(&[source], Some(Clock { length: SECOND / 1000, origin: 0 }))
 }
 
 /// Parses a source that is one goal, with or without its `?-` and full stop.
@@ -84,9 +91,10 @@ fn goal(source: Text<'_>, clock: Option<Clock>) -> Outcome<Body> {
     }
 }
 
-fn parse_texts(texts: &[Text<'_>]) -> Outcome<Program> {
+fn parse_texts(texts: &[Text<'_>], default_clock: Option<Clock>) -> Outcome<Program> {
     let mut parser = Parser::default();
     texts.iter().try_for_each(|&source| parser.find_clocks(source))?;
+    parser.program.clock = parser.program.clock.or(default_clock);
     texts.iter().try_for_each(|&source| parser.read(source))?;
     Ok(Program { timeline: parser.timeline.unwrap_or_default(), ..parser.program })
 }
@@ -129,7 +137,7 @@ impl Parser {
     }
 
     fn statement(&mut self, reader: &Reader<'_>) -> Outcome<()> {
-        let statement: Pair<'_> = reader.parse(Rule::statement)?.next().expect("the grammar requires a statement");
+        let statement = reader.parse(Rule::statement)?.next().expect("the grammar requires a statement");
         let program = &mut self.program;
         match statement.as_rule() {
             Rule::input => program.inputs.push(reader.input(&statement)?),
