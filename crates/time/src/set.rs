@@ -1,65 +1,174 @@
-//! Sets of instants, owned and borrowed.
+//! Owned sets of instants.
 
-use crate::{Instant, Interval, intervals};
+use crate::pieces::Pieces;
+use crate::view::Form;
+use crate::{Instant, Interval, NEG_INFINITY, TimeRef, intervals, piecewise};
 use smallvec::SmallVec;
+use std::fmt;
+use std::hash::{Hash, Hasher};
+use std::sync::Arc;
 
-/// A set of instants. One interval is stored inline.
-#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
-pub struct TimeSet(SmallVec<[Interval; 1]>);
+/// A set of instants. One interval is stored inline. Equality is that of sets, however they are stored.
+#[derive(Clone)]
+pub struct TimeSet(Store);
 
-/// A borrowed set of instants.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct TimeRef<'a>(&'a [Interval]);
+#[derive(Clone)]
+enum Store {
+    One(Interval),
+    List(Vec<Interval>),
+    /// With no piece, the set that is too large.
+    Pieces(Arc<Pieces>),
+}
 
 impl TimeSet {
     /// The empty set.
     #[inline]
-    pub fn new() -> Self {
-        Self::default()
+    pub const fn new() -> Self {
+        Self(Store::List(Vec::new()))
+    }
+
+    /// `first`, and its shifts by `period`, by twice `period`, and so on. A negative period repeats into the past.
+    pub fn every(first: Interval, period: Instant) -> Self {
+        if first.is_empty() || period == 0 {
+            return first.into();
+        }
+        let onwards = if period > 0 { Interval::starting(0) } else { Interval::new(NEG_INFINITY, 0) };
+        Self::repeating(&[first], period.saturating_abs(), first.dilate(onwards))
+    }
+
+    /// The part inside `span` of `pattern` shifted by every multiple of `period`, negative ones too.
+    ///
+    /// The period must be positive, and no interval of the pattern empty.
+    pub fn repeating(pattern: &[Interval], period: Instant, span: Interval) -> Self {
+        piecewise::repeat(pattern, period, span)
+    }
+
+    /// The stand-in for a set that cannot be stored: see [`TimeRef::is_too_large`].
+    pub fn too_large() -> Self {
+        Self::from_pieces(Pieces { all: Vec::new(), stored: 0 })
     }
 
     /// Borrows it. The operations are on the borrowed form.
     #[inline]
     pub fn view(&self) -> TimeRef<'_> {
-        TimeRef(&self.0)
+        TimeRef(match &self.0 {
+            Store::One(interval) => Form::List(std::slice::from_ref(interval)),
+            Store::List(list) => Form::List(list),
+            Store::Pieces(pieces) => Form::Pieces(pieces),
+        })
     }
 
     /// Whether it has no instant.
     #[inline]
     pub fn is_empty(&self) -> bool {
-        self.0.is_empty()
+        matches!(&self.0, Store::List(list) if list.is_empty())
     }
 
-    /// Adds `other`'s instants. Adding near the end costs only what lies after the first of them.
+    /// Adds `other`'s instants. Adding near the end of a list costs only what lies after the first of them.
     pub fn insert(&mut self, other: TimeRef<'_>) {
-        let Some(first) = other.0.first() else { return };
-        let kept = self.0.partition_point(|interval| interval.hi + 1 < first.lo);
-        let tail: SmallVec<[Interval; 4]> = self.0.drain(kept..).collect();
-        intervals::union(&tail, other.0, |interval| self.0.push(interval));
+        match (&mut self.0, other.as_list()) {
+            (_, Some([])) => {}
+            (Store::List(list), Some(added @ [first, ..])) if list.capacity() > 0 => {
+                let kept = list.partition_point(|interval| interval.hi + 1 < first.lo);
+                let tail: SmallVec<[Interval; 4]> = list.drain(kept..).collect();
+                intervals::union(&tail, added, |interval| list.push(interval));
+            }
+            _ => *self = self.view().union(other),
+        }
     }
 
     /// Drops `instant` and everything after it.
     pub fn truncate(&mut self, instant: Instant) {
-        while self.0.last().is_some_and(|last| last.lo >= instant) {
-            self.0.pop();
-        }
-        if let Some(last) = self.0.last_mut() {
-            last.hi = last.hi.min(instant - 1);
+        match &mut self.0 {
+            Store::One(only) if only.lo >= instant => *self = Self::new(),
+            Store::One(only) => only.hi = only.hi.min(instant - 1),
+            Store::List(list) => {
+                while list.last().is_some_and(|last| last.lo >= instant) {
+                    list.pop();
+                }
+                if let Some(last) = list.last_mut() {
+                    last.hi = last.hi.min(instant - 1);
+                }
+            }
+            Store::Pieces(_) => *self = self.view().clip(Interval::new(NEG_INFINITY, instant - 1)),
         }
     }
 
+    pub(crate) fn from_pieces(pieces: Pieces) -> Self {
+        Self(Store::Pieces(Arc::new(pieces)))
+    }
+
+    pub(crate) fn from_normal(list: impl Iterator<Item = Interval>) -> Self {
+        Self::build(|out| list.for_each(|interval| out.push(interval)))
+    }
+
     #[inline]
-    fn build(fill: impl FnOnce(&mut SmallVec<[Interval; 1]>)) -> Self {
-        let mut set = Self::new();
-        fill(&mut set.0);
-        set
+    pub(crate) fn from_slice(list: &[Interval]) -> Self {
+        Self(if let [only] = list { Store::One(*only) } else { Store::List(list.to_vec()) })
+    }
+
+    /// The set of the normal list that `fill` pushes.
+    #[inline]
+    pub(crate) fn build(fill: impl FnOnce(&mut Collector)) -> Self {
+        let mut out = Collector { first: None, list: Vec::new() };
+        fill(&mut out);
+        Self(match out.first {
+            Some(only) if out.list.is_empty() => Store::One(only),
+            _ => Store::List(out.list),
+        })
+    }
+}
+
+/// Gathers a list, and allocates only once there is a second interval.
+pub(crate) struct Collector {
+    first: Option<Interval>,
+    list: Vec<Interval>,
+}
+
+impl Collector {
+    #[inline]
+    pub(crate) fn push(&mut self, interval: Interval) {
+        match self.first {
+            None => self.first = Some(interval),
+            Some(first) if self.list.is_empty() => self.list.extend([first, interval]),
+            Some(_) => self.list.push(interval),
+        }
+    }
+}
+
+impl Default for TimeSet {
+    #[inline]
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+impl PartialEq for TimeSet {
+    #[inline]
+    fn eq(&self, other: &Self) -> bool {
+        self.view() == other.view()
+    }
+}
+
+impl Eq for TimeSet {}
+
+impl Hash for TimeSet {
+    /// Hashes only what does not depend on the stored form.
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        (self.view().hull(), self.view().interval_count(), self.view().instant_count()).hash(state);
+    }
+}
+
+impl fmt::Debug for TimeSet {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.view().fmt(formatter)
     }
 }
 
 impl From<Interval> for TimeSet {
     #[inline]
     fn from(interval: Interval) -> Self {
-        if interval.is_empty() { Self::new() } else { Self(SmallVec::from_buf([interval])) }
+        if interval.is_empty() { Self::new() } else { Self(Store::One(interval)) }
     }
 }
 
@@ -69,112 +178,5 @@ impl FromIterator<Interval> for TimeSet {
         let mut all: SmallVec<[Interval; 4]> = intervals.into_iter().filter(|interval| !interval.is_empty()).collect();
         all.sort_unstable_by_key(|interval| interval.lo);
         Self::build(|out| intervals::coalesce(all, |interval| out.push(interval)))
-    }
-}
-
-impl<'a> TimeRef<'a> {
-    /// The set of a normal list: see [`intervals`].
-    #[inline]
-    pub fn from_normal(list: &'a [Interval]) -> Self {
-        Self(list)
-    }
-
-    /// The set as a normal list, unless it is stored as a repeating pattern.
-    #[inline]
-    pub fn as_list(self) -> Option<&'a [Interval]> {
-        Some(self.0)
-    }
-
-    /// The maximal intervals of the part inside `window`, in order. A repeating set needs a bounded window.
-    pub fn intervals_in(self, window: Interval) -> impl Iterator<Item = Interval> + 'a {
-        let list = if window.is_empty() { &[] } else { intervals::overlapping(self.0, window) };
-        list.iter().map(move |interval| interval.intersect(window))
-    }
-
-    /// An owned copy.
-    #[inline]
-    pub fn to_set(self) -> TimeSet {
-        TimeSet(SmallVec::from_slice(self.0))
-    }
-
-    /// Whether it has no instant.
-    #[inline]
-    pub fn is_empty(self) -> bool {
-        self.0.is_empty()
-    }
-
-    /// Whether it has this instant.
-    #[inline]
-    pub fn contains(self, instant: Instant) -> bool {
-        intervals::contains(self.0, instant)
-    }
-
-    /// From its first instant to its last, unless it is empty.
-    #[inline]
-    pub fn hull(self) -> Option<Interval> {
-        Some(Interval::new(self.0.first()?.lo, self.0.last()?.hi))
-    }
-
-    /// The number of maximal intervals, or `None` if there is no end to them.
-    #[inline]
-    pub fn interval_count(self) -> Option<u64> {
-        Some(self.0.len() as u64)
-    }
-
-    /// The number of instants, or `None` if there is no end to them.
-    #[inline]
-    pub fn instant_count(self) -> Option<u64> {
-        self.0.iter().map(|interval| interval.count()).sum()
-    }
-
-    /// The instants of both.
-    #[inline]
-    pub fn intersect(self, other: TimeRef<'_>) -> TimeSet {
-        TimeSet::build(|out| intervals::intersect(self.0, other.0, |interval| out.push(interval)))
-    }
-
-    /// The instants inside `window`.
-    #[inline]
-    pub fn clip(self, window: Interval) -> TimeSet {
-        self.intersect(TimeSet::from(window).view())
-    }
-
-    /// The instants of either.
-    #[inline]
-    pub fn union(self, other: TimeRef<'_>) -> TimeSet {
-        TimeSet::build(|out| intervals::union(self.0, other.0, |interval| out.push(interval)))
-    }
-
-    /// The instants that `other` lacks.
-    #[inline]
-    pub fn subtract(self, other: TimeRef<'_>) -> TimeSet {
-        TimeSet::build(|out| intervals::subtract(self.0, other.0, |interval| out.push(interval)))
-    }
-
-    /// Every `t + d` with `d` among `offsets`.
-    #[inline]
-    pub fn dilate(self, offsets: Interval) -> TimeSet {
-        TimeSet::build(|out| intervals::dilate(self.0, offsets, |interval| out.push(interval)))
-    }
-
-    /// Every `t` such that `t + d` is in the set for all `d` among `offsets`.
-    #[inline]
-    pub fn erode(self, offsets: Interval) -> TimeSet {
-        TimeSet::build(|out| intervals::erode(self.0, offsets, |interval| out.push(interval)))
-    }
-
-    /// Every `-t`.
-    pub fn mirror(self) -> TimeSet {
-        TimeSet(self.0.iter().rev().map(|interval| interval.mirror()).collect())
-    }
-
-    /// When `self since[distances] right` holds.
-    pub fn since(self, distances: Interval, right: TimeRef<'_>) -> TimeSet {
-        TimeSet::build(|out| intervals::since(self.0, distances, right.0, |interval| out.push(interval)))
-    }
-
-    /// When `self until[distances] right` holds.
-    pub fn until(self, distances: Interval, right: TimeRef<'_>) -> TimeSet {
-        self.mirror().view().since(distances, right.mirror().view()).view().mirror()
     }
 }
