@@ -1,0 +1,195 @@
+//! The rules that find the bindings for which a rule's arithmetic has no value and that nothing rules out.
+//!
+//! The rule for one expression keeps the way down to it and the conjuncts beside that way, without those that
+//! would need its value. A conjunct whose own arithmetic fails rules nothing out, or two faults would hide
+//! each other.
+
+use crate::compose::{TRUE, any};
+use crate::names::Slots;
+use crate::rules::Draft;
+use crate::{Aggregate, Atom, Expression, Fault, Formula, Term, Variables};
+use std::ops::Bound::Unbounded;
+use templog_syntax::{AggregateFunction, Type};
+use templog_time::Interval;
+
+/// The most rules for one expression. Past it, a guard on the result of other arithmetic is left out.
+const MAX_VARIANTS: usize = 64;
+
+/// The positions, among [`Formula::parts`], that lead from a formula to one inside it.
+type Address = Vec<usize>;
+
+/// One way for a formula to go wrong.
+struct Mishap {
+    /// Holds when it does. The locals on the way down are free in it.
+    condition: Formula,
+    /// Where the test for the mishap itself stands in `condition`.
+    test: Address,
+    /// What has no value. A plain term stands for the sum over it.
+    expression: Expression,
+}
+
+pub(crate) fn faults(draft: &Draft) -> Vec<Fault> {
+    let mut faults = Vec::new();
+    for mut mishap in mishaps(&draft.body) {
+        let mut slots = draft.slots.clone();
+        prune_all(&mut mishap.condition);
+        let variables = at(&mut mishap.condition, &mishap.test).free_variables();
+        let head =
+            Atom { predicate: draft.head.predicate, arguments: variables.into_iter().map(Term::Variable).collect() };
+        for body in variants(&mishap, &mut slots) {
+            let rule = Draft { head: head.clone(), body, slots: slots.clone(), span: draft.span }.finish();
+            faults.push(Fault { rule, expression: mishap.expression.clone() });
+        }
+    }
+    faults
+}
+
+fn mishaps(formula: &Formula) -> Vec<Mishap> {
+    let inside = |part: &Formula, address: &[usize], wrap: &dyn Fn(Formula) -> Formula| -> Vec<Mishap> {
+        let enclose = |mishap: Mishap| Mishap {
+            condition: wrap(mishap.condition),
+            test: [address, &mishap.test].concat(),
+            expression: mishap.expression,
+        };
+        mishaps(part).into_iter().map(enclose).collect()
+    };
+    let sometime = |offsets, part| Formula::Sometime(offsets, Box::new(part));
+    match formula {
+        Formula::Is(_, value) => undefined(value).into_iter().collect(),
+        Formula::Compare(left, _, right) => undefined(left).into_iter().chain(undefined(right)).collect(),
+        Formula::And(conjuncts) => {
+            let each = conjuncts
+                .iter()
+                .enumerate()
+                .flat_map(|(index, conjunct)| inside(conjunct, &[index], &|part| replaced(formula, &[index], part)));
+            each.collect()
+        }
+        Formula::Sometime(offsets, part) | Formula::Throughout(offsets, part) => {
+            inside(part, &[0], &|part| sometime(*offsets, part))
+        }
+        Formula::Since(left, distances, right) | Formula::Until(left, distances, right) => {
+            let mut found = inside(right, &[1], &|part| replaced(formula, &[1], part));
+            if distances.hi > 0 {
+                // The left side is read only between the formula's instant and one of the right side.
+                let onward = Interval::new(1, distances.hi);
+                let onward = if matches!(formula, Formula::Since(..)) { onward.mirror() } else { onward };
+                let anchor = sometime(onward, Formula::clone(right));
+                let offsets = formula.offsets_of_part(0);
+                found
+                    .extend(inside(left, &[0, 0], &|part| sometime(offsets, Formula::And(vec![part, anchor.clone()]))));
+            }
+            found
+        }
+        Formula::Aggregate(aggregate) => mishaps(&aggregate.body).into_iter().chain(sum_mishaps(aggregate)).collect(),
+        _ => formula.parts().into_iter().flat_map(mishaps).collect(),
+    }
+}
+
+fn undefined(expression: &Expression) -> Option<Mishap> {
+    matches!(expression, Expression::Apply(..)).then(|| Mishap {
+        condition: Formula::Undefined(expression.clone()),
+        test: Address::new(),
+        expression: expression.clone(),
+    })
+}
+
+/// A summand that is no number, which can be named, and then any other reason for a sum to have no value.
+fn sum_mishaps(aggregate: &Aggregate) -> Vec<Mishap> {
+    let (AggregateFunction::Sum, Some(summand)) = (aggregate.function, aggregate.tuple.first()) else {
+        return Vec::new();
+    };
+    let no_number = Formula::HasType(summand.clone(), Type::Not(Box::new(Type::Real(Unbounded, Unbounded))));
+    let has_sum = Formula::Aggregate(Box::new(Aggregate { result: Term::Wildcard, ..aggregate.clone() }));
+    vec![
+        Mishap {
+            condition: Formula::And(vec![aggregate.body.clone(), no_number]),
+            test: vec![1],
+            expression: Expression::Term(summand.clone()),
+        },
+        Mishap {
+            condition: Formula::Not(Box::new(has_sum)),
+            test: Address::new(),
+            expression: Expression::Term(Term::Wildcard),
+        },
+    ]
+}
+
+/// Safe formulas whose disjunction is the mishap's condition with every other conjunct allowed to go wrong too.
+fn variants(mishap: &Mishap, slots: &mut Slots) -> Vec<Formula> {
+    let is_tested = |variant: &Formula| {
+        let mut pruned = variant.clone();
+        prune_all(&mut pruned);
+        *at(&mut pruned, &mishap.test) != TRUE
+    };
+    let mut variants = vec![mishap.condition.clone()];
+    for (address, unit) in fallible_units(&mishap.condition, &Address::new()) {
+        if address == mishap.test {
+            continue;
+        }
+        for index in 0..variants.len() {
+            let failed = failure_of(unit, slots);
+            let without = replaced(&variants[index], &address, failed.clone());
+            if !is_tested(&without) {
+                continue;
+            }
+            // One disjunction does for both cases, unless other conjuncts wait for the unit's result.
+            let lost = &(&unit.free_variables() - &unit.inputs()) - &without.binds(&Variables::new());
+            if lost.is_disjoint(&without.variables_where(|_| true)) || variants.len() >= MAX_VARIANTS {
+                at(&mut variants[index], &address).update(|unit| any([unit, failed]));
+            } else {
+                variants.push(without);
+            }
+        }
+    }
+    variants.iter_mut().for_each(prune_all);
+    variants
+}
+
+/// Holds when `unit` goes wrong.
+fn failure_of(unit: &Formula, slots: &mut Slots) -> Formula {
+    let inputs = unit.inputs();
+    any(mishaps(unit).into_iter().map(|mishap| {
+        let copy = slots.copy(&mishap.condition);
+        slots.project(&inputs, copy)
+    }))
+}
+
+/// The tests, bindings, negations and aggregates that can go wrong.
+fn fallible_units<'a>(formula: &'a Formula, address: &Address) -> Vec<(Address, &'a Formula)> {
+    match formula {
+        Formula::Is(..) | Formula::Compare(..) | Formula::Not(_) | Formula::Aggregate(_) => {
+            if mishaps(formula).is_empty() { Vec::new() } else { vec![(address.clone(), formula)] }
+        }
+        _ => {
+            let parts = formula.parts().into_iter().enumerate();
+            parts.flat_map(|(index, part)| fallible_units(part, &[address, &[index][..]].concat())).collect()
+        }
+    }
+}
+
+fn prune_all(formula: &mut Formula) {
+    let bound = formula.binds(&Variables::new());
+    prune(formula, &bound);
+}
+
+/// Makes true whatever lacks an input. Every address outside those parts stays valid.
+fn prune(formula: &mut Formula, bound: &Variables) {
+    if !formula.has_inputs(bound) {
+        match formula {
+            Formula::Since(left, ..) | Formula::Until(left, ..) => **left = TRUE,
+            _ => *formula = TRUE,
+        }
+    }
+    let insides: Vec<_> = formula.parts().into_iter().map(|part| formula.bound_inside(part, bound)).collect();
+    std::iter::zip(formula.parts_mut(), insides).for_each(|(part, inside)| prune(part, &inside));
+}
+
+fn at<'a>(formula: &'a mut Formula, address: &[usize]) -> &'a mut Formula {
+    address.iter().fold(formula, |formula, &index| formula.parts_mut().swap_remove(index))
+}
+
+fn replaced(formula: &Formula, address: &[usize], part: Formula) -> Formula {
+    let mut copy = formula.clone();
+    *at(&mut copy, address) = part;
+    copy
+}
