@@ -24,6 +24,10 @@ pub(crate) fn starts_symbol(c: char) -> bool {
 
 /// The run of word characters at the start of `text`.
 pub(crate) fn leading_word(text: &str) -> &str {
+    let ascii = text.bytes().take_while(|byte| byte.is_ascii_alphanumeric() || *byte == b'_').count();
+    if text.as_bytes().get(ascii).is_none_or(u8::is_ascii) {
+        return &text[..ascii];
+    }
     &text[..text.find(|c| !is_word_character(c)).unwrap_or(text.len())]
 }
 
@@ -51,7 +55,7 @@ pub(crate) fn quotation_length(text: &str) -> Option<usize> {
 pub(crate) fn unquote(word: &str) -> Result<Cow<'_, str>, Diagnostic> {
     let Some(quote) = word.chars().next().filter(|c| matches!(c, '"' | '\'')) else { return Ok(word.into()) };
     let mut rest = &word[1..word.len() - 1];
-    if !rest.contains(['\\', quote]) {
+    if !rest.bytes().any(|byte| byte == b'\\' || char::from(byte) == quote) {
         return Ok(rest.into());
     }
     let mut text = String::new();

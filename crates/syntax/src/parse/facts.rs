@@ -6,7 +6,7 @@ use super::scan::Text;
 use super::time;
 use crate::lexical::{self, is_reserved, leading_word, quotation_length, starts_symbol, unquote};
 use crate::{CONS, Clock, Fact, GroundNode, NIL, Name, Operator, Range, Signature, Times};
-use rustc_hash::FxHashMap;
+use rustc_hash::FxHashSet;
 
 /// A bracket that is not closed yet.
 enum Open {
@@ -18,8 +18,8 @@ pub(crate) struct FactReader<'t> {
     source: Text<'t>,
     clock: Option<Clock>,
     at: usize,
-    /// Each spelling that was met, so that its occurrences share one allocation.
-    names: FxHashMap<&'t str, Name>,
+    /// Each name that was met, so that its occurrences share one allocation.
+    names: FxHashSet<Name>,
     cons: Name,
     nil: Name,
     operators: Vec<Operator>,
@@ -55,9 +55,14 @@ impl<'t> FactReader<'t> {
         &self.source.text[self.at..]
     }
 
+    /// The next byte after any space and comments. Mostly there is one space at most, which takes no call.
     fn peek(&mut self) -> Option<u8> {
-        self.at = self.source.skip_trivia(self.at);
-        self.source.text.as_bytes().get(self.at).copied()
+        let bytes = self.source.text.as_bytes();
+        self.at += usize::from(bytes.get(self.at) == Some(&b' '));
+        if !matches!(bytes.get(self.at)?, b'&'..=b'.' | b'0'..=b'~') {
+            self.at = self.source.skip_trivia(self.at);
+        }
+        bytes.get(self.at).copied()
     }
 
     /// Takes `sign` if it comes next, with no space before it.
@@ -92,12 +97,13 @@ impl<'t> FactReader<'t> {
         }
     }
 
-    fn name(&mut self, spelling: &'t str) -> Option<Name> {
-        if let Some(name) = self.names.get(spelling) {
+    fn name(&mut self, spelling: &str) -> Option<Name> {
+        let text = unquote(spelling).ok()?;
+        if let Some(name) = self.names.get(&*text) {
             return Some(name.clone());
         }
-        let name = Name::from(unquote(spelling).ok()?);
-        self.names.insert(spelling, name.clone());
+        let name = Name::from(text);
+        self.names.insert(name.clone());
         Some(name)
     }
 

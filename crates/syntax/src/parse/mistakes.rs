@@ -193,6 +193,7 @@ fn remedy(before: &str, rest: &str, wanted: &[&str]) -> String {
     let advice = match token {
         ":-" if before.is_empty() => "a rule needs a head; a goal starts with `?-`",
         "." if before.is_empty() => "remove the extra full stop; a directive starts with `#`",
+        "." if trimmed.ends_with('←') => "a fact needs no arrow: write `p(a).`",
         "(" if last_word.starts_with(starts_symbol) => "remove the space between the name and its `(`",
         "(" if !last_word.is_empty() => "a name starts with a lower-case letter, or goes in quotes",
         ")" if trimmed.ends_with('(') => "without arguments, write no parentheses",

@@ -8,7 +8,10 @@ type Outcome<T> = Result<T, Diagnostic>;
 
 /// Reads an instant as a flag gives it: an integer or, under a clock, an ISO date.
 pub fn parse_instant(text: &str, clock: Option<Clock>) -> Result<i64, Diagnostic> {
-    let text = text.trim();
+    instant(text.trim(), clock)
+}
+
+fn instant(text: &str, clock: Option<Clock>) -> Outcome<i64> {
     if let Some(instant) = integer(text) {
         return instant;
     }
@@ -95,7 +98,7 @@ fn empty(kind: &str, lo: &str, hi: &str) -> Diagnostic {
 
 /// `@ lo` or `@ [lo,hi]`, and `every period`.
 pub(super) fn times(lo: &str, hi: Option<&str>, period: Option<&str>, clock: Option<Clock>) -> Outcome<Times> {
-    let instant = |text| parse_instant(&unquote(text)?, clock).map(Some);
+    let instant = |text| integer(text).unwrap_or_else(|| instant(&unquote(text)?, clock)).map(Some);
     let (first, last) = match hi {
         None => instant(lo).map(|only| (only, only))?,
         Some(hi) => (
