@@ -1,6 +1,7 @@
 //! Tuples and their time sets, in flat arrays.
 
 use crate::{Batch, Value, sort};
+use rayon::prelude::*;
 use std::ops::Range;
 use templog_time::{Interval, TimeRef, TimeSet};
 
@@ -122,6 +123,38 @@ impl Table {
         }
     }
 
+    /// The part inside `window`, in the same order.
+    #[must_use]
+    pub fn clip(mut self, window: Interval) -> Self {
+        let inside = match &mut self.times {
+            Times::Uniform(shared) => {
+                *shared = shared.intersect(window);
+                !shared.is_empty()
+            }
+            Times::Single(intervals) | Times::Lists { intervals, .. } => {
+                let clip_in_place = |piece: &mut [Interval]| {
+                    piece.iter_mut().filter(|interval| !window.covers(**interval)).fold(true, |survive, interval| {
+                        let clipped = interval.intersect(window);
+                        *interval = if clipped.is_empty() { *interval } else { clipped };
+                        survive && !clipped.is_empty()
+                    })
+                };
+                intervals.par_chunks_mut(1 << 16).map(clip_in_place).reduce(|| true, |a, b| a && b)
+            }
+            Times::Sets(_) => false,
+        };
+        if inside {
+            return self;
+        }
+        let mut clipped = TableBuilder::new(self.arity);
+        if self.uniform_interval().is_none() {
+            for (tuple, times) in self.iter() {
+                clipped.push(tuple, times.clip(window).view());
+            }
+        }
+        clipped.finish()
+    }
+
     /// Each tuple with its times.
     pub fn iter(&self) -> impl ExactSizeIterator<Item = (&[Value], TimeRef<'_>)> + Clone {
         (0..self.len).map(|row| (self.tuple(row), self.times(row)))
@@ -178,6 +211,29 @@ impl TableBuilder {
             self.0.tuples.push(value);
         }
         self.0.len += 1;
+    }
+
+    /// The number of intervals so far, a repeating set counting as one.
+    #[inline]
+    pub fn stored_intervals(&self) -> usize {
+        if let Times::Lists { intervals, .. } = &self.0.times { intervals.len() } else { self.0.len }
+    }
+
+    /// The table so far, with no spare capacity. The builder keeps its buffers, and starts again.
+    pub fn take(&mut self) -> Table {
+        let table = self.clone().finish();
+        self.0.len = 0;
+        self.0.tuples.clear();
+        match &mut self.0.times {
+            Times::Uniform(_) => {}
+            Times::Single(intervals) => intervals.clear(),
+            Times::Lists { bounds, intervals } => {
+                bounds.truncate(1);
+                intervals.clear();
+            }
+            Times::Sets(_) => self.0.times = Times::Uniform(Interval::ALL),
+        }
+        table
     }
 
     /// The table.

@@ -6,6 +6,7 @@ use rustc_hash::FxBuildHasher;
 use smallvec::SmallVec;
 use std::cmp::Ordering;
 use std::hash::BuildHasher;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::{Mutex, PoisonError};
 use templog_syntax::{GroundNode, Number};
 
@@ -19,6 +20,7 @@ pub struct Values {
     entries: boxcar::Vec<Entry>,
     /// Each id beside the low half of its hash, which spares growing tables a look at the entries.
     shards: [Mutex<HashTable<(Value, u32)>>; SHARDS],
+    big_integer_bytes: AtomicU64,
 }
 
 #[derive(Debug)]
@@ -30,7 +32,11 @@ enum Entry {
 
 impl Default for Values {
     fn default() -> Self {
-        Self { entries: boxcar::Vec::new(), shards: std::array::from_fn(|_| Mutex::default()) }
+        Self {
+            entries: boxcar::Vec::new(),
+            shards: std::array::from_fn(|_| Mutex::default()),
+            big_integer_bytes: AtomicU64::new(0),
+        }
     }
 }
 
@@ -104,6 +110,11 @@ impl Values {
         self.entries.count()
     }
 
+    /// The memory that the digits of the interned integers take.
+    pub fn big_integer_bytes(&self) -> u64 {
+        self.big_integer_bytes.load(Relaxed)
+    }
+
     /// The order of terms: numbers by value, symbols by code point, then compounds by arity, name and arguments.
     pub fn compare(&self, mut a: Value, mut b: Value) -> Ordering {
         if let (Some(a), Some(b)) = (a.as_inline(), b.as_inline()) {
@@ -140,6 +151,9 @@ impl Values {
         let mut shard = self.shards[(hash >> 40) as usize % SHARDS].lock().unwrap_or_else(PoisonError::into_inner);
         if let Some(&(known, _)) = shard.find(spread(tag), |&(value, seen)| seen == tag && self.view(value) == term) {
             return known;
+        }
+        if let View::Number(Number::Big(integer)) = &term {
+            self.big_integer_bytes.fetch_add(integer.bits() / 8, Relaxed);
         }
         let value = Value::interned(self.entries.push(match term {
             View::Number(number) => Entry::Number(number),
