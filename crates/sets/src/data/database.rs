@@ -1,0 +1,84 @@
+//! The finished relations.
+
+use super::Index;
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+use templog_lower::PredicateId;
+use templog_model::Table;
+
+/// A sorted table for each predicate. A clone shares the tables and their indexes.
+#[derive(Clone, Default)]
+pub(crate) struct Database(Vec<Arc<Frozen>>);
+
+impl Database {
+    pub fn table(&self, predicate: PredicateId) -> &Table {
+        &self.0[predicate].table
+    }
+
+    pub fn frozen(&self, predicate: PredicateId) -> &Arc<Frozen> {
+        &self.0[predicate]
+    }
+
+    pub fn set(&mut self, predicate: PredicateId, table: Table) {
+        self.0[predicate] = Frozen::new(table);
+    }
+
+    /// Makes up a predicate for `table`.
+    pub fn add(&mut self, table: Table) -> PredicateId {
+        self.0.push(Frozen::new(table));
+        self.0.len() - 1
+    }
+
+    /// Removes a predicate's tuples, and returns them.
+    pub fn take(&mut self, predicate: PredicateId) -> Table {
+        let empty = Frozen::new(Table::empty(self.table(predicate).arity()));
+        let frozen = std::mem::replace(&mut self.0[predicate], empty);
+        Arc::try_unwrap(frozen).map_or_else(|shared| shared.table.clone(), |owned| owned.table)
+    }
+}
+
+/// A sorted table, with the indexes and statistics that plans have asked for so far.
+pub(crate) struct Frozen {
+    pub table: Table,
+    indexes: Mutex<Vec<Arc<Index>>>,
+    distinct: Vec<OnceLock<f64>>,
+}
+
+impl Frozen {
+    pub fn new(table: Table) -> Arc<Self> {
+        debug_assert!(table.is_sorted());
+        let distinct = vec![OnceLock::new(); table.arity()];
+        Arc::new(Self { table, indexes: Mutex::default(), distinct })
+    }
+
+    /// The index whose key is `columns`.
+    pub fn index(&self, columns: &[usize]) -> Arc<Index> {
+        let known = || self.indexes.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some(index) = known().iter().find(|index| index.columns() == columns) {
+            return Arc::clone(index);
+        }
+        // Built outside the lock: it runs on the pool, whose threads may come back here meanwhile.
+        let index = Arc::new(Index::new(&self.table, columns));
+        known().push(Arc::clone(&index));
+        index
+    }
+
+    /// About how many values a column has.
+    pub fn distinct(&self, column: usize) -> f64 {
+        *self.distinct[column].get_or_init(|| estimate_distinct(&self.table, column))
+    }
+}
+
+/// Chao's estimator on a sample: values seen once, against values seen twice, tell how many were missed.
+fn estimate_distinct(table: &Table, column: usize) -> f64 {
+    const SAMPLE: usize = 1024;
+    let scatter =
+        |draw: usize| ((draw as u64 + 1).pow(3).wrapping_mul(0x9E37_79B9_7F4A_7C15) >> 24) as usize % table.len();
+    let whole = table.len() <= SAMPLE;
+    let rows = (0..table.len().min(SAMPLE)).map(|draw| if whole { draw } else { scatter(draw) });
+    let mut sample: Vec<_> = rows.map(|row| table.tuple(row)[column]).collect();
+    sample.sort_unstable();
+    let runs = || sample.chunk_by(|a, b| a == b);
+    let seen = |times: usize| runs().filter(|run| run.len() == times).count() as f64;
+    let missed = if whole { 0.0 } else { seen(1) * (seen(1) - 1.0) / (2.0 * seen(2) + 2.0) };
+    (runs().count() as f64 + missed).min(table.len() as f64).max(1.0)
+}

@@ -1,0 +1,144 @@
+//! Applying rules once, in parallel, to finished relations.
+
+use super::{Plan, Planner, Runner};
+use crate::context::{Break, Context};
+use crate::data::{Database, Tuple};
+use crate::stats::Work;
+use rayon::prelude::*;
+use templog_lower::{Failure, Formula, PredicateId, Rule, Term, Variables};
+use templog_model::{Batch, Relation, Table, Value};
+use templog_time::{Interval, TimeRef, TimeSet};
+
+const BATCH_ROWS: usize = 1 << 15;
+
+/// A join may derive the same few tuples without end, so a task merges its rows once it has this many.
+const ROWS_BEFORE_MERGING: usize = 1 << 21;
+
+/// The rows that `rules`, which share a head predicate of this arity, derive from `db` inside the window.
+fn derive(cx: Context<'_>, db: &Database, rules: &[Rule], arity: usize) -> Result<Vec<Batch>, Failure> {
+    let mut batches = Vec::new();
+    for rule in rules {
+        let started = std::time::Instant::now();
+        let query = Query { terms: &rule.head.arguments, body: &rule.body, slots: rule.variables.len() };
+        debug_assert_eq!(query.terms.len(), arity);
+        let rows = query.rows(cx, db, cx.window).map_err(|why| why.in_rule(rule.span))?;
+        let work = Work { rounds: 1, tuples: vec![rows.iter().map(|batch| batch.len() as u64).sum()] };
+        cx.stats.record("join", [rule.span], &work, started.elapsed());
+        batches.extend(rows);
+    }
+    Ok(batches)
+}
+
+/// The table of `predicate`, inside the window, with what `rules` for it derive from `db`.
+pub(crate) fn extend(cx: Context<'_>, db: &Database, predicate: PredicateId, rules: &[Rule]) -> Result<Table, Failure> {
+    let facts = db.table(predicate).clone().clip(cx.window);
+    let Some(rule) = rules.first() else { return Ok(facts) };
+    let (arity, known) = (facts.arity(), facts.stored_intervals());
+    let mut batches = derive(cx, db, rules, arity)?;
+    batches.extend(Relation::from(facts).to_batches());
+    let table = Table::from_batches(arity, batches);
+    let derived = table.stored_intervals().saturating_sub(known);
+    cx.budget.add_facts(derived as u64).map_err(|stop| Failure::Stopped(stop, Some(rule.span)))?;
+    Ok(table)
+}
+
+/// The values of `terms` under which `body`, a part of `rule`, holds during `demand`.
+pub(crate) fn materialise(
+    cx: Context<'_>,
+    db: &Database,
+    rule: &Rule,
+    terms: &[Term],
+    body: &Formula,
+    demand: Interval,
+) -> Result<Table, Failure> {
+    let rows = Query { terms, body, slots: rule.variables.len() }.rows(cx, db, demand);
+    Ok(Table::from_batches(terms.len(), rows.map_err(|why| why.in_rule(rule.span))?))
+}
+
+/// Picks the scan of `plan` that parallel tasks share out, and returns how many tasks are worth having.
+fn tasks_for(plan: &mut Plan, is_large: bool) -> usize {
+    const TASKS_PER_THREAD: usize = 16;
+    let threads = rayon::current_num_threads();
+    let mut scans = plan.divisible_scans();
+    let wide = |least: usize| scans.iter().position(|scan| scan.fan_out >= least as f64);
+    match wide(2 * TASKS_PER_THREAD).or(wide(2)) {
+        Some(driver) if is_large && threads > 1 => {
+            scans[driver].drives = true;
+            (scans[driver].fan_out as usize).min(threads * TASKS_PER_THREAD)
+        }
+        _ => 1,
+    }
+}
+
+struct Query<'a> {
+    terms: &'a [Term],
+    body: &'a Formula,
+    slots: usize,
+}
+
+impl Query<'_> {
+    fn rows(&self, cx: Context<'_>, db: &Database, demand: Interval) -> Result<Vec<Batch>, Break> {
+        const LARGE: f64 = 512.0;
+        let (nothing, mut needed) = (Variables::new(), Variables::new());
+        self.terms.iter().for_each(|term| term.collect_variables(&mut needed));
+        let mut plan = Planner::new(db).plan(self.body, &nothing, &needed);
+        let sizes = self.body.atoms().into_iter().map(|atom| db.table(atom.predicate).stored_intervals() as f64 + 1.0);
+        let tasks = tasks_for(&mut plan, sizes.product::<f64>() > LARGE);
+        let demand = TimeSet::from(demand);
+        let run_task = |mut sink: Sink, task: usize| {
+            let runner = Runner { share: (task, tasks), ..Runner::new(cx, &[]) };
+            let (mut bindings, mut tuple) = (vec![Value::default(); self.slots], Tuple::new());
+            tuple.resize(self.terms.len(), Value::default());
+            runner.run(&plan, &mut bindings, demand.view(), &mut |bindings, times| {
+                std::iter::zip(&mut tuple, self.terms).for_each(|(slot, term)| *slot = term.value(bindings, cx.values));
+                sink.push(&cx, &tuple, times)
+            })?;
+            Ok(sink)
+        };
+        if demand.is_empty() {
+            return Ok(Vec::new());
+        }
+        let sinks = (0..tasks).into_par_iter().try_fold(Sink::default, run_task);
+        let batches = sinks.map(|sink| sink.map(Sink::finish)).collect::<Result<Vec<_>, Break>>()?;
+        Ok(batches.into_iter().flatten().collect())
+    }
+}
+
+/// Where one task's rows go.
+#[derive(Default)]
+struct Sink {
+    open: Batch,
+    full: Vec<Batch>,
+    rows: usize,
+    rows_after_merging: usize,
+}
+
+impl Sink {
+    #[inline]
+    fn push(&mut self, cx: &Context<'_>, tuple: &[Value], times: TimeRef<'_>) -> Result<(), Break> {
+        self.open.push_set(tuple, times);
+        if self.open.len() >= BATCH_ROWS { self.close_batch(cx, tuple.len()) } else { Ok(()) }
+    }
+
+    fn close_batch(&mut self, cx: &Context<'_>, arity: usize) -> Result<(), Break> {
+        self.rows += self.open.len();
+        self.full.push(std::mem::replace(&mut self.open, Batch::with_capacity(arity, BATCH_ROWS + BATCH_ROWS / 8)));
+        let room = cx.budget.facts_left().map_or(usize::MAX, |left| left as usize);
+        if self.rows >= ROWS_BEFORE_MERGING.min(room).max(4 * self.rows_after_merging) {
+            let merged = Relation::from_batches(arity, std::mem::take(&mut self.full));
+            self.full = merged.to_batches();
+            self.rows = self.full.iter().map(Batch::len).sum();
+            self.rows_after_merging = self.rows;
+            // Merged rows are distinct facts, so only now is it known that there are too many.
+            if self.rows > room {
+                cx.budget.add_facts(self.rows as u64)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn finish(mut self) -> Vec<Batch> {
+        self.full.push(self.open);
+        self.full
+    }
+}

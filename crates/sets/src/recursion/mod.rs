@@ -1,0 +1,161 @@
+//! The fixpoint of a recursive component, by the strategy that suits the shape of its rules and data.
+//!
+//! | strategy | for |
+//! | --- | --- |
+//! | [`sweep`] | negation or aggregates inside the recursion, and recursion that creeps through time |
+//! | [`paths`] | rules with one recursive atom, which are the edges of a graph |
+//! | [`rounds`] | everything else: semi-naive iteration |
+
+mod delta;
+mod meter;
+mod paths;
+mod rounds;
+mod seeds;
+mod sweep;
+
+use crate::context::{Context, Halt};
+use crate::data::Database;
+use crate::join;
+use crate::shape::{self, Direction, Linear, Persistence, Pivot};
+use crate::stats::Work;
+use meter::Meter;
+use std::time::Instant;
+use templog_lower::{Formula, PredicateId, Rule, Term};
+use templog_model::{Relation, Table};
+
+/// Recursive rules, and what they start from.
+#[derive(Clone, Copy)]
+struct Problem<'a> {
+    cx: Context<'a>,
+    db: &'a Database,
+    predicates: &'a [PredicateId],
+    /// Each mentions one of the predicates.
+    rules: &'a [Rule],
+    /// For each predicate, its facts and what its other rules derive.
+    seeds: &'a [Table],
+    /// How many steps a recursion that might never end may take.
+    allowance: u64,
+}
+
+/// A relation for each predicate, and what it took.
+type Solution = (Vec<Relation>, Work);
+
+impl Problem<'_> {
+    fn slot(&self, predicate: PredicateId) -> usize {
+        shape::slot(self.predicates, predicate)
+    }
+
+    fn pivots(&self) -> Vec<Pivot> {
+        shape::pivots(self.predicates, self.rules, self.seeds[0].arity())
+    }
+
+    /// Runs a strategy, which gives `None` if it does not apply, and records its work.
+    fn attempt(
+        &self,
+        strategy: &'static str,
+        run: impl FnOnce() -> Result<Option<Solution>, Halt>,
+    ) -> Result<Option<Vec<Relation>>, Halt> {
+        let started = Instant::now();
+        Ok(run()?.map(|(relations, work)| {
+            self.cx.stats.record(strategy, self.rules.iter().map(|rule| rule.span), &work, started.elapsed());
+            relations
+        }))
+    }
+}
+
+/// The model of `rules` for `predicates`, whose tables in `db` are their facts.
+///
+/// A recursion that might never end halts once it has taken `allowance` steps for one value of its pivots, or, in a
+/// sweep, since the last change of its inputs.
+pub(crate) fn solve(
+    cx: Context<'_>,
+    db: &Database,
+    predicates: &[PredicateId],
+    rules: &[Rule],
+    allowance: u64,
+) -> Result<Vec<Relation>, Halt> {
+    let (rules, base): (Vec<_>, Vec<_>) = rules
+        .iter()
+        .flat_map(|rule| shape::split(rule, predicates))
+        .partition(|rule| shape::mentions(&rule.body, predicates));
+    let seed = |&predicate: &PredicateId| {
+        let own: Vec<_> = base.iter().filter(|rule| rule.head.predicate == predicate).cloned().collect();
+        join::extend(cx, db, predicate, &own)
+    };
+    let seeds = predicates.iter().map(seed).collect::<Result<Vec<_>, _>>()?;
+    if rules.is_empty() || cx.window.is_empty() {
+        return Ok(seeds.into_iter().map(Relation::from).collect());
+    }
+    let problem = Problem { cx, db, predicates, rules: &rules, seeds: &seeds, allowance };
+    let solved = if shape::is_monotone(&rules, predicates) {
+        solve_monotone(problem)?
+    } else {
+        problem.attempt("sweep", || sweep::solve(problem, Direction::Forward, false))?
+    };
+    solved.ok_or(Halt::Exhausted(rules[0].span))
+}
+
+fn solve_monotone(problem: Problem<'_>) -> Result<Option<Vec<Relation>>, Halt> {
+    let Problem { cx, db, predicates, rules, .. } = problem;
+    let (mut closed, mut steps, mut edges) = (rules.to_vec(), Vec::new(), Some(Vec::new()));
+    let mut persistent = vec![Vec::new(); predicates.len()];
+    for (position, rule) in rules.iter().enumerate() {
+        let linear = Linear::new(&rule.body, predicates, cx.window);
+        if let Some(Persistence { body, always }) = linear.as_ref().and_then(|linear| Persistence::new(rule, linear)) {
+            closed[position].body = body;
+            persistent[problem.slot(rule.head.predicate)].extend(always);
+            edges = edges.filter(|_| always.is_some());
+        } else {
+            steps.push(rule);
+            edges = edges.zip(linear).map(|(mut edges, linear)| {
+                edges.push((position, linear));
+                edges
+            });
+        }
+    }
+    // A predicate that persists one way can still creep the other way.
+    let direction = shape::direction(predicates, rules);
+    let settles = |ways: &Vec<Direction>| match direction {
+        Some(direction) => ways.contains(&direction),
+        None => ways.contains(&Direction::Forward) && ways.contains(&Direction::Backward),
+    };
+    let creeps = shape::creeps(db, cx.window, predicates, &steps, &persistent.iter().map(settles).collect::<Vec<_>>());
+    if let Some(direction) = direction.filter(|_| creeps)
+        && let Some(relations) = problem.attempt("sweep", || sweep::solve(problem, direction, true))?
+    {
+        return Ok(Some(relations));
+    }
+
+    let repeats = |rule: &Rule| reads_repeating_times(&rule.body, db);
+    let has_lists = !problem.seeds.iter().any(Table::has_repeating_times) && !rules.iter().any(repeats);
+    let ends = !creeps && has_lists && direction.is_some() && !rules.iter().any(invents_values);
+    let problem = Problem { allowance: if ends { u64::MAX } else { problem.allowance }, ..problem };
+    if let Some(edges) = edges.filter(|_| has_lists)
+        && let Some(relations) = problem.attempt("paths", || paths::solve(problem, &edges, &persistent))?
+    {
+        return Ok(Some(relations));
+    }
+    problem.attempt("rounds", || rounds::solve(Problem { rules: &closed, ..problem }).map(Some))
+}
+
+fn reads_repeating_times(formula: &Formula, db: &Database) -> bool {
+    match formula {
+        Formula::Atom(atom) => db.table(atom.predicate).has_repeating_times(),
+        Formula::During(times) => times.view().as_list().is_none(),
+        _ => formula.parts().into_iter().any(|part| reads_repeating_times(part, db)),
+    }
+}
+
+/// Whether `rule` can derive a value that none of its atoms has.
+pub(crate) fn invents_values(rule: &Rule) -> bool {
+    let is_compound = |term: &Term| matches!(term, Term::Compound(..));
+    let mut invents = rule.head.arguments.iter().any(is_compound);
+    rule.body.walk(&mut |formula| {
+        invents |= match formula {
+            Formula::Is(..) | Formula::Now(_) | Formula::Aggregate(_) => true,
+            Formula::Unify(left, right) => is_compound(left) || is_compound(right),
+            _ => false,
+        }
+    });
+    invents
+}

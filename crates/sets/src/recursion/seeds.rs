@@ -1,0 +1,119 @@
+//! The independent fixpoints that the values of the pivots make, shared out among tasks.
+
+use super::{Meter, Problem, Solution};
+use crate::context::Halt;
+use crate::data::{Tuple, TupleSet, group_rows};
+use crate::shape::Pivot;
+use crate::stats::Work;
+use rayon::prelude::*;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use templog_model::{Relation, Table, TableBuilder, Value};
+use templog_time::TimeRef;
+
+/// A part of a result is closed at this many intervals, while it is still in cache.
+const PART_INTERVALS: usize = 1 << 15;
+
+/// The seeds, in groups that agree on every pivot.
+pub(super) struct SeedGroups {
+    keys: TupleSet,
+    bounds: Vec<u32>,
+    /// The slot and row of each seed, group by group.
+    rows: Vec<(u32, u32)>,
+}
+
+impl SeedGroups {
+    pub fn new(seeds: &[Table], pivots: &[Pivot]) -> Self {
+        let (mut keys, mut rows, mut groups) = (TupleSet::new(pivots.len()), Vec::new(), Vec::new());
+        for (slot, table) in seeds.iter().enumerate() {
+            for row in 0..table.len() {
+                let key: Tuple = pivots.iter().map(|pivot| table.tuple(row)[pivot[slot]]).collect();
+                groups.push(keys.insert(&key).0 as u32);
+                rows.push((slot as u32, row as u32));
+            }
+        }
+        let (bounds, order) = group_rows(rows.len(), keys.len(), |seed| groups[seed] as usize);
+        if let Some(order) = order {
+            rows = order.into_iter().map(|seed| rows[seed as usize]).collect();
+        }
+        Self { keys, bounds, rows }
+    }
+
+    pub fn len(&self) -> usize {
+        self.keys.len()
+    }
+
+    /// The group's value of each pivot.
+    pub fn key(&self, group: usize) -> &[Value] {
+        self.keys.tuple(group)
+    }
+
+    /// The slot and row of each seed of the group.
+    pub fn rows(&self, group: usize) -> impl Iterator<Item = (usize, usize)> + Clone {
+        let rows = &self.rows[self.bounds[group] as usize..self.bounds[group + 1] as usize];
+        rows.iter().map(|&(slot, row)| (slot as usize, row as usize))
+    }
+
+    /// Runs `solve` on every group. Each thread has one state, from `start`, and takes groups until none is left.
+    pub fn solve_each<State>(
+        &self,
+        problem: Problem<'_>,
+        start: impl Fn() -> State + Sync,
+        solve: impl Fn(&mut State, usize, &mut Meter<'_>, &mut Output) -> Result<(), Halt> + Sync,
+    ) -> Result<Solution, Halt> {
+        let (taken, threads) = (AtomicUsize::new(0), rayon::current_num_threads());
+        let stride = (self.len() / (256 * threads)).max(1);
+        let work_through = |_| {
+            let (mut state, mut meter, mut output) = (start(), Meter::new(problem), Output::new(problem.seeds));
+            let firsts =
+                std::iter::repeat_with(|| taken.fetch_add(stride, Relaxed)).take_while(|&first| first < self.len());
+            let mut groups = firsts.flat_map(|first| first..self.len().min(first + stride));
+            let solved = groups.try_for_each(|group| {
+                meter.restart();
+                solve(&mut state, group, &mut meter, &mut output)
+            });
+            if solved.is_err() {
+                taken.store(self.len(), Relaxed);
+            }
+            solved.and_then(|()| meter.report()).map(|()| (output, meter.work))
+        };
+        Ok(Output::join(
+            problem,
+            (0..threads.min(self.len())).into_par_iter().map(work_through).collect::<Result<_, _>>()?,
+        ))
+    }
+}
+
+/// The tuples that one task has finished, for each predicate.
+pub(super) struct Output(Vec<(TableBuilder, Vec<Table>)>);
+
+impl Output {
+    pub fn new(seeds: &[Table]) -> Self {
+        Self(seeds.iter().map(|seeds| (TableBuilder::new(seeds.arity()), Vec::new())).collect())
+    }
+
+    #[inline]
+    pub fn push(&mut self, slot: usize, tuple: &[Value], times: TimeRef<'_>) {
+        let (open, parts) = &mut self.0[slot];
+        open.push(tuple, times);
+        if open.stored_intervals() >= PART_INTERVALS {
+            parts.push(open.take());
+        }
+    }
+
+    /// The solution that the tasks make up together.
+    pub fn join(problem: Problem<'_>, tasks: Vec<(Self, Work)>) -> Solution {
+        let (mut all, mut total) = (vec![Vec::new(); problem.seeds.len()], Work::new(problem.rules.len()));
+        for (output, work) in tasks {
+            total.add(&work);
+            for (all, (open, parts)) in std::iter::zip(&mut all, output.0) {
+                all.extend(parts.into_iter().chain([open.finish()]));
+            }
+        }
+        (
+            std::iter::zip(problem.seeds, all)
+                .map(|(seeds, parts)| Relation::from_parts(seeds.arity(), parts))
+                .collect(),
+            total,
+        )
+    }
+}

@@ -1,0 +1,100 @@
+//! Which way a recursion moves in time, and whether it moves in small steps.
+
+use super::slot;
+use crate::data::Database;
+use petgraph::graph::DiGraph;
+use templog_lower::{Formula, PredicateId, Rule};
+use templog_time::Interval;
+
+/// A stretch that a recursion crosses in this many steps is short enough to cross by semi-naive iteration.
+const FEW_STEPS: f64 = 16.0;
+
+/// A way through time.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Direction {
+    Forward,
+    Backward,
+}
+
+impl Direction {
+    /// Maps between real time and a time that runs this way.
+    #[inline]
+    pub fn orient(self, interval: Interval) -> Interval {
+        if self == Self::Forward { interval } else { interval.mirror() }
+    }
+}
+
+/// The way in which every head lies from the atoms of `predicates` that it reads, if there is one.
+pub(crate) fn direction(predicates: &[PredicateId], rules: &[Rule]) -> Option<Direction> {
+    let reads =
+        rules.iter().flat_map(|rule| rule.body.reads()).filter(|read| predicates.contains(&read.atom.predicate));
+    let offsets = reads.fold(Interval::point(0), |hull, read| hull.hull(read.offsets));
+    [Direction::Forward, Direction::Backward].into_iter().find(|direction| direction.orient(offsets).hi <= 0)
+}
+
+/// Whether some cycle of `rules` can advance a few instants at a time over a long stretch, so that semi-naive
+/// iteration would take a round for each step.
+///
+/// A cycle cannot if it passes through a `persistent` predicate or an unbounded `once` or `eventually`, which
+/// jump to the end, or through a rule that needs a short event.
+pub(crate) fn creeps(
+    db: &Database,
+    window: Interval,
+    predicates: &[PredicateId],
+    rules: &[&Rule],
+    persistent: &[bool],
+) -> bool {
+    let mut steps = Vec::new();
+    for rule in rules.iter().filter(|rule| !persistent[slot(predicates, rule.head.predicate)]) {
+        let mut jumps = Vec::new();
+        note_jumps(&rule.body, false, &mut jumps);
+        let reads = std::iter::zip(rule.body.reads(), jumps);
+        for (read, _) in reads.filter(|(read, jumps)| !jumps && predicates.contains(&read.atom.predicate)) {
+            let ends = [read.offsets.lo, read.offsets.hi].into_iter().filter(|&end| Interval::point(end).is_bounded());
+            let stride = ends.map(i64::unsigned_abs).max().unwrap_or(0) as f64;
+            let moves = read.offsets != Interval::point(0);
+            if !moves || length(window).min(typical_length(&rule.body, db, predicates)) > FEW_STEPS * stride.max(1.0) {
+                let (from, to) = (slot(predicates, read.atom.predicate), slot(predicates, rule.head.predicate));
+                steps.push((from as u32, to as u32, moves));
+            }
+        }
+    }
+    let graph = DiGraph::<(), bool>::from_edges(&steps);
+    let mut cycle_of = vec![0; graph.node_count()];
+    for (cycle, members) in petgraph::algo::kosaraju_scc(&graph).into_iter().enumerate() {
+        members.into_iter().for_each(|member| cycle_of[member.index()] = cycle);
+    }
+    steps.iter().any(|&(from, to, moves)| moves && cycle_of[from as usize] == cycle_of[to as usize])
+}
+
+/// For each atom, whether it lies under an unbounded `Sometime`.
+fn note_jumps(formula: &Formula, under_one: bool, jumps: &mut Vec<bool>) {
+    match formula {
+        Formula::Atom(_) => jumps.push(under_one),
+        Formula::Sometime(offsets, inner) => note_jumps(inner, under_one || !offsets.is_bounded(), jumps),
+        _ => formula.parts().into_iter().for_each(|part| note_jumps(part, under_one, jumps)),
+    }
+}
+
+fn length(interval: Interval) -> f64 {
+    interval.count().map_or(f64::INFINITY, |count| count as f64)
+}
+
+/// The mean length of the intervals during which `formula` can hold, judged by what lies outside the recursion.
+fn typical_length(formula: &Formula, db: &Database, predicates: &[PredicateId]) -> f64 {
+    let of_parts = || formula.parts().into_iter().map(|part| typical_length(part, db, predicates));
+    match formula {
+        Formula::Atom(atom) if !predicates.contains(&atom.predicate) => match db.table(atom.predicate) {
+            table if table.has_repeating_times() => f64::INFINITY,
+            table => match table.counts() {
+                (Some(intervals), Some(instants)) => instants as f64 / intervals.max(1) as f64,
+                _ => f64::INFINITY,
+            },
+        },
+        Formula::During(times) => times.view().hull().map_or(0.0, length),
+        Formula::And(_) | Formula::Exists(..) => of_parts().fold(f64::INFINITY, f64::min),
+        Formula::Or(_) => of_parts().fold(0.0, f64::max),
+        Formula::Sometime(offsets, _) => of_parts().sum::<f64>() + length(*offsets) - 1.0,
+        _ => f64::INFINITY,
+    }
+}

@@ -1,0 +1,103 @@
+//! Taking helper predicates out of a recursion, so that its real shape shows.
+//!
+//! `next a(X) :- b(X).  b(X) :- a(X).` becomes plain persistence, and a helper that names one hop of a search
+//! is never stored. Whoever else reads the helper gets it from a component of its own, after the recursion.
+
+use super::split::conjunction;
+use super::substitute::substitute_term;
+use super::{Program, is_monotone, mentions, substitute};
+use templog_lower::{Atom, Component, Formula, PredicateId, Rule, Term};
+use templog_syntax::Name;
+use templog_time::Interval;
+
+/// Inlining stops short of making a component with more atoms than this.
+const MAX_ATOMS: usize = 48;
+
+pub(super) fn inline_helpers(program: &mut Program) {
+    let mut needed = program.wanted.clone();
+    let mut reversed = Vec::new();
+    for mut component in std::mem::take(&mut program.components).into_iter().rev() {
+        while let Some(helper) = choose_helper(&component, &needed) {
+            let rules: Vec<_> = component.rules.extract_if(.., |rule| rule.head.predicate == helper).collect();
+            component.predicates.retain(|&predicate| predicate != helper);
+            let has_facts = !program.facts[helper].is_empty();
+            let definition = Definition { helper, rules: &rules, has_facts, window: program.window };
+            component.rules.iter_mut().for_each(|rule| definition.inline(&mut rule.body, &mut rule.variables));
+            if needed[helper] {
+                rules.iter().flat_map(|rule| rule.body.atoms()).for_each(|atom| needed[atom.predicate] = true);
+                reversed.push(Component { predicates: vec![helper], rules, faults: Vec::new() });
+            }
+        }
+        component.rules.iter().flat_map(|rule| rule.body.atoms()).for_each(|atom| needed[atom.predicate] = true);
+        reversed.push(component);
+    }
+    program.components = reversed.into_iter().rev().collect();
+}
+
+/// A predicate that does not read itself, and that is either not needed later or cheap to derive again.
+fn choose_helper(component: &Component, needed: &[bool]) -> Option<PredicateId> {
+    let Component { predicates, rules, faults } = component;
+    if predicates.len() < 2 || rules.len() > MAX_ATOMS || !faults.is_empty() || !is_monotone(rules, predicates) {
+        return None;
+    }
+    let atoms: Vec<_> = rules.iter().flat_map(|rule| rule.body.atoms()).collect();
+    let suits = |&helper: &PredicateId| {
+        let own = || rules.iter().filter(|rule| rule.head.predicate == helper);
+        let uses = atoms.iter().filter(|atom| atom.predicate == helper).count();
+        let size: usize = own().map(|rule| rule.body.atoms().len()).sum();
+        let is_cheap = |rule: &Rule| !mentions(&rule.body, predicates) || rule.body.atoms().len() == 1;
+        !own().any(|rule| mentions(&rule.body, &[helper]))
+            && atoms.len() + uses * size <= MAX_ATOMS
+            && (!needed[helper] || own().all(is_cheap))
+    };
+    predicates.iter().copied().filter(suits).min_by_key(|&helper| needed[helper])
+}
+
+struct Definition<'a> {
+    helper: PredicateId,
+    rules: &'a [Rule],
+    has_facts: bool,
+    window: Interval,
+}
+
+impl Definition<'_> {
+    fn inline(&self, formula: &mut Formula, variables: &mut Vec<Name>) {
+        match formula {
+            Formula::Atom(atom) if atom.predicate == self.helper => {
+                let mut branches: Vec<_> = self.rules.iter().map(|rule| self.instance(rule, atom, variables)).collect();
+                // Until its own component runs, the helper's table holds just its facts.
+                branches.extend(self.has_facts.then(|| formula.clone()));
+                *formula = if branches.len() == 1 { branches.remove(0) } else { Formula::Or(branches) };
+            }
+            _ => formula.parts_mut().into_iter().for_each(|part| self.inline(part, variables)),
+        }
+    }
+
+    /// The formula that holds when `rule` derives `atom`.
+    fn instance(&self, rule: &Rule, atom: &Atom, variables: &mut Vec<Name>) -> Formula {
+        let first_fresh = variables.len();
+        variables.extend_from_slice(&rule.variables);
+        let mut images: Vec<_> = (first_fresh..variables.len()).map(Term::Variable).collect();
+        let mut equations = Vec::new();
+        for (parameter, argument) in std::iter::zip(&rule.head.arguments, &atom.arguments) {
+            match (parameter, argument) {
+                (_, Term::Wildcard) => {}
+                (&Term::Variable(free), Term::Variable(_) | Term::Constant(_))
+                    if images[free] == Term::Variable(first_fresh + free) =>
+                {
+                    images[free] = argument.clone();
+                }
+                _ => equations.push((argument.clone(), parameter.clone())),
+            }
+        }
+        let mut body = rule.body.clone();
+        substitute(&mut body, &images);
+        let locals = body.free_variables().split_off(&first_fresh).into_iter().collect();
+        let mut conjuncts = vec![body, Formula::During(self.window.into())];
+        for (argument, mut parameter) in equations {
+            substitute_term(&mut parameter, &images);
+            conjuncts.push(Formula::Unify(argument, parameter));
+        }
+        Formula::Exists(locals, Box::new(conjunction(conjuncts)))
+    }
+}

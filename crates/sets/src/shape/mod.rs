@@ -1,0 +1,80 @@
+//! What the form of the rules reveals, and the rewritings that follow from it. None looks at a name.
+
+mod closure;
+mod constants;
+mod creep;
+mod inline;
+mod linear;
+mod persistence;
+mod pivots;
+mod split;
+mod substitute;
+
+pub(crate) use creep::{Direction, creeps, direction};
+pub(crate) use linear::Linear;
+pub(crate) use persistence::Persistence;
+pub(crate) use pivots::{Pivot, pivots};
+pub(crate) use split::split;
+pub(crate) use substitute::substitute;
+
+use templog_lower::{Component, Core, Formula, PredicateId, Rule};
+use templog_model::Table;
+use templog_time::Interval;
+
+/// A program while it is rewritten. Rewriting keeps the relations of the wanted predicates.
+pub(crate) struct Program {
+    pub components: Vec<Component>,
+    /// A sorted table for each predicate.
+    pub facts: Vec<Table>,
+    /// Whether the caller, or a check for faults, needs each predicate's whole relation.
+    pub wanted: Vec<bool>,
+    pub window: Interval,
+}
+
+impl Program {
+    pub fn new(core: &Core, facts: Vec<Table>) -> Self {
+        let mut wanted: Vec<_> = core.predicates.iter().map(|predicate| predicate.wanted).collect();
+        for fault in core.components.iter().flat_map(|component| &component.faults) {
+            fault.rule.body.atoms().iter().for_each(|atom| wanted[atom.predicate] = true);
+        }
+        Self { components: core.components.clone(), facts, wanted, window: core.window }
+    }
+
+    fn add_predicate(&mut self, facts: Table) -> PredicateId {
+        self.facts.push(facts);
+        self.wanted.push(false);
+        self.facts.len() - 1
+    }
+}
+
+pub(crate) fn optimise(program: &mut Program) {
+    inline::inline_helpers(program);
+    persistence::persist_latched(program);
+    closure::name_steps(program);
+    constants::push_down(program);
+}
+
+/// Whether `formula` has an atom of one of `predicates`.
+pub(crate) fn mentions(formula: &Formula, predicates: &[PredicateId]) -> bool {
+    match formula {
+        Formula::Atom(atom) => predicates.contains(&atom.predicate),
+        _ => formula.parts().into_iter().any(|part| mentions(part, predicates)),
+    }
+}
+
+pub(crate) fn is_recursive(component: &Component) -> bool {
+    component.rules.iter().any(|rule| mentions(&rule.body, &component.predicates))
+}
+
+/// Whether `rules` read `predicates` under no negation or aggregate.
+pub(crate) fn is_monotone(rules: &[Rule], predicates: &[PredicateId]) -> bool {
+    !rules
+        .iter()
+        .flat_map(|rule| rule.body.reads())
+        .any(|read| read.negated && predicates.contains(&read.atom.predicate))
+}
+
+/// The position of `predicate` among the `predicates` of its component.
+pub(crate) fn slot(predicates: &[PredicateId], predicate: PredicateId) -> usize {
+    predicates.iter().position(|&each| each == predicate).expect("the predicate belongs to the component")
+}

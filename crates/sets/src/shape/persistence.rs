@@ -1,0 +1,81 @@
+//! Closed forms for rules that carry an atom from each instant to the next.
+
+use super::{Direction, Linear, Program, is_monotone, is_recursive};
+use templog_lower::{Atom, Formula, PredicateId, Rule, Term, Variables};
+use templog_time::{INFINITY, Interval, NEG_INFINITY};
+
+/// What `next p(X) :- p(X), …` or its mirror image does in one step rather than one for each instant.
+pub(crate) struct Persistence {
+    /// A body that takes the rule's place.
+    pub body: Formula,
+    /// The direction, if every tuple of the predicate persists unconditionally.
+    pub always: Option<Direction>,
+}
+
+impl Persistence {
+    pub fn new(rule: &Rule, linear: &Linear) -> Option<Self> {
+        let shift = linear.shift();
+        let direction = [Direction::Forward, Direction::Backward]
+            .into_iter()
+            .find(|direction| direction.orient(shift).contains(1))
+            .filter(|_| rule.head == linear.atom)?;
+        let (atom, variables) = (Box::new(Formula::Atom(linear.atom.clone())), linear.atom.variables());
+        let any_distance = Interval::starting(0);
+        if linear.guards.is_empty() {
+            let is_general = variables.len() == rule.head.arguments.len()
+                && rule.head.arguments.iter().all(|argument| matches!(argument, Term::Variable(_)));
+            let body = Formula::Sometime(direction.orient(any_distance).mirror(), atom);
+            return Some(Self { body, always: is_general.then_some(direction) });
+        }
+        if shift.lo != shift.hi {
+            return None;
+        }
+        let guard = Formula::Sometime(linear.after.mirror(), Box::new(linear.guard()));
+        let locals: Variables = &guard.free_variables() - &variables;
+        let guard = Box::new(Formula::Exists(locals.into_iter().collect(), Box::new(guard)));
+        let body = match direction {
+            Direction::Forward => Formula::Since(guard, any_distance, atom),
+            Direction::Backward => Formula::Until(guard, any_distance, atom),
+        };
+        Some(Self { body, always: None })
+    }
+}
+
+/// Makes a recursive predicate persist if it is only ever read through an unbounded `once`, or only through an
+/// unbounded `eventually`. No reader can tell, and each tuple then has one interval rather than many.
+pub(super) fn persist_latched(program: &mut Program) {
+    // For each predicate, the offsets that all its readers share.
+    let mut latch: Vec<_> =
+        program.wanted.iter().map(|&wanted| if wanted { Interval::point(0) } else { Interval::ALL }).collect();
+    for rule in program.components.iter().flat_map(|component| &component.rules) {
+        narrow(&rule.body, Interval::point(0), &mut latch);
+    }
+    for component in &mut program.components {
+        if !is_recursive(component) || !is_monotone(&component.rules, &component.predicates) {
+            continue;
+        }
+        for &predicate in &component.predicates {
+            let step = match latch[predicate] {
+                Interval { lo: NEG_INFINITY, .. } => -1,
+                Interval { hi: INFINITY, .. } => 1,
+                _ => continue,
+            };
+            let rule = persistence_rule(predicate, program.facts[predicate].arity(), step, &component.rules[0]);
+            component.rules.push(rule);
+        }
+    }
+}
+
+fn narrow(formula: &Formula, directly_under: Interval, latch: &mut [Interval]) {
+    match formula {
+        Formula::Atom(atom) => latch[atom.predicate] = latch[atom.predicate].intersect(directly_under),
+        Formula::Sometime(offsets, inner) => narrow(inner, *offsets, latch),
+        _ => formula.parts().into_iter().for_each(|part| narrow(part, Interval::point(0), latch)),
+    }
+}
+
+fn persistence_rule(predicate: PredicateId, arity: usize, offset: i64, beside: &Rule) -> Rule {
+    let head = Atom { predicate, arguments: (0..arity).map(Term::Variable).collect() };
+    let body = Formula::Sometime(Interval::point(offset), Box::new(Formula::Atom(head.clone())));
+    Rule { head, body, variables: vec!["_".into(); arity], span: beside.span }
+}
