@@ -1,0 +1,181 @@
+//! The comparison, in both directions.
+
+use crate::bridge::{interval, rows};
+use crate::{Findings, Mismatch};
+use rustc_hash::FxHashMap;
+use templog_limits::Budget;
+use templog_model::{Model, Relation, Values};
+use templog_syntax::{Body, Diagnostic, Name, Signature};
+use templog_tsld::{
+    Answers, Call, Cut, Instant, Instants, Interval, Prover, Reading, Replayed, Search, Solution, Term, Tuple,
+};
+
+/// How many mismatches are reported with their evidence.
+const SHOWN: usize = 5;
+
+/// Compares what is claimed of a model with what the prover finds inside the model's window.
+pub struct Checker<'a> {
+    /// The program and its data, and the claims.
+    pub prover: Prover,
+    /// What has been found so far.
+    pub findings: Findings,
+    pub(crate) search: Search,
+    pub(crate) budget: &'a Budget,
+}
+
+/// A predicate or a goal, with the means to print its answers.
+pub(crate) struct Question {
+    pub call: Call,
+    /// The predicate's name, or the goal's text.
+    pub text: String,
+    /// The goal's variables.
+    pub variables: Option<Vec<Name>>,
+}
+
+impl<'a> Checker<'a> {
+    /// `depth` bounds the Herbrand universe, and `max_steps` each search.
+    pub fn new(
+        prover: Prover,
+        window: templog_time::Interval,
+        depth: Option<usize>,
+        max_steps: Option<u64>,
+        budget: &'a Budget,
+    ) -> Self {
+        let window = interval(window);
+        let search =
+            Search { instants: window, window, reading: Reading::Herbrand(depth), max_steps, ..Search::default() };
+        Self { prover, findings: Findings::default(), search, budget }
+    }
+
+    /// Claims each atom of `model`.
+    pub fn claim(&mut self, model: &Model) -> Result<(), Cut> {
+        for (signature, relation) in &model.relations {
+            for (tuple, instants) in rows(relation, &model.values, self.prover.terms_mut(), self.budget)? {
+                self.prover.claim(signature, tuple, instants)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Compares all the atoms of these predicates. Fails on an arithmetic error, as do the other comparisons.
+    pub fn predicates(&mut self, signatures: &[Signature]) -> Result<(), Diagnostic> {
+        let solutions = self.prover.solve_whole(signatures, &self.search, self.budget)?;
+        let mut asked = Vec::new();
+        for (signature, solution) in signatures.iter().zip(solutions) {
+            let question = self.about(signature);
+            let claimed = self.prover.claims(signature).map(|(tuple, instants)| (tuple.clone(), instants.clone()));
+            self.compare(&question, claimed.collect(), &solution);
+            asked.push((question, solution.answers));
+        }
+        self.look_past_horizon(&asked);
+        Ok(())
+    }
+
+    /// Compares the answers to `goal` at every instant: those of `relation`, or else those that the claims give.
+    pub fn goal(
+        &mut self,
+        goal: &Body,
+        variables: &[Name],
+        relation: Option<(&Relation, &Values)>,
+    ) -> Result<(), Diagnostic> {
+        let question = self.asking(goal, variables);
+        let Some(claimed) = self.claimed(&question.call, relation)? else { return Ok(()) };
+        let solution = self.prover.solve(&question.call, &self.search, self.budget)?;
+        self.compare(&question, claimed, &solution);
+        self.look_past_horizon(&[(question, solution.answers)]);
+        Ok(())
+    }
+
+    /// Checks that the answers of refutations of one goal, each replayed for an instant, hold in the model.
+    pub fn refuted(
+        &mut self,
+        answers: &[(Replayed, i64)],
+        relation: Option<(&Relation, &Values)>,
+    ) -> Result<(), Diagnostic> {
+        let Some((first, _)) = answers.first() else { return Ok(()) };
+        let question = self.asking(&first.goal, &first.variables);
+        let Some(claimed) = self.claimed(&question.call, relation)? else { return Ok(()) };
+        let claimed: FxHashMap<Tuple, Instants> = claimed.into_iter().collect();
+        for (replayed, at) in answers {
+            let (call, at) = (question.call.with(replayed.answer.clone()), Instant::from(*at));
+            let held = |tuple: &Tuple| claimed.get(tuple).filter(|instants| instants.contains(at));
+            if held(&replayed.answer).is_some() {
+                self.findings.tuples += 1;
+                continue;
+            }
+            // The answer has variables, or needs a later horizon, or the model is wrong.
+            let search = Search { instants: Interval::point(at).meet(self.search.window), ..self.search };
+            let solution = self.prover.solve(&call, &search, self.budget)?;
+            let instances = solution.answers.iter().filter(|(tuple, _)| held(tuple).is_some());
+            self.compare(&question, instances.cloned().collect(), &solution);
+            if solution.answers.is_empty() && solution.cut.is_none() {
+                self.note_horizon(&question, &replayed.answer, at);
+            }
+        }
+        Ok(())
+    }
+
+    pub(crate) fn about(&mut self, signature: &Signature) -> Question {
+        Question { call: self.prover.predicate(signature), text: signature.name.to_string(), variables: None }
+    }
+
+    fn asking(&mut self, goal: &Body, variables: &[Name]) -> Question {
+        Question {
+            call: self.prover.goal(goal, variables),
+            text: goal.to_string(),
+            variables: Some(variables.to_vec()),
+        }
+    }
+
+    /// The model's side of a goal, unless that cannot be had.
+    fn claimed(&mut self, call: &Call, relation: Option<(&Relation, &Values)>) -> Result<Option<Answers>, Diagnostic> {
+        let answers = match relation {
+            Some((relation, values)) => rows(relation, values, self.prover.terms_mut(), self.budget),
+            None => {
+                let solution =
+                    self.prover.solve(call, &Search { reading: Reading::Claims, ..self.search }, self.budget)?;
+                solution.cut.map_or(Ok(solution.answers), Err)
+            }
+        };
+        Ok(answers.map_err(|cut| self.findings.cut = self.findings.cut.or(Some(cut))).ok())
+    }
+
+    /// An unfinished search can show that the model lacks an atom, but not that it has one too many.
+    pub(crate) fn compare(&mut self, question: &Question, claimed: Answers, solution: &Solution) {
+        let mut proved: FxHashMap<&Tuple, &Instants> = solution.answers.iter().map(|(tuple, at)| (tuple, at)).collect();
+        let (none, mut sides) = (Instants::default(), Vec::new());
+        sides.extend(claimed.iter().map(|(tuple, instants)| (tuple, instants, proved.remove(tuple).unwrap_or(&none))));
+        let unclaimed = solution.answers.iter().filter(|(tuple, _)| proved.contains_key(tuple));
+        sides.extend(unclaimed.map(|(tuple, instants)| (tuple, &none, instants)));
+        self.findings.tuples += sides.len();
+        self.findings.cut = self.findings.cut.or(solution.cut);
+
+        let mut differing = Vec::new();
+        for (tuple, claimed, proved) in sides {
+            match if solution.cut.is_none() { proved.mismatch(claimed) } else { proved.subtract(claimed) } {
+                Ok(difference) => differing.extend(difference.some_instant().map(|at| (at, tuple, claimed, proved))),
+                Err(error) => self.findings.cut = Some(error.into()),
+            }
+        }
+        self.findings.differing += differing.len();
+        differing.sort_by_key(|&(instant, ..)| instant);
+        for (instant, tuple, claimed, proved) in differing.into_iter().take(SHOWN - self.findings.mismatches.len()) {
+            let call = question.call.with(tuple.clone());
+            let search = Search { max_answers: Some(1), ..self.search };
+            let derivations =
+                proved.contains(instant).then(|| self.prover.derivations(&call, instant, 1, &search, self.budget));
+            let inference = derivations.and_then(|found| found.ok()?.pop()?.1.pop());
+            let (subject, claimed, proved) = (self.subject(question, tuple), claimed.clone(), proved.clone());
+            self.findings.mismatches.push(Mismatch { subject, instant, claimed, proved, inference });
+        }
+    }
+
+    pub(crate) fn subject(&self, question: &Question, tuple: &[Term]) -> String {
+        let terms = self.prover.terms();
+        match question.variables.as_deref() {
+            None => terms.show_atom(&question.text, tuple),
+            Some([]) => format!("`{}`", question.text),
+            Some(variables) => format!("`{}` with {}", question.text, terms.show_bindings(variables, tuple).join(", ")),
+        }
+    }
+}

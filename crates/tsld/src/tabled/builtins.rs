@@ -1,0 +1,150 @@
+//! Equality, arithmetic, comparisons, types and `now`.
+
+use super::{Answer, AnswerId, Frame, Solver, Work};
+use crate::instants::{Instant, Instants, Interval};
+use crate::program::{Expression, Literal, LiteralKind};
+use crate::search::{Cut, Reading};
+use crate::terms::Term;
+use std::cmp::Ordering;
+use std::ops::RangeBounds;
+use templog_syntax::{ArithmeticError, Comparison, NIL, Number, Type};
+
+impl<'a> Solver<'a> {
+    pub(super) fn built_in(&mut self, mut frame: Frame<'a>, literal: &'a Literal) -> Result<(), Cut> {
+        let holds = match &literal.kind {
+            LiteralKind::Now(term) => return self.now(frame, literal, *term),
+            LiteralKind::InUniverse(term) => return self.in_universe(frame, *term),
+            LiteralKind::Unify(left, right) => Ok(frame.bindings.unify(*left, *right, self.terms)),
+            LiteralKind::Differ(left, right) => Ok(self.differ(&frame, *left, *right) == Some(true)),
+            LiteralKind::Is(result, expression) => {
+                self.value(&frame, expression).map(|value| frame.bindings.unify(*result, value, self.terms))
+            }
+            LiteralKind::Compare(left, comparison, right) => self.value(&frame, left).and_then(|left| {
+                let right = self.value(&frame, right)?;
+                Ok(satisfies(self.terms.compare(left, right), *comparison))
+            }),
+            LiteralKind::HasType(term, wanted) => {
+                let term = frame.bindings.apply(*term, self.terms);
+                Ok(self.has_type(term, wanted))
+            }
+            _ => Ok(false),
+        };
+        if let Err(error) = holds {
+            let values = frame.bindings.variant(&literal.inputs, self.terms);
+            let values: Vec<String> = values.iter().map(|&value| self.terms.show(value)).collect();
+            let message = match values.len() {
+                0 => error.to_string(),
+                _ => format!("{error}, where its variables are {}", values.join(", ")),
+            };
+            frame.fault = frame.fault.or(Some(self.task.fault(literal.span, message)));
+        }
+        if holds == Ok(false) { Ok(()) } else { self.proceed(frame) }
+    }
+
+    /// Whether the terms differ, unless that depends on how their variables get bound.
+    pub(super) fn differ(&self, frame: &Frame<'a>, left: Term, right: Term) -> Option<bool> {
+        let mut unifier = frame.bindings.clone();
+        if !unifier.unify(left, right, self.terms) {
+            return Some(true);
+        }
+        (unifier == frame.bindings).then_some(false)
+    }
+
+    fn value(&mut self, frame: &Frame<'a>, expression: &Expression) -> Result<Term, ArithmeticError> {
+        match expression {
+            Expression::Term(term) => Ok(frame.bindings.apply(*term, self.terms)),
+            Expression::Apply(..) => self.number(frame, expression).map(|number| self.terms.number(number)),
+        }
+    }
+
+    fn number(&self, frame: &Frame<'a>, expression: &Expression) -> Result<Number, ArithmeticError> {
+        match expression {
+            Expression::Term(term) => {
+                self.terms.as_number(frame.bindings.walk(*term)).cloned().ok_or(ArithmeticError::NotANumber)
+            }
+            Expression::Apply(operation, operands) => {
+                let numbers: Result<Vec<_>, _> = operands.iter().map(|operand| self.number(frame, operand)).collect();
+                let numbers = numbers?;
+                let (first, last) = numbers.first().zip(numbers.last()).ok_or(ArithmeticError::NotANumber)?;
+                first.apply(*operation, last)
+            }
+        }
+    }
+
+    fn has_type(&self, term: Term, wanted: &Type) -> bool {
+        match (wanted, self.terms.as_number(term)) {
+            (Type::Any | Type::Variable(_), _) => true,
+            (Type::None, _) | (Type::Int(..), Some(Number::Float(_))) | (Type::Int(..) | Type::Real(..), None) => false,
+            (Type::Int(lo, hi) | Type::Real(lo, hi), Some(number)) => (lo.as_ref(), hi.as_ref()).contains(number),
+            (Type::And(parts), _) => parts.iter().all(|part| self.has_type(term, part)),
+            (Type::Or(parts), _) => parts.iter().any(|part| self.has_type(term, part)),
+            (Type::Not(part), _) => !self.has_type(term, part),
+            (Type::List(items), _) => {
+                let next = |&list: &Term| self.terms.as_cons(list).filter(|&(item, _)| self.has_type(item, items));
+                let suffixes = std::iter::successors(Some(term), |list| next(list).map(|(_, rest)| rest));
+                suffixes.last().is_some_and(|end| self.terms.is_symbol(end, NIL))
+            }
+        }
+    }
+
+    fn in_universe(&mut self, frame: Frame<'a>, variable: Term) -> Result<(), Cut> {
+        if !matches!(self.task.search.reading, Reading::Herbrand(_)) {
+            return self.proceed(frame);
+        }
+        let (universe, term) = (self.task.universe.ok_or(Cut::TooLarge)?, frame.bindings.apply(variable, self.terms));
+        if self.terms.is_ground(term) {
+            return if universe.contains(&term) { self.proceed(frame) } else { Ok(()) };
+        }
+        universe.iter().try_for_each(|&member| self.proceed_with(&frame, (term, member), frame.during.clone()))
+    }
+
+    /// Carries on at `during`, if the pair unifies.
+    pub(super) fn proceed_with(&mut self, frame: &Frame<'a>, pair: (Term, Term), during: Instants) -> Result<(), Cut> {
+        let mut next = Frame { during, ..frame.clone() };
+        if next.bindings.unify(pair.0, pair.1, self.terms) { self.proceed(next) } else { self.task.spend(1) }
+    }
+
+    fn now(&mut self, mut frame: Frame<'a>, literal: &'a Literal, term: Term) -> Result<(), Cut> {
+        let (term, offset) = (frame.bindings.walk(term), literal.offsets.lo);
+        let mut instants = self.task.search.window;
+        if term.as_variable().is_none() {
+            let Some(&Number::Small(instant)) = self.terms.as_number(term) else { return Ok(()) };
+            instants = instants.meet(Interval::point(instant));
+        }
+        frame.during = frame.during.within(instants.shifted(-offset))?;
+        if term.as_variable().is_none() {
+            return self.proceed(frame);
+        }
+        // Only the instants at which the atoms read so far turn out to hold are worth trying.
+        let (table, rule, during, reads) = (frame.table, frame.rule, frame.during.clone(), frame.reads.clone());
+        self.answers.push(Answer { table, clock: Some(Box::new((frame, literal))), ..Answer::default() });
+        self.add_instance(self.answers.len() - 1, Some(rule), during, reads)
+    }
+
+    /// Binds `now` at a few of `instants`, and leaves the others, which may be endless, for later.
+    pub(super) fn tick(&mut self, clock: AnswerId, instants: &Instants) -> Result<(), Cut> {
+        let Some((frame, literal)) = self.answers[clock].clock.as_deref().cloned() else { return Ok(()) };
+        let (LiteralKind::Now(term), Some(first)) = (&literal.kind, instants.some_instant()) else { return Ok(()) };
+        let reach = 16 + instants.weight() as Instant * 4;
+        let mut done = Interval::new(first - reach, first);
+        let mut next = instants.first_in(done);
+        for _ in 0..2 * reach {
+            let Some(instant) = next else { break };
+            let value = self.terms.integer(instant + literal.offsets.lo).ok_or(Cut::TooLarge)?;
+            self.proceed_with(&frame, (*term, value), Interval::point(instant).into())?;
+            (next, done.hi) = (instants.run_from(instant + 1).map(|run| run.lo), instant);
+        }
+        let rest = instants.subtract(&done.into())?;
+        let (breadth_first, work) = (self.task.breadth_first, &mut self.level(frame.table).work);
+        work.insert(if breadth_first { work.len() } else { 0 }, Work::Tick(clock, rest));
+        Ok(())
+    }
+}
+
+fn satisfies(order: Ordering, comparison: Comparison) -> bool {
+    match order {
+        Ordering::Less => matches!(comparison, Comparison::Less | Comparison::LessOrEqual),
+        Ordering::Equal => matches!(comparison, Comparison::LessOrEqual | Comparison::GreaterOrEqual),
+        Ordering::Greater => matches!(comparison, Comparison::Greater | Comparison::GreaterOrEqual),
+    }
+}

@@ -1,0 +1,189 @@
+//! Resolution: from calls to the instances of clauses.
+
+use super::{AnswerId, Consumer, Frame, Mode, Read, Solver, TableId};
+use crate::instants::{Instants, Interval};
+use crate::program::{Call, Facts, Literal, LiteralKind};
+use crate::search::{Cut, Reading};
+use crate::terms::{Bindings, Term};
+use smallvec::SmallVec;
+
+impl<'a> Solver<'a> {
+    /// Resolves a new table's call against the facts and the heads of the rules.
+    pub(super) fn expand(&mut self, table: TableId) -> Result<(), Cut> {
+        let (Call { predicate, arguments }, mode) = (self.tables[table].call.clone(), self.tables[table].mode);
+        let (definition, extent) = (&self.task.program.predicates[predicate], self.task.extents[predicate]);
+        let stored = self.task.stored(predicate, mode.from_claims);
+        for (tuple, instants) in stored.unwrap_or(&definition.facts).matching(&arguments, self.terms) {
+            if Bindings::default().unify_apart(tuple, &arguments, self.terms) {
+                let head = self.answer(table, tuple.clone(), None)?;
+                self.add_instance(head, None, instants.within(extent)?, SmallVec::new())?;
+            }
+        }
+        let mut rules = if stored.is_some() { Vec::new() } else { definition.matching_rules(&arguments, self.terms) };
+        if !self.task.breadth_first {
+            rules.reverse();
+        }
+        self.task.spend(rules.len())?;
+        for rule in rules {
+            let (mut bindings, during) = (Bindings::unbound(rule.variables), Instants::from(rule.during.meet(extent)));
+            if !during.is_empty() && bindings.unify_apart(&rule.head, &arguments, self.terms) {
+                let (pending, reads, probes) = (rule.literals.iter().collect(), SmallVec::new(), Vec::new());
+                self.schedule(Frame { table, rule, bindings, pending, during, reads, probes, fault: None });
+            }
+        }
+        Ok(())
+    }
+
+    /// Takes a frame one literal further.
+    pub(super) fn resolve(&mut self, mut frame: Frame<'a>) -> Result<(), Cut> {
+        let Some(position) = self.select(&frame) else { return self.unblock(frame) };
+        let literal = frame.pending.remove(position);
+        match &literal.kind {
+            LiteralKind::Some(call) | LiteralKind::Every(call) => self.read(frame, literal, call),
+            LiteralKind::Not(call) | LiteralKind::Aggregate(call, ..) => self.negate(frame, literal, call),
+            _ => self.built_in(frame, literal),
+        }
+    }
+
+    /// Carries on with a frame that still has instants.
+    pub(super) fn proceed(&mut self, frame: Frame<'a>) -> Result<(), Cut> {
+        self.task.spend(1 + frame.during.weight() / 8)?;
+        match frame {
+            _ if frame.during.is_empty() => {}
+            _ if frame.pending.is_empty() => self.conclude(frame)?,
+            _ => self.schedule(frame),
+        }
+        Ok(())
+    }
+
+    /// No literal is ready. Nested formulas may each wait for a variable that another binds, so each is asked for
+    /// its candidates, and then tried as it is.
+    fn unblock(&mut self, mut frame: Frame<'a>) -> Result<(), Cut> {
+        if frame.fault.is_some() {
+            return self.conclude(frame);
+        }
+        let calls = frame.pending.iter().enumerate().filter(|(_, literal)| !literal.is_negative());
+        let nested: Vec<_> =
+            calls.filter_map(|(position, &literal)| Some((position, literal, literal.call()?))).collect();
+        for &(_, literal, call) in &nested {
+            let ground = call.arguments.iter().filter(|&&term| frame.bindings.is_ground(term, self.terms)).count();
+            if !frame.probes.contains(&(literal, ground)) {
+                frame.probes.push((literal, ground));
+                return self.subscribe(Consumer { frame, literal, is_probe: true }, call);
+            }
+        }
+        match (nested.first(), frame.pending.first()) {
+            (_, None) => self.conclude(frame),
+            _ if self.tables[frame.table].mode.relaxed => self.conclude(frame),
+            (Some(&(position, literal, call)), _) => {
+                frame.pending.remove(position);
+                self.read(frame, literal, call)
+            }
+            (None, Some(literal)) => self.flounder(frame.table, literal),
+        }
+    }
+
+    /// Under a negation a lost answer would become a wrong one, so there the whole search ends.
+    pub(super) fn flounder(&mut self, table: TableId, literal: &Literal) -> Result<(), Cut> {
+        self.floundered.get_or_insert(literal.span);
+        if self.tables[table].level > 0 { Err(Cut::Floundered(literal.span)) } else { Ok(()) }
+    }
+
+    fn conclude(&mut self, frame: Frame<'a>) -> Result<(), Cut> {
+        let tuple = frame.bindings.variant(&frame.rule.head, self.terms);
+        let head = self.answer(frame.table, tuple, frame.fault)?;
+        self.add_instance(head, Some(frame.rule), frame.during, frame.reads)
+    }
+
+    fn read(&mut self, frame: Frame<'a>, literal: &'a Literal, call: &Call) -> Result<(), Cut> {
+        match self.task.stored(call.predicate, self.tables[frame.table].mode.from_claims) {
+            Some(facts) => self.read_facts(&frame, literal, call, facts),
+            None => self.subscribe(Consumer { frame, literal, is_probe: false }, call),
+        }
+    }
+
+    fn read_facts(&mut self, frame: &Frame<'a>, literal: &Literal, call: &Call, facts: &Facts) -> Result<(), Cut> {
+        let arguments = frame.bindings.variant(&call.arguments, self.terms);
+        for (tuple, instants) in facts.matching(&arguments, self.terms) {
+            self.task.spend(1)?;
+            let near = self.in_window(call, instants, frame.during.hull().plus(literal.offsets))?;
+            let during = literal.holds(&near, &frame.during)?;
+            if during.is_empty() {
+                continue;
+            }
+            let mut next = Frame { during, ..frame.clone() };
+            if next.bindings.unify_all(&call.arguments, tuple, self.terms) {
+                self.proceed(next)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// The part inside `bounds` of a stored fact's instants, less those that the window drops.
+    pub(super) fn in_window(&self, call: &Call, instants: &Instants, bounds: Interval) -> Result<Instants, Cut> {
+        let window = if self.task.program.is_named(call.predicate) { self.task.search.window } else { Interval::ALL };
+        Ok(instants.within(bounds.meet(window))?)
+    }
+
+    /// The variant that `call` is under the frame's bindings.
+    pub(super) fn subgoal(&mut self, frame: &Frame<'a>, call: &Call) -> Result<Call, Cut> {
+        let arguments = frame.bindings.variant(&call.arguments, self.terms);
+        self.spend_on(&arguments)?;
+        Ok(Call { predicate: call.predicate, arguments })
+    }
+
+    /// A term with variables is copied whole at each step, and a big number is computed digit by digit.
+    pub(super) fn spend_on(&self, tuple: &[Term]) -> Result<(), Cut> {
+        let is_copied = |term: Term| !self.terms.is_ground(term) || self.terms.as_number(term).is_some();
+        let sizes = tuple.iter().filter(|&&term| is_copied(term)).map(|&term| self.terms.size(&[term]) as usize / 4);
+        self.task.spend(sizes.sum())
+    }
+
+    fn subscribe(&mut self, consumer: Consumer<'a>, call: &Call) -> Result<(), Cut> {
+        let mut subgoal = self.subgoal(&consumer.frame, call)?;
+        if matches!(self.task.search.reading, Reading::Herbrand(_)) && self.task.program.is_named(call.predicate) {
+            // Calls that hold only known terms are finitely many, so the search ends wherever the model is finite.
+            let known = |(column, &term): (usize, &Term)| {
+                if term < self.task.watermark && self.terms.is_ground(term) { term } else { Term::variable(column) }
+            };
+            let general: Vec<Term> = subgoal.arguments.iter().enumerate().map(known).collect();
+            subgoal.arguments = Bindings::default().variant(&general, self.terms);
+        }
+        let caller = &self.tables[consumer.frame.table];
+        let table = self.table(subgoal, Mode { relaxed: consumer.is_probe, ..caller.mode }, caller.level);
+        for position in 0..self.tables[table].answers.len() {
+            self.consume(&consumer, self.tables[table].answers[position])?;
+        }
+        self.tables[table].consumers.push(consumer);
+        Ok(())
+    }
+
+    /// Gives a new answer to the consumers of its table.
+    pub(super) fn announce(&mut self, answer: AnswerId) -> Result<(), Cut> {
+        let table = self.answers[answer].table;
+        let consumers = std::mem::take(&mut self.tables[table].consumers);
+        self.tables[table].answers.push(answer);
+        consumers.iter().try_for_each(|consumer| self.consume(consumer, answer))?;
+        self.tables[table].consumers = consumers;
+        Ok(())
+    }
+
+    fn consume(&mut self, consumer: &Consumer<'a>, answer: AnswerId) -> Result<(), Cut> {
+        let (literal, mut frame) = (consumer.literal, consumer.frame.clone());
+        let (tuple, arguments) = (&self.answers[answer].tuple, literal.call().map_or(&[][..], |call| &call.arguments));
+        self.spend_on(tuple)?;
+        if !frame.bindings.unify_apart(arguments, tuple, self.terms) {
+            return self.task.spend(1);
+        }
+        if !consumer.is_probe {
+            // Two answers that overlap could together cover instants that neither covers alone.
+            let is_open = self.has_open_answers && !tuple.iter().all(|&term| self.terms.is_ground(term));
+            if is_open && matches!(literal.kind, LiteralKind::Every(_)) {
+                self.flounder(frame.table, literal)?;
+            }
+            frame.reads.push(Read { answer, literal });
+            frame.fault = frame.fault.or(self.answers[answer].fault);
+        }
+        self.proceed(frame)
+    }
+}
