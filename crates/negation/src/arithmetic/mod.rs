@@ -1,0 +1,67 @@
+//! Arithmetic: the built-in relations add/3, mul/3 and sq/2, and what is known of expressions.
+
+mod binding;
+mod built_in;
+mod expand;
+
+pub(crate) use binding::{bound_by, is_evaluable};
+pub(crate) use built_in::{BuiltIn, BuiltIns};
+pub use expand::{expand_arithmetic, uses_arithmetic};
+pub(crate) use expand::{expand_body, expand_program};
+
+use crate::bodies::any_within;
+use crate::terms::is_ground;
+use crate::types::Type;
+use std::ops::Bound;
+use templog_syntax::{AggregateFunction, ArithmeticError, Body, BodyKind, Expression, Name, Number, Operation, Term};
+
+pub(crate) const ZERO: Number = Number::Small(0);
+
+pub(crate) fn non_negative() -> Type {
+    Type::reals(Bound::Included(&ZERO), Bound::Unbounded)
+}
+
+/// The number that an expression stands for; `None` while it has variables.
+pub(crate) fn evaluate(expression: &Expression) -> Option<Result<Number, ArithmeticError>> {
+    match expression {
+        Expression::Term(Term::Number(number)) => Some(Ok(number.clone())),
+        Expression::Term(term) => is_ground(term).then_some(Err(ArithmeticError::NotANumber)),
+        Expression::Apply(operation, operands) => {
+            let values: Vec<_> = operands.iter().map(evaluate).collect::<Option<_>>()?;
+            let (first, last) = (values.first()?.clone(), values.last()?.clone());
+            Some(first.and_then(|first| first.apply(*operation, &last?)))
+        }
+    }
+}
+
+/// `int` or `real`, if the types of its variables show that the expression has a value of that type.
+pub(crate) fn value_type(expression: &Expression, types: &impl Fn(&Name) -> Type) -> Option<Type> {
+    let (operation, operands) = match expression {
+        Expression::Term(term) => return Some(Type::of_term(term, types)).filter(|it| it.is_subtype_of(&Type::real())),
+        Expression::Apply(operation, operands) => (operation, operands),
+    };
+    let operands: Vec<_> = operands.iter().map(|operand| value_type(operand, types)).collect::<Option<_>>()?;
+    let last = operands.last()?;
+    let is_defined = match operation {
+        Operation::Divide | Operation::FloorDivide | Operation::Modulo => !last.intersects(&Type::number(&ZERO)),
+        Operation::SquareRoot => last.is_subtype_of(&non_negative()),
+        _ => true,
+    };
+    let is_integer = match operation {
+        Operation::FloorDivide => true,
+        Operation::Divide | Operation::SquareRoot => false,
+        _ => operands.iter().all(|operand| operand.is_subtype_of(&Type::int())),
+    };
+    is_defined.then(|| if is_integer { Type::int() } else { Type::real() })
+}
+
+/// Whether a body has arithmetic, which stops a run where it has no value.
+pub(crate) fn can_go_wrong(body: &Body) -> bool {
+    let computes = |expression: &Expression| matches!(expression, Expression::Apply(..));
+    any_within(body, |inner| match &inner.kind {
+        BodyKind::Is(_, expression) => computes(expression),
+        BodyKind::Compare(left, _, right) => computes(left) || computes(right),
+        BodyKind::Aggregate(aggregate) => aggregate.function == AggregateFunction::Sum,
+        _ => false,
+    })
+}
