@@ -8,6 +8,9 @@ use templog_syntax::{Fact, GroundNode};
 pub(crate) const PREDICATE: &str = "predicate";
 /// The last columns of every export, by which the reader knows one.
 pub(crate) const TIMES: [&str; 3] = ["start", "end", "repeats_every"];
+/// The key under which a Parquet file lists the text columns whose cells spell terms of several kinds.
+#[cfg(feature = "parquet")]
+pub(crate) const MIXED_COLUMNS: &str = "templog.mixed_columns";
 /// What marks the rest of a cell as a symbol, as it marks text in a spreadsheet.
 pub(crate) const TEXT_MARK: char = '\'';
 

@@ -11,10 +11,5 @@ pub use read::{Data, Loaded, Place, ReadError, Reader};
 pub use write::{AtomicFile, Format, Style, WriteError};
 pub use write::{sorted_rows, write_answers, write_atom, write_model, write_value};
 
-/// Until time sets can repeat, every set is a list.
-pub(crate) trait Lists<'a>: Into<templog_time::TimeRef<'a>> {
-    fn lines(self) -> impl Iterator<Item = (templog_time::Interval, Option<i64>)> {
-        self.into().intervals_in(templog_time::Interval::ALL).map(|interval| (interval, None))
-    }
-}
-impl<'a> Lists<'a> for templog_time::TimeRef<'a> {}
+#[cfg(not(feature = "parquet"))]
+const NO_PARQUET: &str = "this build of templog lacks the `parquet` feature";

@@ -4,6 +4,8 @@
 //! wrong only inside a quoted cell. The chunk before it knows, so the guesses are checked in order afterwards, and a
 //! chunk that guessed wrong is read again.
 
+#![allow(unexpected_cfgs, reason = "cargo-fuzz sets `fuzzing`")]
+
 use super::data::Store;
 use super::report::{Halt, Remark};
 use super::table::{Row, Share, Visitor};
@@ -12,9 +14,10 @@ use std::ops::Range;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 use templog_limits::Budget;
 
-const CHUNK: u64 = 1 << 19;
+/// A fuzzer's inputs are short, and must still span several.
+const CHUNK: u64 = if cfg!(fuzzing) { 61 } else { 1 << 19 };
 /// How far past its end a chunk reads at first, for its last row.
-const SLACK: usize = 1 << 10;
+const SLACK: usize = if cfg!(fuzzing) { 16 } else { 1 << 10 };
 pub(super) const MAX_ROW: usize = 1 << 28;
 /// The line feeds after a chunk's text, which let a reader look a word ahead anywhere.
 const PADDING: usize = 32;

@@ -152,7 +152,7 @@ impl Visitor for Load<'_> {
         }
         let interval = self.interval(at, row)?;
         let period = plan.every.map(|column| period(row(column), at, column)).transpose()?.flatten();
-        let times = || period.map_or_else(|| interval.into(), |_| TimeSet::from(interval));
+        let times = || period.map_or_else(|| interval.into(), |period| TimeSet::every(interval, period));
         match (self.context.sought, period) {
             (Some((tuple, instant)), _) if tuple == self.tuple && times().view().contains(instant) => {
                 return Err(Halt::Found(at));

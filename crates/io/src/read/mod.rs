@@ -12,6 +12,8 @@ mod encoding;
 mod json;
 mod load;
 mod options;
+#[cfg(feature = "parquet")]
+mod parquet;
 mod plan;
 mod report;
 mod survey;

@@ -6,7 +6,9 @@ use super::delimited::{Delimited, Lines};
 use super::encoding;
 use super::json::JsonLines;
 use super::options::{FileFormat, Options};
-use super::report::{At, Halt, Place, Remark, Remarks, excerpt};
+#[cfg(feature = "parquet")]
+use super::parquet::Parquet;
+use super::report::{At, Halt, Place, Remarks, excerpt};
 use std::io;
 use std::ops::Range;
 use std::sync::Arc;
@@ -25,6 +27,26 @@ pub(super) enum Cell<'a> {
     Number(Number),
     /// A compound, as a program would write it.
     Term(&'a str),
+    #[cfg_attr(not(feature = "parquet"), expect(dead_code))]
+    Time(Moment),
+}
+
+/// A date or a timestamp that was stored as such.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Moment {
+    /// Since 1970.
+    pub nanoseconds: i128,
+    pub precision: Precision,
+}
+
+/// How much a [`Moment`] says.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(not(feature = "parquet"), expect(dead_code))]
+pub(super) enum Precision {
+    Day,
+    /// A time on the wall, in no particular zone.
+    Local,
+    Utc,
 }
 
 /// A row: its cell in each column.
@@ -91,6 +113,8 @@ pub(super) struct Table<'a> {
 enum Kind {
     Delimited(Delimited),
     JsonLines(JsonLines),
+    #[cfg(feature = "parquet")]
+    Parquet(Parquet),
 }
 
 impl<'a> Table<'a> {
@@ -126,7 +150,10 @@ impl<'a> Table<'a> {
         let kind = match source.format {
             FileFormat::Delimited => Kind::Delimited(Delimited::detect(reader, options, &source.store, remarks)?),
             FileFormat::JsonLines => Kind::JsonLines(JsonLines::open(reader.input, &source.store, reader.budget)?),
-            FileFormat::Parquet => return Err(Remark::new("Parquet cannot be read", "").into()),
+            #[cfg(not(feature = "parquet"))]
+            FileFormat::Parquet => return Err(super::report::Remark::new(crate::NO_PARQUET, "").into()),
+            #[cfg(feature = "parquet")]
+            FileFormat::Parquet => Kind::Parquet(Parquet::open(&source.store)?),
         };
         Ok(Self { source, kind })
     }
@@ -139,6 +166,8 @@ impl<'a> Table<'a> {
         match &self.kind {
             Kind::Delimited(table) => table.header.as_deref(),
             Kind::JsonLines(table) => Some(&table.keys),
+            #[cfg(feature = "parquet")]
+            Kind::Parquet(table) => Some(&table.names),
         }
     }
 
@@ -147,6 +176,8 @@ impl<'a> Table<'a> {
         match &self.kind {
             Kind::Delimited(table) => table.width.as_ref().map(|width| *width.end()),
             Kind::JsonLines(table) => Some(table.keys.len()).filter(|_| table.has_rows),
+            #[cfg(feature = "parquet")]
+            Kind::Parquet(table) => Some(table.names.len()),
         }
     }
 
@@ -163,6 +194,8 @@ impl<'a> Table<'a> {
     ) -> Result<Vec<V::Output>, Halt> {
         match &self.kind {
             Kind::Delimited(table) => super::chunks::scan(table, &self.source.store, share, budget, new),
+            #[cfg(feature = "parquet")]
+            Kind::Parquet(table) => table.scan(share, budget, new),
             Kind::JsonLines(table) => super::chunks::scan(table, &self.source.store, share, budget, new),
         }
     }

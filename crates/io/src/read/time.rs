@@ -4,7 +4,7 @@ use super::date::{Date, DateOrder};
 use super::load::Load;
 use super::report::{At, Doubt, Halt, Remark, quoted};
 use super::survey::{Question, Topic};
-use super::table::Cell;
+use super::table::{Cell, Moment, Precision};
 use crate::numeral::split_digits;
 use jiff::{SignedDuration, civil};
 use templog_syntax::{Clock, MAX_INSTANT, Number};
@@ -106,6 +106,21 @@ fn is_missing(text: &[u8]) -> bool {
     ["", "null", "none", "na", "n/a", "nan", "nat", "\\n"].iter().any(|word| text.eq_ignore_ascii_case(word.as_bytes()))
 }
 
+fn on_the_wall(nanoseconds: i128) -> Option<civil::DateTime> {
+    EPOCH.at(0, 0, 0, 0).checked_add(SignedDuration::try_from_nanos_i128(nanoseconds)?).ok()
+}
+
+impl std::fmt::Display for Moment {
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        match (on_the_wall(self.nanoseconds), self.precision) {
+            (Some(time), Precision::Day) => time.date().fmt(out),
+            (Some(time), Precision::Local) => time.fmt(out),
+            (Some(time), Precision::Utc) => write!(out, "{time}Z"),
+            (None, _) => write!(out, "{}ns after 1970", self.nanoseconds),
+        }
+    }
+}
+
 impl Load<'_> {
     /// The instant of a cell, which may be infinite, or `None` if the cell is empty.
     pub fn instant(&mut self, cell: Cell<'_>, at: At, column: usize) -> Result<Option<Instant>, Halt> {
@@ -117,6 +132,20 @@ impl Load<'_> {
             Cell::Number(Number::Small(number @ 0..0x1000_0000_0000_0000)) if self.scale.is_some() => {
                 self.doubt_unit(number as u64, at, column);
                 return Ok(self.scale.map(|scale| scale.instant(number as u64)));
+            }
+            Cell::Time(moment) => {
+                let unix = if moment.precision == Precision::Utc {
+                    Some(moment.nanoseconds)
+                } else {
+                    self.in_zone(moment.nanoseconds)
+                };
+                if let Some(instant) = self.context.reader.clock.zip(unix).and_then(|(clock, unix)| clock.instant(unix))
+                {
+                    return Ok(Some(instant));
+                }
+                // As text, it meets the errors that explain why not.
+                spelled = moment.to_string();
+                spelled.as_bytes()
             }
             Cell::Number(number) => {
                 spelled = number.to_string();
@@ -216,9 +245,9 @@ impl Load<'_> {
     }
 
     /// The Unix time of a wall-clock time, if it has exactly one.
-    pub fn in_zone(&self, local: i128) -> Option<i128> {
+    fn in_zone(&self, local: i128) -> Option<i128> {
         let Some(zone) = &self.context.options.zone else { return Some(local) };
-        let civil = EPOCH.at(0, 0, 0, 0).checked_add(SignedDuration::from_nanos_i128(local)).ok()?;
+        let civil = on_the_wall(local)?;
         Some(zone.to_ambiguous_timestamp(civil).unambiguous().ok()?.as_nanosecond())
     }
 }

@@ -27,6 +27,7 @@ impl Load<'_> {
             Cell::Term(text) => export::compound(text, values).ok_or_else(|| {
                 Remark::new(format!("{} is not a compound term", quoted(text)), "").cell(at, column).into()
             }),
+            Cell::Time(moment) => self.symbols.get(moment.to_string().as_bytes(), values),
             Cell::Null => {
                 self.remarks.add(Doubt::EmptyCell, Some(column), || {
                     Remark::new("an empty cell is read as the symbol \"\"", "").row(at)

@@ -3,7 +3,6 @@
 use super::order::Order;
 use super::term::push_integer;
 use super::{Report, Section, WriteError};
-use crate::Lists;
 use rayon::prelude::*;
 use std::io::Write;
 use std::ops::Range;

@@ -3,6 +3,9 @@
 mod atomic;
 mod lines;
 mod order;
+#[cfg(feature = "parquet")]
+mod parquet;
+mod picture;
 mod tables;
 mod term;
 mod text;
@@ -107,8 +110,7 @@ struct Section<'a> {
 
 impl Report<'_> {
     fn write(&self, out: &mut dyn Write) -> Result<(), WriteError> {
-        let is_unstored =
-            |table: &Table| table.has_repeating_times() && table.iter().any(|row| row.1.as_list().is_none());
+        let is_unstored = |table: &Table| table.has_repeating_times() && table.iter().any(|row| row.1.is_too_large());
         if let Some(section) = self.sections.iter().find(|section| section.relation.parts().iter().any(is_unstored)) {
             return Err(WriteError::TooLarge(format!(
                 "the times of {} repeat in a pattern too long to write",
@@ -120,7 +122,13 @@ impl Report<'_> {
             Format::Count => text::write_counts(self, out)?,
             Format::Csv => tables::write_csv(self, out)?,
             Format::Jsonl => tables::write_jsonl(self, out)?,
-            _ => return Err(io::Error::from(io::ErrorKind::Unsupported).into()),
+            #[cfg(not(feature = "parquet"))]
+            Format::Parquet => return Err(io::Error::new(io::ErrorKind::Unsupported, crate::NO_PARQUET).into()),
+            #[cfg(feature = "parquet")]
+            Format::Parquet => parquet::write(self, out)?,
+            Format::Timeline => picture::write_terminal(self, out)?,
+            Format::Svg => picture::write_svg(self, out)?,
+            Format::Html => picture::write_html(self, out)?,
         }
         Ok(out.flush()?)
     }

@@ -3,7 +3,6 @@
 use super::lines::{self, LineStyle};
 use super::term::{push, push_integer, write_whole};
 use super::{Report, Section, WriteError};
-use crate::Lists;
 use crate::export;
 use std::io::Write;
 use templog_model::{Value, Values, View};

@@ -1,13 +1,24 @@
 //! Tables in and results out, through the crate's API.
 
+mod large;
+#[cfg(feature = "parquet")]
+mod parquet_files;
+mod pictures;
 mod reading;
+mod round_trip;
+mod writing;
 
 use std::sync::Arc;
 use templog_io::{Data, Format, Loaded, ReadError, Reader, Style, write_model};
 use templog_limits::Budget;
-use templog_model::{Model, Relation, Values};
+use templog_model::{Batch, Model, Relation, Values};
 use templog_syntax::{Program, Signature};
-use templog_time::Interval;
+use templog_time::{INFINITY, Interval, NEG_INFINITY, TimeSet};
+
+/// The formats that are tables, as far as this build has them.
+fn tables() -> impl Iterator<Item = Format> {
+    [Format::Csv, Format::Jsonl].into_iter().chain(cfg!(feature = "parquet").then_some(Format::Parquet))
+}
 
 /// A program with one `#input`, and the bytes of its table.
 struct Case {
@@ -67,4 +78,27 @@ fn bytes(model: &Model, style: Style) -> Vec<u8> {
 
 fn text(model: &Model, format: Format) -> String {
     String::from_utf8(bytes(model, Style { format, ..Style::default() })).unwrap()
+}
+
+/// The model that is just the facts of `program`.
+fn model(program: &str) -> Model {
+    let program = templog_syntax::parse_text(program).unwrap_or_else(|error| panic!("{program}: {error}"));
+    let (values, mut batches) = (Values::default(), std::collections::BTreeMap::<_, Batch>::new());
+    for fact in &program.facts {
+        let (mut tuple, times) = (Vec::new(), fact.times);
+        values.push_ground(&fact.arguments, &mut tuple);
+        let first = Interval::new(times.lo.unwrap_or(NEG_INFINITY), times.hi.unwrap_or(INFINITY));
+        batches
+            .entry(fact.predicate.clone())
+            .or_default()
+            .push_set(&tuple, TimeSet::every(first, times.every.unwrap_or(0)).view());
+    }
+    let relation =
+        |(predicate, batch): (Signature, _)| (predicate.clone(), Relation::from_batches(predicate.arity, vec![batch]));
+    let relations = batches.into_iter().rev().map(relation).collect();
+    Model { values: values.into(), relations, timeline: program.timeline, clock: program.clock, window: Interval::ALL }
+}
+
+fn seeds(usual: u64) -> std::ops::Range<u64> {
+    0..std::env::var("TEMPLOG_SEEDS").ok().and_then(|count| count.parse().ok()).unwrap_or(usual)
 }
