@@ -1,6 +1,6 @@
 //! The groups of flags that commands share.
 
-use crate::{Failure, units};
+use crate::{Failure, report, units, watch};
 use std::path::PathBuf;
 use std::time::{Duration, Instant};
 use templog::{Goal, Limits, Options, Program, ProgramBuilder};
@@ -13,10 +13,10 @@ const MAX_THREADS: i64 = 1024;
 pub struct ProgramFlags {
     /// The program's files; `-` is standard input
     #[arg(value_name = "FILE", value_hint = clap::ValueHint::FilePath)]
-    files: Vec<PathBuf>,
+    pub files: Vec<PathBuf>,
     /// More program text
     #[arg(short = 'e', value_name = "TEXT")]
-    texts: Vec<String>,
+    pub texts: Vec<String>,
     /// Look for #input files here, instead of beside the program
     #[arg(long, value_name = "DIR", value_hint = clap::ValueHint::DirPath)]
     data_dir: Option<PathBuf>,
@@ -41,14 +41,16 @@ impl ProgramFlags {
 
     /// Like [`Self::load`], for a command that needs no program.
     pub fn load_or_empty(&self, limits: &Limits) -> Result<Program, Failure> {
-        let program = self.builder().limits(limits.clone()).build()?;
+        let builder = self.files.iter().fold(self.empty_builder(), ProgramBuilder::file);
+        let builder = self.texts.iter().fold(builder, |builder, text| builder.text("-e", text));
+        let program = builder.limits(limits.clone()).build()?;
+        report::all(&program.warnings());
         Ok(program)
     }
 
-    pub fn builder(&self) -> ProgramBuilder {
-        let builder = self.files.iter().fold(Program::builder(), ProgramBuilder::file);
-        let builder = self.texts.iter().fold(builder, |builder, text| builder.text("-e", text));
-        let builder = self.data_dir.iter().fold(builder, ProgramBuilder::data_dir);
+    /// A builder that knows where the tables are.
+    pub fn empty_builder(&self) -> ProgramBuilder {
+        let builder = self.data_dir.iter().fold(Program::builder(), ProgramBuilder::data_dir);
         self.inputs.iter().fold(builder, |builder, (name, path)| builder.input(name, path))
     }
 }
@@ -75,7 +77,9 @@ impl GoalFlags {
         if self.goals.is_empty() {
             return Ok(program.goals());
         }
-        Ok(self.goals.iter().map(|text| program.goal(text)).collect::<Result<_, _>>()?)
+        let goals = self.goals.iter().map(|text| program.goal(text)).collect::<Result<Vec<_>, _>>()?;
+        goals.iter().for_each(|goal| report::all(&program.goal_warnings(goal)));
+        Ok(goals)
     }
 }
 
@@ -120,6 +124,12 @@ pub struct LimitFlags {
 impl LimitFlags {
     /// Starts the clock, the watch for Ctrl-C, and the progress line.
     pub fn start(&self) -> Limits {
+        watch::catch_interrupts(true);
+        self.limits().on_progress(watch::follow_strictly)
+    }
+
+    /// The limits, with the clock started.
+    pub fn limits(&self) -> Limits {
         let limits = Limits::new().counted_from(Instant::now()).threads(self.threads.map_or(0, usize::from));
         let limits = self.timeout.into_iter().fold(limits, Limits::timeout);
         let limits = self.max_memory.into_iter().fold(limits, Limits::max_memory);

@@ -1,9 +1,10 @@
 //! Where results go.
 
-use crate::Failure;
+use crate::{Failure, watch};
 use std::fmt::Display;
-use std::io::{BufWriter, Write, stdout};
+use std::io::{self, BufWriter, Write, stdout};
 use std::path::Path;
+use templog::OutputFile;
 
 /// Writes `result` to standard output.
 pub fn print(result: &impl Display) -> Result<(), Failure> {
@@ -15,12 +16,50 @@ pub fn write<T>(
     path: Option<&Path>,
     fill: impl FnOnce(&mut (dyn Write + Send)) -> Result<T, Failure>,
 ) -> Result<T, Failure> {
-    let sink: Box<dyn Write + Send> = match path {
-        Some(path) => Box::new(std::fs::File::create(path)?),
-        None => Box::new(stdout()),
+    let Some(path) = file(path) else {
+        watch::end_progress();
+        return buffered(stdout(), fill);
     };
-    let mut out = BufWriter::new(sink);
+    let mut file = OutputFile::create(path)?;
+    let result = buffered(&mut file, fill)?;
+    file.commit()?;
+    Ok(result)
+}
+
+/// The file that `path` names, unless it is `-`.
+pub fn file(path: Option<&Path>) -> Option<&Path> {
+    path.filter(|path| *path != Path::new("-"))
+}
+
+/// Refuses a path that cannot be a file, before a long run is spent on it.
+pub fn check(path: Option<&Path>) -> Result<(), Failure> {
+    let Some(path) = file(path) else { return Ok(()) };
+    match path.parent().filter(|folder| !folder.as_os_str().is_empty() && !folder.is_dir()) {
+        Some(folder) => Err(Failure::usage(format!("there is no folder {} for the output", folder.display()))),
+        None if path.is_dir() => Err(Failure::usage(format!("the output {} is a folder", path.display()))),
+        None => Ok(()),
+    }
+}
+
+fn buffered<T>(
+    sink: impl Write + Send,
+    fill: impl FnOnce(&mut (dyn Write + Send)) -> Result<T, Failure>,
+) -> Result<T, Failure> {
+    let mut out = BufWriter::with_capacity(1 << 16, Interruptible(sink));
     let result = fill(&mut out)?;
     out.flush()?;
     Ok(result)
+}
+
+/// A writer that fails after Ctrl-C.
+struct Interruptible<W>(W);
+
+impl<W: Write> Write for Interruptible<W> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        if watch::is_interrupted() { Err(io::Error::other("interrupted")) } else { self.0.write(bytes) }
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.0.flush()
+    }
 }

@@ -1,13 +1,17 @@
 //! Standard error: diagnostics and other remarks.
 
+use crate::watch;
 use std::fmt::Display;
 use std::io::{IsTerminal, Write, stderr};
-use templog::Diagnostic;
+use templog::{Diagnostic, Stats};
 
 /// Whether to colour what goes to `stream`.
 pub fn is_coloured(stream: &impl IsTerminal) -> bool {
-    let variable = |name| std::env::var_os(name).unwrap_or_default();
-    stream.is_terminal() && variable("NO_COLOR").is_empty() && variable("TERM") != "dumb"
+    stream.is_terminal() && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty()) && !is_dumb_terminal()
+}
+
+pub fn is_dumb_terminal() -> bool {
+    std::env::var_os("TERM").is_some_and(|terminal| terminal == "dumb")
 }
 
 pub fn one(diagnostic: &Diagnostic) {
@@ -18,6 +22,10 @@ pub fn all<'a>(diagnostics: impl IntoIterator<Item = &'a Diagnostic>) {
     diagnostics.into_iter().for_each(one);
 }
 
+pub fn stats(stats: Option<&Stats>) {
+    stats.into_iter().for_each(|stats| line(stats.to_string().trim_end()));
+}
+
 pub fn error(message: impl Display) {
     let label = if is_coloured(&stderr()) { "\x1b[1;31merror\x1b[0m" } else { "error" };
     line(format_args!("{label}: {message}"));
@@ -25,5 +33,6 @@ pub fn error(message: impl Display) {
 
 /// Writes a line. With standard error closed there is nobody to tell that this failed.
 pub fn line(text: impl Display) {
+    watch::clear_progress();
     let _ = stderr().write_all(format!("{text}\n").as_bytes());
 }

@@ -1,6 +1,6 @@
 //! How a command ends.
 
-use crate::report;
+use crate::{report, watch};
 use std::error::Error as _;
 use std::io;
 use templog::ErrorKind;
@@ -18,6 +18,13 @@ pub enum Status {
     Unknown = 3,
     /// Ctrl-C, as shells number it.
     Interrupted = 130,
+}
+
+impl Status {
+    pub fn exit(self) -> ! {
+        watch::end_progress();
+        std::process::exit(self as i32)
+    }
 }
 
 /// Why a command gave no result.
@@ -39,24 +46,28 @@ impl Failure {
             return Status::Done;
         }
         match &self {
+            _ if watch::is_interrupted() && self.cause().is_some() => report::error("the run was interrupted"),
             Self::Library(error) => report::one(error.diagnostic()),
             Self::Io(error) => report::error(error),
             Self::Usage(message) => report::error(message),
         }
         match self {
+            _ if watch::is_interrupted() => Status::Interrupted,
             Self::Library(error) if error.kind() == ErrorKind::Limit => Status::Unknown,
-            Self::Library(error) if error.kind() == ErrorKind::Interrupted => Status::Interrupted,
             _ => Status::Invalid,
         }
     }
 
     pub fn is_closed_pipe(&self) -> bool {
-        let cause = match self {
+        self.cause().is_some_and(|cause| cause.kind() == io::ErrorKind::BrokenPipe)
+    }
+
+    fn cause(&self) -> Option<&io::Error> {
+        match self {
             Self::Library(error) => error.source().and_then(|cause| cause.downcast_ref::<io::Error>()),
             Self::Io(error) => Some(error),
             Self::Usage(_) => None,
-        };
-        cause.is_some_and(|cause| cause.kind() == io::ErrorKind::BrokenPipe)
+        }
     }
 }
 

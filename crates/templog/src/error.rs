@@ -16,7 +16,7 @@ pub enum ErrorKind {
     Io,
     /// A limit was reached, or the model is beyond the engine. The command exits with status 3.
     Limit,
-    /// [`Monitor::cancel`](crate::Monitor::cancel) was called.
+    /// The hook of [`Limits::on_progress`](crate::Limits::on_progress) cancelled the call.
     Interrupted,
 }
 
@@ -57,18 +57,11 @@ impl Error {
     }
 
     pub(crate) fn stopped(stop: Stop, rule: Option<Span>, sources: &Sources) -> Self {
-        let (kind, flag) = match stop {
-            Stop::Timeout(_) => (ErrorKind::Limit, Some("--timeout")),
-            Stop::Memory(_) => (ErrorKind::Limit, Some("--max-memory")),
-            Stop::Facts(_) => (ErrorKind::Limit, Some("--max-facts")),
-            Stop::Cancelled => (ErrorKind::Interrupted, None),
-        };
-        let diagnostic = syntax::Diagnostic {
-            message: if rule.is_some() { format!("{stop} while this rule was growing") } else { stop.to_string() },
-            span: rule,
-            help: flag.map(|flag| format!("raise {flag}, or ask for less with --horizon or a guard in the rule")),
-        };
-        Self::located(kind, diagnostic, sources)
+        Self::stopped_while(stop, rule.map(|span| (span, "this rule was growing")), sources)
+    }
+
+    pub(crate) fn stopped_reading(stop: Stop, input: Span, sources: &Sources) -> Self {
+        Self::stopped_while(stop, Some((input, "this table was being read")), sources)
     }
 
     pub(crate) fn failure(failure: Failure, sources: &Sources) -> Self {
@@ -77,6 +70,21 @@ impl Error {
             Failure::Stopped(stop, rule) => Self::stopped(stop, rule, sources),
             Failure::TooLarge(diagnostic) => Self::located(ErrorKind::Limit, diagnostic, sources),
         }
+    }
+
+    fn stopped_while(stop: Stop, activity: Option<(Span, &str)>, sources: &Sources) -> Self {
+        let (kind, flag) = match stop {
+            Stop::Timeout(_) => (ErrorKind::Limit, Some("--timeout")),
+            Stop::Memory(_) => (ErrorKind::Limit, Some("--max-memory")),
+            Stop::Facts(_) => (ErrorKind::Limit, Some("--max-facts")),
+            Stop::Cancelled => (ErrorKind::Interrupted, None),
+        };
+        let diagnostic = syntax::Diagnostic {
+            message: activity.map_or_else(|| stop.to_string(), |(_, activity)| format!("{stop} while {activity}")),
+            span: activity.map(|(span, _)| span),
+            help: flag.map(|flag| format!("raise {flag}, or ask for less, as with a nearer --horizon")),
+        };
+        Self::located(kind, diagnostic, sources)
     }
 
     fn located(kind: ErrorKind, diagnostic: syntax::Diagnostic, sources: &Sources) -> Self {

@@ -1,10 +1,12 @@
-//! What a call may spend, and a handle on it while it runs.
+//! What a call may spend, and how far it has come.
 
 use crate::{Error, ErrorKind};
 use rayon::{ThreadPool, ThreadPoolBuilder};
+use std::fmt;
+use std::ops::ControlFlow;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
-use templog_limits::{Budget, Stop};
+use templog_limits::{Budget, ProgressHook, Stop};
 
 /// Room for recursion over the most deeply nested program that the parser accepts. Only touched pages cost memory.
 const STACK_BYTES: usize = 64 << 20;
@@ -20,7 +22,18 @@ pub struct Limits {
     max_memory: Option<u64>,
     max_facts: Option<u64>,
     threads: usize,
-    monitor: Monitor,
+    hook: Option<Hook>,
+}
+
+#[derive(Clone)]
+struct Hook(Arc<HookFn>);
+
+type HookFn = dyn Fn(&Progress) -> ControlFlow<()> + Send + Sync;
+
+impl fmt::Debug for Hook {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.write_str("Hook")
+    }
 }
 
 impl Limits {
@@ -54,15 +67,33 @@ impl Limits {
         Self { threads, ..self }
     }
 
-    /// Lets another thread follow and cancel the calls, through a clone of `monitor`.
-    pub fn monitor(self, monitor: &Monitor) -> Self {
-        Self { monitor: monitor.clone(), ..self }
+    /// Calls `hook` from another thread about ten times a second while a call runs. `Break` cancels the call, which
+    /// then fails with [`ErrorKind::Interrupted`].
+    pub fn on_progress(self, hook: impl Fn(&Progress) -> ControlFlow<()> + Send + Sync + 'static) -> Self {
+        Self { hook: Some(Hook(Arc::new(hook))), ..self }
     }
 
     /// Runs `work` in the thread pool, with a budget that these limits stop.
     pub(crate) fn enforce<T: Send>(&self, work: impl FnOnce(&Budget) -> Result<T, Error> + Send) -> Result<T, Error> {
-        let budget = Budget::default();
-        pool(self.threads)?.install(|| work(&budget))
+        // The hook finds the budget here, and only while the call lasts.
+        let running = Arc::new(Mutex::new(None::<Budget>));
+        let seen = Arc::downgrade(&running);
+        let on_progress = self.hook.clone().map(|Hook(hook)| {
+            Arc::new(move |progress: &templog_limits::Progress| {
+                if let Some(running) = seen.upgrade()
+                    && let Some(budget) = &*lock(&running)
+                    && hook(&Progress(*progress)).is_break()
+                {
+                    budget.stop(Stop::Cancelled);
+                }
+            }) as ProgressHook
+        });
+        let Self { timeout, started, max_memory, max_facts, .. } = *self;
+        let budget = Budget::new(templog_limits::Limits { timeout, started, max_memory, max_facts, on_progress });
+        *lock(&running) = Some(budget.clone());
+        let result = pool(self.threads)?.install(|| work(&budget));
+        *lock(&running) = None;
+        result
     }
 }
 
@@ -83,26 +114,29 @@ fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-/// A handle on running calls, for another thread. Clones are the same handle. See [`Limits::monitor`].
-#[derive(Clone, Debug, Default)]
-pub struct Monitor(Arc<Mutex<Watched>>);
+/// How far a call has come. See [`Limits::on_progress`].
+#[derive(Clone, Debug)]
+pub struct Progress(templog_limits::Progress);
 
-#[derive(Debug, Default)]
-struct Watched {
-    cancelled: bool,
-    budgets: Vec<Budget>,
-}
-
-impl Monitor {
-    /// A handle on no call yet.
-    pub fn new() -> Self {
-        Self::default()
+impl Progress {
+    /// The time that counts against the timeout.
+    pub fn elapsed(&self) -> Duration {
+        self.0.elapsed
     }
 
-    /// Makes the running calls, and all later ones, fail with [`ErrorKind::Interrupted`].
-    pub fn cancel(&self) {
-        let mut watched = lock(&self.0);
-        watched.cancelled = true;
-        watched.budgets.iter().for_each(|budget| budget.stop(Stop::Cancelled));
+    /// The facts derived so far.
+    pub fn facts(&self) -> u64 {
+        self.0.facts
+    }
+
+    /// The bytes that the process holds, where the system tells.
+    pub fn memory(&self) -> Option<u64> {
+        self.0.resident
+    }
+
+    /// Why the call should have ended by now, and how long ago. It can be stuck on a read or a write, which no limit
+    /// interrupts.
+    pub fn overdue(&self) -> Option<(Error, Duration)> {
+        self.0.stopped.map(|(stop, since)| (Error::stopped(stop, None, &Default::default()), since))
     }
 }

@@ -1,7 +1,7 @@
 //! How to evaluate a program.
 
 use crate::{Error, Limits, Program};
-use templog_syntax::{Signature, Timeline};
+use templog_syntax::Signature;
 use templog_time::Interval;
 
 /// A way to compute a model. All give the same result.
@@ -24,6 +24,7 @@ pub struct Options {
     pub(crate) depth: Option<usize>,
     pub(crate) engine: Engine,
     pub(crate) shown: Option<Vec<Signature>>,
+    pub(crate) stats: bool,
     pub(crate) limits: Limits,
 }
 
@@ -59,6 +60,11 @@ impl Options {
         self
     }
 
+    /// Measures where the time goes, for [`Model::stats`](crate::Model::stats).
+    pub fn stats(self, stats: bool) -> Self {
+        Self { stats, ..self }
+    }
+
     /// Sets the limits.
     pub fn limits(self, limits: Limits) -> Self {
         Self { limits, ..self }
@@ -66,8 +72,7 @@ impl Options {
 
     /// The instants at which atoms exist.
     pub(crate) fn window(&self, program: &Program) -> Result<Interval, Error> {
-        let whole = if program.syntax.timeline == Timeline::Naturals { Interval::starting(0) } else { Interval::ALL };
-        let asked = self.horizon.map_or(whole, |last| Interval::new(self.from.unwrap_or(-last), last));
-        Ok(asked.intersect(whole))
+        templog_lower::window(program.syntax.timeline, self.horizon, self.from)
+            .map_err(|why| Error::invalid(why, &program.sources))
     }
 }

@@ -1,26 +1,31 @@
 //! Programs, and where their texts and tables come from.
 
-use crate::{Error, Limits};
+use crate::tables::{STANDARD_INPUT, TablePaths};
+use crate::{Diagnostic, Error, ErrorKind, Limits, Severity, Term};
 use std::io::Read;
+use std::ops::RangeBounds;
 use std::path::{Path, PathBuf};
-use templog_syntax::{self as syntax, Input, Source, Sources};
+use std::sync::Arc;
+use templog_io::Data;
+use templog_syntax::{self as syntax, Fact, Input, MAX_INSTANT, Signature, Source, SourceId, Sources, Span};
 
-/// The path that stands for standard input.
-const STANDARD_INPUT: &str = "-";
+/// The place of what stands in no text.
+const NOWHERE: Span = Span { source: SourceId(u32::MAX), start: 0, end: 0 };
 
 /// A parsed program. Its `#input` tables are read each time that it is evaluated.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Default)]
 pub struct Program {
     pub(crate) syntax: syntax::Program,
     pub(crate) sources: Sources,
-    tables: Tables,
+    paths: TablePaths,
+    /// The table of each `#input`, in their order.
+    pub(crate) tables: Vec<Arc<Data>>,
 }
 
-/// Where `#input` tables are, if not where the program says.
-#[derive(Clone, Debug, Default)]
-struct Tables {
-    folder: Option<PathBuf>,
-    replaced: Vec<(String, PathBuf)>,
+impl std::fmt::Debug for Program {
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(out, "{}", self.syntax)
+    }
 }
 
 impl Program {
@@ -39,6 +44,37 @@ impl Program {
         ProgramBuilder::default()
     }
 
+    /// Adds the fact `predicate(arguments…)` at the instants `times`: `5..=5`, `3..8`, `3..`, or `..` for always.
+    ///
+    /// Fails if an instant does not fit in 62 bits.
+    pub fn add_fact(
+        &mut self,
+        predicate: &str,
+        arguments: impl IntoIterator<Item = impl Into<Term>>,
+        times: impl RangeBounds<i64>,
+    ) -> Result<(), Error> {
+        let (lo, hi) = crate::times::ends(times);
+        if let Some(instant) = lo.into_iter().chain(hi).find(|instant| instant.unsigned_abs() > MAX_INSTANT as u64) {
+            let error = Error::new(ErrorKind::Invalid, format!("the instant {instant} does not fit in 62 bits"));
+            return Err(error.help("leave the range open for a fact that holds for ever"));
+        }
+        if lo.zip(hi).is_none_or(|(lo, hi)| lo <= hi) {
+            let (arity, nodes) = Term::concatenate(arguments);
+            self.syntax.facts.push(Fact {
+                predicate: Signature { name: predicate.into(), arity },
+                arguments: nodes.into(),
+                times: syntax::Times { lo, hi, every: None },
+                span: NOWHERE,
+            });
+        }
+        Ok(())
+    }
+
+    /// What looks like a slip, such as a predicate that nothing defines or a variable that occurs once.
+    pub fn warnings(&self) -> Vec<Diagnostic> {
+        Diagnostic::resolve_all(Severity::Warning, syntax::lint(&self.syntax, &self.sources, &[], &[]), &self.sources)
+    }
+
     /// The instant that `text` names: an integer or, under `#clock`, an ISO date.
     pub fn instant(&self, text: &str) -> Result<i64, Error> {
         syntax::parse_instant(text, self.syntax.clock).map_err(|why| Error::invalid(why, &self.sources))
@@ -46,14 +82,7 @@ impl Program {
 
     /// Where the table of `input` is.
     pub(crate) fn input_path(&self, input: &Input) -> PathBuf {
-        if let Some((_, path)) = self.tables.replaced.iter().rev().find(|(name, _)| **name == *input.name) {
-            return path.clone();
-        }
-        let beside = || self.sources.get(input.span.source)?.folder.as_ref();
-        match self.tables.folder.as_ref().or_else(beside) {
-            Some(folder) if input.path != STANDARD_INPUT => folder.join(&input.path),
-            _ => PathBuf::from(&input.path),
-        }
+        self.paths.resolve(input, &self.sources)
     }
 }
 
@@ -62,7 +91,7 @@ impl Program {
 #[must_use]
 pub struct ProgramBuilder {
     parts: Vec<Part>,
-    tables: Tables,
+    paths: TablePaths,
     limits: Limits,
 }
 
@@ -81,19 +110,19 @@ impl ProgramBuilder {
 
     /// Adds a text, which messages call `name`.
     pub fn text(mut self, name: &str, text: &str) -> Self {
-        self.parts.push(Part::Text(Source { name: name.into(), folder: None, text: text.into() }));
+        self.parts.push(Part::Text(Source::inline(name, text)));
         self
     }
 
     /// Looks up relative `#input` paths in this folder, instead of beside the program.
     pub fn data_dir(mut self, folder: impl AsRef<Path>) -> Self {
-        self.tables.folder = Some(folder.as_ref().into());
+        self.paths.folder = Some(folder.as_ref().into());
         self
     }
 
     /// Replaces the path in the `#input` for `predicate`. `-` is standard input.
     pub fn input(mut self, predicate: &str, path: impl AsRef<Path>) -> Self {
-        self.tables.replaced.push((predicate.into(), path.as_ref().into()));
+        self.paths.replaced.push((predicate.into(), path.as_ref().into()));
         self
     }
 
@@ -113,7 +142,8 @@ impl ProgramBuilder {
                 });
             }
             let syntax = syntax::parse_program(&sources).map_err(|why| Error::invalid(why, &sources))?;
-            Ok(Program { syntax, sources, tables: self.tables })
+            let tables = self.paths.open(&syntax.inputs, &sources)?;
+            Ok(Program { syntax, sources, paths: self.paths, tables })
         })
     }
 }
@@ -126,8 +156,13 @@ pub(crate) fn read_source(path: &Path) -> Result<Source, Error> {
     } else {
         (path.display().to_string(), std::fs::read(path))
     };
-    let text = syntax::decode(&bytes.map_err(|cause| Error::io(&name, cause))?).map_err(|why| {
-        Error::invalid(syntax::Diagnostic { message: format!("{name}: {}", why.message), ..why }, &Sources::default())
-    })?;
+    let text = decode(&name, &bytes.map_err(|cause| Error::io(&name, cause))?)?;
     Ok(Source { name, folder: path.parent().map(Path::to_owned), text: text.into() })
+}
+
+/// The text of the file `name`, whatever its encoding.
+pub(crate) fn decode(name: &str, bytes: &[u8]) -> Result<String, Error> {
+    syntax::decode(bytes).map_err(|why| {
+        Error::invalid(syntax::Diagnostic { message: format!("{name}: {}", why.message), ..why }, &Sources::default())
+    })
 }

@@ -1,0 +1,45 @@
+//! `templog run`.
+
+use crate::results::{EvaluationFlags, OutputFlags};
+use crate::{Failure, Status, output, report};
+
+/// Print the least model
+#[derive(clap::Args)]
+#[command(after_help = "Examples:
+  templog run rules.tl                              the true, infinite model
+  templog run rules.tl --horizon 100 --show reach   one predicate, up to instant 100
+  templog run rules.tl --input contact=today.csv --output exposed.csv
+  templog run -e 'p. next^3 p :- p.' --horizon 20 --format timeline")]
+pub struct Arguments {
+    #[command(flatten)]
+    evaluation: EvaluationFlags,
+    /// Print what each application of T_P adds; needs --horizon
+    #[arg(long, conflicts_with = "stats")]
+    stages: bool,
+    #[command(flatten)]
+    output: OutputFlags,
+}
+
+pub fn execute(arguments: Arguments) -> Result<Status, Failure> {
+    let (style, path) = (arguments.output.style()?, arguments.output.path());
+    let (program, options) = arguments.evaluation.load()?;
+    if arguments.stages {
+        arguments.output.require_sections("--stages")?;
+        let stages = program.stages(&options)?;
+        let written = output::write(path, |out| {
+            stages.iter().zip(1..).try_for_each(|(added, number)| {
+                writeln!(out, "% stage {number}")?;
+                Ok(added.write(style, &mut *out)?)
+            })
+        });
+        report::all(stages.notes());
+        return written.map(|()| Status::Done);
+    }
+    let model = program.run(&options)?;
+    let written = output::write(path, |out| Ok(model.write(style, out)?));
+    report::all(model.notes());
+    report::stats(model.stats());
+    // The system takes memory back much faster than a walk over it would.
+    std::mem::forget((program, model));
+    written.map(|()| Status::Done)
+}

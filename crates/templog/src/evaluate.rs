@@ -1,0 +1,98 @@
+//! The way from a program to its relations: read the tables, lower, and run an engine.
+
+use crate::{Diagnostic, Engine, Error, Goal, Options, Program, Severity, Stats};
+use std::sync::Arc;
+use templog_limits::Budget;
+use templog_lower::{Core, Failure, PredicateId, Request};
+use templog_model::{Relation, Values};
+use templog_syntax::Sources;
+
+/// A program on its way through an engine.
+pub(crate) struct Evaluation<'a> {
+    pub program: &'a Program,
+    /// The texts that spans refer to.
+    pub sources: &'a Sources,
+    pub core: Core,
+    /// By predicate: the facts at first, and the wanted part of the model after [`Self::solve`].
+    pub relations: Vec<Relation>,
+    pub values: Arc<Values>,
+    pub shown: Vec<PredicateId>,
+    pub goal: Option<templog_lower::Goal>,
+    pub notes: Vec<Diagnostic>,
+    pub stats: Stats,
+}
+
+impl Program {
+    /// Computes the relation of `goal` or, without one, of each shown predicate.
+    pub(crate) fn evaluate<'a>(
+        &'a self,
+        goal: Option<&'a Goal>,
+        options: &Options,
+        budget: &Budget,
+    ) -> Result<Evaluation<'a>, Error> {
+        let mut evaluation = self.lower(goal, options, budget)?;
+        evaluation.solve(options, budget)?;
+        Ok(evaluation)
+    }
+
+    /// The first half of [`Self::evaluate`]: the core rules and their facts.
+    pub(crate) fn lower<'a>(
+        &'a self,
+        goal: Option<&'a Goal>,
+        options: &Options,
+        budget: &Budget,
+    ) -> Result<Evaluation<'a>, Error> {
+        let sources = goal.map_or(&self.sources, |goal| &goal.sources);
+        let request = Request {
+            goals: goal.iter().map(|goal| goal.body.clone()).collect(),
+            shown: if goal.is_some() { Some(Vec::new()) } else { options.shown.clone() },
+            horizon: options.horizon,
+            from: options.from,
+            depth: options.depth,
+        };
+        let (values, mut stats) = (Arc::new(Values::default()), Stats::default());
+        let rows = stats.time("read tables", || self.read_tables(&request, &values, budget))?;
+        let mut lowered = stats
+            .time("lower rules", || templog_lower::lower(&self.syntax, &request, rows.relations, &values, budget))
+            .map_err(|failure| Error::failure(failure, sources))?;
+        let mut notes = rows.warnings;
+        notes.extend(Diagnostic::resolve_all(Severity::Warning, lowered.warnings, sources));
+        notes.extend(Diagnostic::resolve_all(Severity::Note, lowered.notes, sources));
+        let (core, relations, shown, goal) = (lowered.core, lowered.facts, lowered.shown, lowered.goals.pop());
+        Ok(Evaluation { program: self, sources, core, relations, values, shown, goal, notes, stats })
+    }
+}
+
+impl Evaluation<'_> {
+    /// The second half of [`Program::evaluate`]: replaces the facts by the model.
+    pub fn solve(&mut self, options: &Options, budget: &Budget) -> Result<(), Error> {
+        let (core, facts, values) = (&self.core, std::mem::take(&mut self.relations), &*self.values);
+        let solved = self.stats.time("evaluate", || match options.engine {
+            Engine::Sets if options.stats => templog_sets::evaluate_with_stats(core, facts, values, budget),
+            Engine::Sets => Ok((templog_sets::evaluate(core, facts, values, budget)?, Vec::new())),
+            Engine::Ground => Ok((templog_ground::evaluate(core, facts, values, budget)?, Vec::new())),
+        });
+        let (relations, rules) = solved.map_err(|failure| self.error(failure))?;
+        self.relations = relations;
+        self.stats.add_rules(rules, self.sources);
+        Ok(())
+    }
+
+    pub fn error(&self, failure: Failure) -> Error {
+        Error::failure(failure, self.sources)
+    }
+
+    /// The shown ones among `relations`, which are by predicate.
+    pub fn model(&self, mut relations: Vec<Relation>) -> templog_model::Model {
+        let take = |&id: &PredicateId| {
+            (self.core.predicates[id].signature.clone(), std::mem::replace(&mut relations[id], Relation::empty(0)))
+        };
+        templog_model::Model {
+            values: self.values.clone(),
+            relations: self.shown.iter().map(take).collect(),
+            timeline: self.program.syntax.timeline,
+            clock: self.program.syntax.clock,
+            window: self.core.window,
+        }
+    }
+}

@@ -1,0 +1,53 @@
+//! Where the time went.
+
+use std::fmt;
+use std::time::{Duration, Instant};
+use templog_sets::RuleStats;
+use templog_syntax::Sources;
+
+/// How much of a rule's text stands for it.
+const EXCERPT: usize = 56;
+
+/// The time of each phase and, with the default engine, of each rule.
+///
+/// `Display` gives a table for people to read, whose layout may change.
+#[derive(Clone, Debug, Default)]
+pub struct Stats {
+    phases: Vec<(&'static str, Duration)>,
+    /// A line for each rule, the slowest first.
+    rules: Vec<String>,
+}
+
+impl Stats {
+    pub(crate) fn time<T>(&mut self, phase: &'static str, work: impl FnOnce() -> T) -> T {
+        let started = Instant::now();
+        let result = work();
+        self.phases.push((phase, started.elapsed()));
+        result
+    }
+
+    pub(crate) fn add_rules(&mut self, mut rules: Vec<RuleStats>, sources: &Sources) {
+        rules.sort_by_key(|rule| std::cmp::Reverse(rule.time));
+        self.rules.extend(rules.iter().map(|RuleStats { span, strategy, time, rounds, tuples }| {
+            let place = sources.locate(*span).map_or_else(String::new, |at| format!("{}:{}", at.name, at.line));
+            let text = sources.text(*span).unwrap_or_default().split_whitespace().collect::<Vec<_>>().join(" ");
+            let more = if text.chars().count() > EXCERPT { "…" } else { "" };
+            format!("{:>10.3} {rounds:>8} {tuples:>12}  {strategy:<12} {place}  {text:.EXCERPT$}{more}", millis(*time))
+        }));
+    }
+}
+
+fn millis(time: Duration) -> f64 {
+    time.as_secs_f64() * 1e3
+}
+
+impl fmt::Display for Stats {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        writeln!(out, "{:>10}  phase", "ms")?;
+        self.phases.iter().try_for_each(|(phase, time)| writeln!(out, "{:>10.3}  {phase}", millis(*time)))?;
+        if !self.rules.is_empty() {
+            writeln!(out, "\n{:>10} {:>8} {:>12}  {:<12} rule", "ms", "rounds", "tuples", "strategy")?;
+        }
+        self.rules.iter().try_for_each(|line| writeln!(out, "{line}"))
+    }
+}

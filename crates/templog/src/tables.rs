@@ -1,0 +1,131 @@
+//! Finding and reading the `#input` tables.
+
+use crate::{Diagnostic, Error, ErrorKind, Program, Severity};
+use rayon::prelude::*;
+use std::collections::{HashMap, HashSet};
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use templog_io::{Data, ReadError, Reader};
+use templog_limits::Budget;
+use templog_lower::Request;
+use templog_model::{Relation, Values};
+use templog_syntax::{self as syntax, Atom, Head, HeadKind, Input, Name, Signature, Sources, Term};
+
+/// The path that stands for standard input.
+pub(crate) const STANDARD_INPUT: &str = "-";
+
+/// Where `#input` tables are, if not where the program says.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct TablePaths {
+    pub folder: Option<PathBuf>,
+    pub replaced: Vec<(String, PathBuf)>,
+}
+
+impl TablePaths {
+    pub fn resolve(&self, input: &Input, sources: &Sources) -> PathBuf {
+        if let Some((_, path)) = self.replaced.iter().rev().find(|(name, _)| **name == *input.name) {
+            return path.clone();
+        }
+        let beside = || sources.get(input.span.source)?.folder.as_ref();
+        match self.folder.as_ref().or_else(beside) {
+            Some(folder) if input.path != STANDARD_INPUT => folder.join(&input.path),
+            _ => PathBuf::from(&input.path),
+        }
+    }
+
+    /// The table of each input. Those with one path share it, since a pipe can be read only once.
+    pub fn open(&self, inputs: &[Input], sources: &Sources) -> Result<Vec<Arc<Data>>, Error> {
+        let is_declared = |name: &str| inputs.iter().any(|input| *input.name == *name);
+        if let Some((name, path)) = self.replaced.iter().find(|(name, _)| !is_declared(name)) {
+            let error = Error::new(ErrorKind::Invalid, format!("the program has no #input for `{name}`"));
+            return Err(error.help(format!("name the columns: #input {name}(1, 2) @ 3 from {path:?}.")));
+        }
+        let mut opened = HashMap::new();
+        let open =
+            |path: &PathBuf| Arc::new(if path == Path::new(STANDARD_INPUT) { Data::stdin() } else { Data::file(path) });
+        Ok(inputs
+            .iter()
+            .map(|input| opened.entry(self.resolve(input, sources)).or_insert_with_key(open).clone())
+            .collect())
+    }
+}
+
+/// The rows of the tables, and what their readers had to say.
+pub(crate) struct Rows {
+    pub relations: Vec<(Signature, Relation)>,
+    pub warnings: Vec<Diagnostic>,
+}
+
+impl Program {
+    /// The reader of the `#input` at `index`.
+    pub(crate) fn reader<'a>(&'a self, index: usize, values: &'a Values, budget: &'a Budget) -> Reader<'a> {
+        let (clock, timeline) = (self.syntax.clock, self.syntax.timeline);
+        Reader { input: &self.syntax.inputs[index], data: &self.tables[index], clock, timeline, values, budget }
+    }
+
+    /// Reads, side by side, the tables that `request` can depend on. The others count as empty.
+    pub(crate) fn read_tables(&self, request: &Request, values: &Values, budget: &Budget) -> Result<Rows, Error> {
+        let used = used_predicates(&self.syntax, request);
+        let read = |(index, input): (usize, &Input)| {
+            let signature = Signature { name: input.name.clone(), arity: input.columns.len() };
+            if used.as_ref().is_some_and(|used| !used.contains(&signature)) {
+                return Ok(((signature, Relation::empty(input.columns.len())), Vec::new()));
+            }
+            match self.reader(index, values, budget).read() {
+                Ok(loaded) => Ok(((signature, loaded.relation), loaded.warnings)),
+                Err(ReadError::Invalid(why)) => Err(Error::invalid(why, &self.sources)),
+                Err(ReadError::Stopped(stop)) => Err(Error::stopped_reading(stop, input.span, &self.sources)),
+            }
+        };
+        // Gathered first, so that of several errors the first is reported, whichever thread is quicker.
+        let results: Vec<_> = self.syntax.inputs.par_iter().enumerate().map(read).collect();
+        let (relations, warnings): (Vec<_>, Vec<_>) = results.into_iter().collect::<Result<_, _>>()?;
+        let warnings = Diagnostic::resolve_all(Severity::Warning, warnings.into_iter().flatten(), &self.sources);
+        Ok(Rows { relations, warnings })
+    }
+}
+
+/// The predicates that anything but an `#input` mentions, or `None` if every table's terms may matter.
+fn used_predicates(program: &syntax::Program, request: &Request) -> Option<HashSet<Signature>> {
+    let is_closed = |clause: &syntax::Clause| !ranges_over_universe(&clause.head, &mut Vec::new());
+    if program.inputs.is_empty() || !program.properties.is_empty() || !program.clauses.iter().all(is_closed) {
+        return None;
+    }
+    let mut used: HashSet<_> = match &request.shown {
+        Some(shown) => shown.iter().cloned().collect(),
+        None => program.shows.iter().map(|(signature, _)| signature.clone()).collect(),
+    };
+    used.extend(program.facts.chunk_by(|a, b| a.predicate == b.predicate).map(|run| run[0].predicate.clone()));
+    let mut mention = |atom: &Atom| _ = used.insert(atom.signature());
+    for clause in &program.clauses {
+        clause.head.for_each_atom(&mut mention);
+        clause.head.for_each_body(&mut |body| body.for_each_atom(&mut mention));
+    }
+    request.goals.iter().for_each(|goal| goal.for_each_atom(&mut mention));
+    Some(used)
+}
+
+/// Whether an asserted atom has a variable that is neither `bound` nor in a body around it.
+fn ranges_over_universe(head: &Head, bound: &mut Vec<Name>) -> bool {
+    fn is_open(term: &Term, bound: &[Name]) -> bool {
+        match term {
+            Term::Variable(variable) => !bound.contains(&variable.name),
+            Term::Wildcard(_) => true,
+            Term::Number(_) | Term::Symbol(_) => false,
+            Term::Compound(_, arguments) => arguments.iter().any(|term| is_open(term, bound)),
+            Term::List(items, tail) => items.iter().chain(tail.as_deref()).any(|term| is_open(term, bound)),
+        }
+    }
+    match &head.kind {
+        HeadKind::Atom(atom) => atom.arguments.iter().any(|term| is_open(term, bound)),
+        HeadKind::And(heads) => heads.iter().any(|head| ranges_over_universe(head, bound)),
+        HeadKind::Temporal(_, head) => ranges_over_universe(head, bound),
+        HeadKind::If(head, body) => {
+            let outer = bound.len();
+            body.for_each_variable(&mut |variable| bound.push(variable.name.clone()));
+            let ranges = ranges_over_universe(head, bound);
+            bound.truncate(outer);
+            ranges
+        }
+    }
+}
