@@ -58,8 +58,9 @@ impl Interpretation<'_> {
             }
             Formula::Not(part) => {
                 let holding = Sorted::from_vec(self.satisfy(part, bound, rows.clone())?);
-                let asked: Sorted<(Row, ())> = rows.into_iter().map(|row| (row, ())).collect();
-                Ok(Sorted::from_antijoin(&asked, &holding, |row, ()| row.clone()).elements)
+                // Datafrog's antijoin of two `Relation`s is always empty: it reads only a `Variable`'s recent tuples.
+                rows.retain(|row| holding.binary_search(row).is_err());
+                Ok(rows)
             }
             Formula::Sometime(offsets, part) => self.quantify(part, *offsets, bound, &rows, |_, _| true),
             Formula::Throughout(offsets, part) => {
