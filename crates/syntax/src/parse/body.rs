@@ -3,32 +3,44 @@
 use super::node::{Infix, Kind, Node, Prefix};
 use super::reader::{Outcome, Reader};
 use crate::lexical::{excerpt, is_reserved, leading_word};
-use crate::{Aggregate, Atom, Body, BodyKind, Diagnostic, Name, Span};
+use crate::{Aggregate, Atom, Body, BodyKind, Diagnostic, Name, Range, Span};
+
+type Binary = fn(Box<Body>, Range, Box<Body>) -> BodyKind;
 
 impl Reader<'_> {
     pub(super) fn body(&self, node: Node) -> Outcome<Body> {
         let Node { kind, span, .. } = node.ungrouped();
+        let is_aggregate = |side: &Node| matches!(side.kind, Kind::Aggregate(..));
         let kind = match kind {
-            Kind::And(parts) => BodyKind::And(self.bodies(parts)?),
-            Kind::Or(parts) => BodyKind::Or(self.bodies(parts)?),
-            Kind::Prefix(prefix, operand) => {
-                self.refuse_operator_as_name(span, &operand)?;
-                let operand = Box::new(self.body(*operand)?);
-                match prefix {
-                    Prefix::Not => BodyKind::Not(operand),
-                    Prefix::Exists(variables) => BodyKind::Exists(variables, operand),
-                    Prefix::Temporal(operator) => BodyKind::Temporal(operator, operand),
-                }
+            Kind::And(parts) => self.bodies(parts).map(BodyKind::And),
+            Kind::Or(parts) => self.bodies(parts).map(BodyKind::Or),
+            Kind::Prefix(prefix, operand) => self.prefixed_body(prefix, *operand, span),
+            Kind::Infix(left, Infix::Since(range), _, right) => self.binary(BodyKind::Since, *left, range, *right),
+            Kind::Infix(left, Infix::Until(range), _, right) => self.binary(BodyKind::Until, *left, range, *right),
+            Kind::Infix(left, Infix::Unify | Infix::Is, _, right) if is_aggregate(&right) => {
+                self.equation(*left, *right)
             }
-            Kind::Infix(left, Infix::Since(range), _, right) => {
-                BodyKind::Since(Box::new(self.body(*left)?), range, Box::new(self.body(*right)?))
-            }
-            Kind::Infix(left, Infix::Until(range), _, right) => {
-                BodyKind::Until(Box::new(self.body(*left)?), range, Box::new(self.body(*right)?))
-            }
-            other => self.literal(other, span)?,
+            Kind::Infix(left, Infix::Unify, _, right) if is_aggregate(&left) => self.equation(*right, *left),
+            other => self.literal(other, span),
         };
-        Ok(Body { kind, span })
+        kind.map(|kind| Body { kind, span })
+    }
+
+    fn boxed_body(&self, node: Node) -> Outcome<Box<Body>> {
+        self.body(node).map(Box::new)
+    }
+
+    fn prefixed_body(&self, prefix: Prefix, operand: Node, span: Span) -> Outcome<BodyKind> {
+        self.refuse_operator_as_name(span, &operand)?;
+        self.boxed_body(operand).map(|operand| match prefix {
+            Prefix::Not => BodyKind::Not(operand),
+            Prefix::Exists(variables) => BodyKind::Exists(variables, operand),
+            Prefix::Temporal(operator) => BodyKind::Temporal(operator, operand),
+        })
+    }
+
+    fn binary(&self, join: Binary, left: Node, range: Range, right: Node) -> Outcome<BodyKind> {
+        Ok(join(self.boxed_body(left)?, range, self.boxed_body(right)?))
     }
 
     fn bodies(&self, nodes: Vec<Node>) -> Outcome<Vec<Body>> {
@@ -49,10 +61,6 @@ impl Reader<'_> {
             },
             Kind::Typed(term, annotation) => BodyKind::HasType(self.term(*term)?, *annotation),
             Kind::Infix(left, infix, place, right) => match infix {
-                Infix::Unify | Infix::Is if matches!(right.kind, Kind::Aggregate(..)) => {
-                    self.equation(*left, *right)?
-                }
-                Infix::Unify if matches!(left.kind, Kind::Aggregate(..)) => self.equation(*right, *left)?,
                 Infix::Unify => self.equation(*left, *right)?,
                 Infix::Differ => BodyKind::Differ(self.term(*left)?, self.term(*right)?),
                 Infix::Is => BodyKind::Is(self.term(*left)?, self.expression(*right)?),

@@ -42,7 +42,10 @@ impl<'t> Reader<'t> {
     }
 
     fn tighter_than(&self, floor: Strength, run: &mut Pairs<'t>) -> Outcome<Node> {
-        let mut left = self.operand(run)?;
+        self.operand(run).and_then(|left| self.continued(left, floor, run))
+    }
+
+    fn continued(&self, mut left: Node, floor: Strength, run: &mut Pairs<'t>) -> Outcome<Node> {
         while let Some(level) = run.peek().map(|operator| strength(&operator)).filter(|level| *level > floor) {
             left = match level {
                 Strength::And | Strength::Or => self.junction(left, level, run)?,
@@ -110,27 +113,35 @@ impl<'t> Reader<'t> {
         })
     }
 
+    /// The functions that recurse through here are kept small, since an unoptimised build gives each value in them
+    /// its own place on the stack.
     fn operand(&self, run: &mut Pairs<'t>) -> Outcome<Node> {
         let first = take(run);
         let span = self.span(&first);
-        let operand = match first.as_rule() {
-            Rule::prefix | Rule::exists => return self.nested(span, || self.prefixed(&first, span, run)),
-            Rule::minus if run.peek().is_some_and(|next| next.as_rule() == Rule::number) => {
-                let digits = take(run);
-                self.number(&format!("-{}", digits.as_str()), span.to(self.span(&digits)))?
-            }
-            Rule::minus => {
-                let operand = self.nested(span, || self.operand(run))?;
-                let span = span.to(operand.span);
-                return Node::new(Kind::Negate(Box::new(operand)), span);
-            }
-            Rule::number => self.number(first.as_str(), span)?,
-            _ => Node::new(self.nested(span, || self.primary(&first))?, span)?,
-        };
-        match run.peek().filter(|next| next.as_rule() == Rule::annotation) {
+        let operand = self.nested(span, || match first.as_rule() {
+            Rule::prefix | Rule::exists => self.prefixed(&first, span, run),
+            Rule::minus => self.negated(span, run),
+            Rule::number => self.number(first.as_str(), span),
+            Rule::variable => Node::new(Kind::Variable(first.as_str().into()), span),
+            Rule::group => self.tree(nth(&first, 1)).and_then(|inner| Node::new(Kind::Group(Box::new(inner)), span)),
+            Rule::call => self.call(&first, span),
+            Rule::list => self.list(&first, span),
+            _ => self.aggregate(&first, span),
+        });
+        operand.and_then(|operand| match run.peek().filter(|next| next.as_rule() == Rule::annotation) {
             Some(_) => self.typed(operand, nth(&take(run), 1)),
             None => Ok(operand),
+        })
+    }
+
+    fn negated(&self, minus: Span, run: &mut Pairs<'t>) -> Outcome<Node> {
+        if run.peek().is_some_and(|next| next.as_rule() == Rule::number) {
+            let digits = take(run);
+            return self.number(&format!("-{}", digits.as_str()), minus.to(self.span(&digits)));
         }
+        let operand = self.operand(run)?;
+        let span = minus.to(operand.span);
+        Node::new(Kind::Negate(Box::new(operand)), span)
     }
 
     fn number(&self, numeral: &str, span: Span) -> Outcome<Node> {
@@ -212,16 +223,6 @@ impl<'t> Reader<'t> {
         self.place(&range, time::range(nth(&range, 1).as_str(), nth(&range, 3).as_str(), self.clock))
     }
 
-    fn primary(&self, primary: &Pair<'t>) -> Outcome<Kind> {
-        match primary.as_rule() {
-            Rule::variable => Ok(Kind::Variable(primary.as_str().into())),
-            Rule::group => Ok(Kind::Group(Box::new(self.tree(nth(primary, 1))?))),
-            Rule::call => self.call(primary),
-            Rule::list => self.list(primary),
-            _ => self.aggregate(primary),
-        }
-    }
-
     fn trees(&self, parent: &Pair<'t>, rule: Rule) -> Outcome<Vec<Node>> {
         let mut trees = Vec::new();
         for run in children(parent, rule) {
@@ -230,31 +231,34 @@ impl<'t> Reader<'t> {
         Ok(trees)
     }
 
-    fn call(&self, call: &Pair<'t>) -> Outcome<Kind> {
+    fn call(&self, call: &Pair<'t>, span: Span) -> Outcome<Node> {
         let symbol = nth(call, 0);
         let arguments = match child(call, Rule::arguments) {
             Some(arguments) => self.trees(&arguments, Rule::argument)?,
             None => Vec::new(),
         };
-        Ok(Kind::Call { name: self.name(&symbol)?, is_quoted: symbol.as_rule() == Rule::quoted, arguments })
+        let is_quoted = symbol.as_rule() == Rule::quoted;
+        self.name(&symbol).and_then(|name| Node::new(Kind::Call { name, is_quoted, arguments }, span))
     }
 
-    fn list(&self, list: &Pair<'t>) -> Outcome<Kind> {
+    fn list(&self, list: &Pair<'t>, span: Span) -> Outcome<Node> {
         let mut items = Vec::new();
         for part in list.clone().into_inner() {
             match part.as_rule() {
                 Rule::argument => items.push(self.tree(part)?),
-                Rule::typed_item => {
-                    items.push(self.typed(self.operand(&mut part.clone().into_inner())?, nth(&part, 2))?)
-                }
+                Rule::typed_item => items.push(self.typed_item(&part)?),
                 _ => {}
             }
         }
         let tail = child(list, Rule::bar).and_then(|_| items.pop());
-        Ok(Kind::List(items, tail.map(Box::new)))
+        Node::new(Kind::List(items, tail.map(Box::new)), span)
     }
 
-    fn aggregate(&self, aggregate: &Pair<'t>) -> Outcome<Kind> {
+    fn typed_item(&self, item: &Pair<'t>) -> Outcome<Node> {
+        self.typed(self.operand(&mut item.clone().into_inner())?, nth(item, 2))
+    }
+
+    fn aggregate(&self, aggregate: &Pair<'t>, span: Span) -> Outcome<Node> {
         let name = nth(aggregate, 0);
         let function = match name.as_str() {
             "count" => AggregateFunction::Count,
@@ -268,7 +272,7 @@ impl<'t> Reader<'t> {
         };
         let tuple = self.trees(aggregate, Rule::component)?;
         let body = self.tree(nth(aggregate, 2 * tuple.len() + 2))?;
-        Ok(Kind::Aggregate(function, tuple, Box::new(body)))
+        Node::new(Kind::Aggregate(function, tuple, Box::new(body)), span)
     }
 }
 

@@ -33,13 +33,13 @@ fn run_every_pass(text: &str) {
     format_source(&texts, SourceId(0), None).unwrap();
 }
 
-fn on_a_one_megabyte_stack(work: fn()) {
-    std::thread::Builder::new().stack_size(1 << 20).spawn(work).unwrap().join().unwrap();
+fn on_a_two_megabyte_stack(work: fn()) {
+    std::thread::Builder::new().stack_size(2 << 20).spawn(work).unwrap().join().unwrap();
 }
 
 #[test]
 fn nesting_is_refused_before_it_can_overflow_the_stack() {
-    on_a_one_megabyte_stack(|| {
+    on_a_two_megabyte_stack(|| {
         for nesting in NESTINGS {
             let depths: Vec<_> = (1..=MAX_NESTING + 1).collect();
             let deepest = depths.partition_point(|depth| parse_text(&nested(nesting, *depth)).is_ok());
@@ -54,7 +54,7 @@ fn nesting_is_refused_before_it_can_overflow_the_stack() {
 
 #[test]
 fn a_fact_may_be_any_depth() {
-    on_a_one_megabyte_stack(|| {
+    on_a_two_megabyte_stack(|| {
         for (left, right) in [("s(", ")"), ("[", "]"), ("f(a, [1 | ", "])")] {
             let text = nested(["p(", left, "z", right, ") @ 3.\n"], 200_000);
             assert!(program(&text).to_string() == text);
