@@ -22,7 +22,7 @@ mod types;
 pub use arithmetic::{expand_arithmetic, uses_arithmetic};
 pub use constructive::{Answers, Oracle, constructive_answers};
 pub use error::Error;
-pub use prepare::{Check, has_work, prepare};
+pub use prepare::{Check, prepare};
 pub use rewrite::{Rule, Step};
 pub use simplify::{Options, Simplified, simplify};
 pub use types::Type;

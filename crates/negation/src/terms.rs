@@ -9,7 +9,7 @@ pub(crate) type Substitution = FxHashMap<Name, Term>;
 /// The deepest term that substitution may build. Functions here recurse on terms, and results must parse again.
 pub(crate) const MAX_DEPTH: usize = 48;
 
-/// The largest term that is substituted for a variable, which keeps repeated doubling in check.
+/// The largest term that substitution may build, which keeps repeated doubling in check.
 const MAX_SIZE: usize = 4096;
 
 /// A source of new variable names. Their leading 0 sets them apart from those that resolving scopes gives.
@@ -75,16 +75,21 @@ pub(crate) fn is_ground(term: &Term) -> bool {
     !any_subterm(term, &|term| matches!(term, Term::Variable(_) | Term::Wildcard(_)))
 }
 
-pub(crate) fn size(term: &Term) -> usize {
-    1 + arguments(term).map(size).sum::<usize>()
-}
-
-/// Whether the term is small and shallow enough to be the result of a substitution.
-pub(crate) fn is_modest(term: &Term) -> bool {
-    fn depth(term: &Term) -> usize {
-        1 + arguments(term).map(depth).max().unwrap_or(0)
+/// Whether `term` would stay small and shallow enough with `value` in place of the variable.
+pub(crate) fn has_room(term: &Term, name: &Name, value: &Term) -> bool {
+    /// The size and depth of a term in which the variable has the size and depth `each`.
+    fn measure(term: &Term, name: &Name, each: (usize, usize)) -> (usize, usize) {
+        if as_variable(term) == Some(name) {
+            return each;
+        }
+        let parts = arguments(term).map(|argument| measure(argument, name, each));
+        parts.fold((1, 1), |(size, depth), part| (size + part.0, depth.max(part.1 + 1)))
     }
-    depth(term) <= MAX_DEPTH && size(term) <= MAX_SIZE
+    if arguments(value).next().is_none() || !mentions(term, &|inner| inner == name) {
+        return true;
+    }
+    let (size, depth) = measure(term, name, measure(value, name, (1, 1)));
+    size <= MAX_SIZE && depth <= MAX_DEPTH
 }
 
 /// Replaces each variable and `_` for which `replace` gives a term.

@@ -1,5 +1,6 @@
 //! The way from a program to its relations: read the tables, lower, and run an engine.
 
+use crate::simplify::{Form, prepare};
 use crate::{Diagnostic, Engine, Error, Goal, Options, Program, Severity, Stats};
 use std::sync::Arc;
 use templog_limits::Budget;
@@ -18,6 +19,8 @@ pub(crate) struct Evaluation<'a> {
     pub values: Arc<Values>,
     pub shown: Vec<PredicateId>,
     pub goal: Option<templog_lower::Goal>,
+    /// The checks on declared properties, each with the predicate that holds of its counterexamples.
+    pub checks: Vec<(templog_negation::Check, PredicateId)>,
     pub notes: Vec<Diagnostic>,
     pub stats: Stats,
 }
@@ -30,36 +33,51 @@ impl Program {
         options: &Options,
         budget: &Budget,
     ) -> Result<Evaluation<'a>, Error> {
-        let mut evaluation = self.lower(goal, options, budget)?;
+        let mut evaluation = self.lower_in(Form::Simplified, goal, options, budget)?;
         evaluation.solve(options, budget)?;
+        evaluation.verify()?;
         Ok(evaluation)
     }
 
-    /// The first half of [`Self::evaluate`]: the core rules and their facts.
+    /// The first half of [`Self::evaluate`]: the core rules, with their negations as written, and their facts.
     pub(crate) fn lower<'a>(
         &'a self,
         goal: Option<&'a Goal>,
         options: &Options,
         budget: &Budget,
     ) -> Result<Evaluation<'a>, Error> {
+        self.lower_in(Form::Written, goal, options, budget)
+    }
+
+    fn lower_in<'a>(
+        &'a self,
+        form: Form,
+        goal: Option<&'a Goal>,
+        options: &Options,
+        budget: &Budget,
+    ) -> Result<Evaluation<'a>, Error> {
         let sources = goal.map_or(&self.sources, |goal| &goal.sources);
-        let request = Request {
+        let mut request = Request {
             goals: goal.iter().map(|goal| goal.body.clone()).collect(),
             shown: if goal.is_some() { Some(Vec::new()) } else { options.shown.clone() },
             horizon: options.horizon,
             from: options.from,
             depth: options.depth,
         };
+        let (syntax, checks) =
+            prepare(&self.syntax, &mut request, form, budget).map_err(|why| Error::negation(why, sources))?;
         let (values, mut stats) = (Arc::new(Values::default()), Stats::default());
         let rows = stats.time("read tables", || self.read_tables(&request, &values, budget))?;
         let mut lowered = stats
-            .time("lower rules", || templog_lower::lower(&self.syntax, &request, rows.relations, &values, budget))
+            .time("lower rules", || templog_lower::lower(&syntax, &request, rows.relations, &values, budget))
             .map_err(|failure| Error::failure(failure, sources))?;
         let mut notes = rows.warnings;
         notes.extend(Diagnostic::resolve_all(Severity::Warning, lowered.warnings, sources));
         notes.extend(Diagnostic::resolve_all(Severity::Note, lowered.notes, sources));
+        let checked = lowered.goals.split_off(request.goals.len() - checks.len());
+        let checks = checks.into_iter().zip(checked.into_iter().map(|goal| goal.predicate)).collect();
         let (core, relations, shown, goal) = (lowered.core, lowered.facts, lowered.shown, lowered.goals.pop());
-        Ok(Evaluation { program: self, sources, core, relations, values, shown, goal, notes, stats })
+        Ok(Evaluation { program: self, sources, core, relations, values, shown, goal, checks, notes, stats })
     }
 }
 

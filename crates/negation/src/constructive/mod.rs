@@ -45,6 +45,8 @@ pub struct Answers {
 }
 
 /// Finds up to `most` answers of `goal` at the instant `at`. `oracle` proves goals against the same program.
+///
+/// The rows of the program's tables must be among its facts.
 pub fn constructive_answers(
     program: &Program,
     goal: &Body,

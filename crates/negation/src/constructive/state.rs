@@ -5,7 +5,7 @@ use crate::bodies::{
     and, equation, erase_type_variables, for_each_mut, for_each_term_mut, has_type, substitute, type_test,
 };
 use crate::rewrite::{Types, as_type_test, decide, flatten};
-use crate::terms::{Fresh, Substitution, as_variable, decompose, is_ground, is_modest, substitute_term, variable};
+use crate::terms::{Fresh, Substitution, as_variable, decompose, has_room, is_ground, substitute_term, variable};
 use crate::theory::Theory;
 use crate::types::Type;
 use std::collections::VecDeque;
@@ -138,18 +138,17 @@ impl State {
         let within = self.types.0.shift_remove(&name).unwrap_or_default();
         self.pending.extend(type_test(&value, &within, span));
         self.wake(&name);
-        let grows = matches!(value, Term::Compound(..) | Term::List(..));
-        let substitution = Substitution::from_iter([(name, value)]);
-        let mut fits = true;
+        let mut fits = self.answer.iter().all(|term| has_room(term, &name, &value));
         for body in &mut self.pending {
-            substitute(body, &substitution);
-            for_each_term_mut(body, &mut |term| fits &= !grows || is_modest(term));
+            for_each_term_mut(body, &mut |term| fits &= has_room(term, &name, &value));
         }
-        for term in &mut self.answer {
-            substitute_term(term, &substitution);
-            fits &= !grows || is_modest(term);
+        if !fits {
+            return Err(Halt::TooLarge(span));
         }
-        if fits { Ok(()) } else { Err(Halt::TooLarge(span)) }
+        let substitution = Substitution::from_iter([(name, value)]);
+        self.pending.iter_mut().for_each(|body| substitute(body, &substitution));
+        self.answer.iter_mut().for_each(|term| substitute_term(term, &substitution));
+        Ok(())
     }
 
     /// Gives a variable a type that it does not yet have. A type with one member is an equation.

@@ -58,9 +58,6 @@ enum Link<'a> {
 impl Call<'_> {
     fn cases(&mut self) -> Option<Vec<Body>> {
         let (predicate, program, instant) = (self.atom.signature(), self.program, self.instant);
-        if program.inputs.iter().any(|input| input.name == predicate.name) {
-            return None;
-        }
         let facts = program.facts.iter().filter(|fact| fact.predicate == predicate && includes(fact.times, instant));
         let mut cases: Vec<_> =
             facts.map(|fact| Some(self.matching(&arguments(fact)?, Vec::new()))).collect::<Option<_>>()?;

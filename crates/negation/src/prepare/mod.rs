@@ -7,7 +7,7 @@ mod rule;
 pub use checks::Check;
 
 use crate::Error;
-use crate::arithmetic::{BuiltIns, expand_program, uses_arithmetic};
+use crate::arithmetic::{BuiltIns, expand_program};
 use crate::bodies::{Names, any_within, conjuncts};
 use crate::property::Property;
 use crate::rigid::permanent_part;
@@ -21,11 +21,6 @@ use templog_syntax::{
     Asserted, Body, BodyKind, Clause, Head, HeadKind, Program, Signature, answer_variables, resolve_goal_scopes,
     resolve_scopes,
 };
-
-/// Whether [`prepare`] has anything to do. Unless a body names a built-in, it reads no fact.
-pub fn has_work(program: &Program, goals: &[Body]) -> bool {
-    !program.properties.is_empty() || uses_arithmetic(program, goals)
-}
 
 /// Rewrites the clauses and `goals`. `windowed` says whether they will run under a horizon.
 ///

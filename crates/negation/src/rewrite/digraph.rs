@@ -1,7 +1,7 @@
 //! A negative goal as a checklist and a digraph (section 3 of the paper).
 
 use crate::bodies::{Names, and, exists, for_each_term_mut, not, renamed_apart, renaming, substitute, type_test};
-use crate::terms::{Fresh, Substitution, as_variable, is_modest, mentions, variable};
+use crate::terms::{Fresh, Substitution, as_variable, has_room, mentions, variable};
 use crate::types::Type;
 use rustc_hash::FxHashMap;
 use std::collections::VecDeque;
@@ -84,6 +84,11 @@ impl Negation {
         self.remaining
     }
 
+    /// What a copy costs: the gaps count too.
+    pub fn size(&self) -> usize {
+        self.atoms.len()
+    }
+
     pub fn atoms(&self) -> impl Iterator<Item = &Body> {
         self.atoms.iter().flatten()
     }
@@ -156,16 +161,18 @@ impl Negation {
     pub fn eliminate(&mut self, name: &Name, value: &Term) -> bool {
         let Some(local) = self.locals.get(name) else { return false };
         let substitution = Substitution::from_iter([(name.clone(), value.clone())]);
-        let grows = matches!(value, Term::Compound(..) | Term::List(..));
         let mut changed = Vec::new();
-        for &node in &local.links {
+        let mut nodes = local.links.clone();
+        nodes.sort_unstable();
+        nodes.dedup();
+        for node in nodes {
             let Some(mut atom) = self.atoms[node].clone() else { continue };
-            substitute(&mut atom, &substitution);
             let mut fits = true;
-            for_each_term_mut(&mut atom, &mut |term| fits &= !grows || is_modest(term));
+            for_each_term_mut(&mut atom, &mut |term| fits &= has_room(term, name, value));
             if !fits {
                 return false;
             }
+            substitute(&mut atom, &substitution);
             changed.push((node, atom));
         }
         for (node, atom) in changed {

@@ -139,11 +139,11 @@ impl<'a> Rewriter<'a> {
         match task {
             Task::Goal(goal) => self.conjoin(Rc::unwrap_or_clone(goal), branch),
             Task::Output(output) => {
-                let output = self.own(output, |output| output.residual.len());
+                let output = self.own(output, |output| output.residual.size());
                 self.take_output(output, branch)
             }
             Task::Negation(negation) => {
-                let mut negation = self.own(negation, Negation::len);
+                let mut negation = self.own(negation, Negation::size);
                 let outcome = self.derive(&mut negation, branch);
                 if matches!(outcome, Outcome::Remains) {
                     branch.agenda.push(Task::Negation(Rc::new(negation)));

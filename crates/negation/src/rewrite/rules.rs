@@ -136,7 +136,7 @@ impl<'a> Rewriter<'a> {
         let Some((last, others)) = extraction.relevant.split_last() else { return Outcome::Holds };
         let mut parts = Vec::new();
         for index in others {
-            self.copied += negation.len();
+            self.copied += negation.size();
             let (residual, renaming) = negation.renamed(self.fresh);
             let mut atom = atom.clone();
             substitute(&mut atom, &renaming);

@@ -1,1 +1,0 @@
-//! Negative goals rewritten as positive ones.
