@@ -1,16 +1,149 @@
 //! Recursion with no horizon, or a far one.
+//!
+//! A recursion that settles is simply run. One that outlasts a modest allowance is sampled over a short stretch, each
+//! tuple's period is guessed from the sample, and the algebra of repeating sets then tells how far the guess is
+//! right: for ever, or until an input disturbs it. `docs/infinite.md` has the argument.
+//!
+//! | module | job |
+//! | --- | --- |
+//! | [`forward`] | the search for a recursion that only looks back, and has a first instant |
+//! | [`monotone`] | the search for any other, which has no negation |
+//! | [`sample`] | the next stretch of a forward recursion |
+//! | [`guess`] | how a set of instants might go on |
+//! | [`step`], [`blocks`] | the two proofs |
 
-use crate::context::{Break, Context, Halt};
+mod blocks;
+mod effort;
+mod formulas;
+mod forward;
+mod guess;
+mod monotone;
+mod sample;
+mod step;
+mod tables;
+
+use crate::context::{Context, Halt};
 use crate::data::Database;
 use crate::recursion;
-use templog_lower::{Component, Failure};
+use crate::shape::{self, Direction};
+use effort::Effort;
+use step::Step;
+use tables::Tables;
+use templog_lower::{Component, Failure, Formula, PredicateId, Rule};
 use templog_model::Relation;
+use templog_syntax::{Diagnostic, Span};
+use templog_time::{Interval, NEG_INFINITY};
+
+/// In a window of fewer instants than this there is too little to skip.
+const SHORT_WINDOW: u64 = 1 << 12;
+
+/// A recursive component in its setting.
+#[derive(Clone, Copy)]
+struct Recursion<'a> {
+    cx: Context<'a>,
+    /// The inputs, and the facts of `predicates`.
+    db: &'a Database,
+    predicates: &'a [PredicateId],
+    rules: &'a [Rule],
+}
+
+/// A result, or `None` if it is out of reach with the effort allowed.
+type Attempt<T> = Result<Option<T>, Failure>;
 
 /// The relations of a recursive component's predicates.
 pub(crate) fn solve(cx: Context<'_>, db: &Database, component: &Component) -> Result<Vec<Relation>, Failure> {
-    let allowance = if cx.window.is_bounded() { u64::MAX } else { 1 << 24 };
-    recursion::solve(cx, db, &component.predicates, &component.rules, allowance).map_err(|halt| match halt {
-        Halt::Failed(failure) => failure,
-        Halt::Exhausted(span) => Break::Endless.in_rule(span),
-    })
+    let recursion = Recursion { cx, db, predicates: &component.predicates, rules: &component.rules };
+    let effort = Effort::new(recursion);
+    let allowance = match cx.window.count() {
+        Some(length) if length < SHORT_WINDOW || !recursion.can_skip() => u64::MAX,
+        None if !recursion.moves() => effort.ceiling(),
+        _ => effort.allowance(),
+    };
+    let is_last_word = allowance != effort.allowance();
+    let failure = match recursion::solve(cx, db, recursion.predicates, recursion.rules, allowance) {
+        Ok(relations) => return Ok(relations),
+        Err(Halt::Exhausted(span)) => no_finite_form(span, cx.window),
+        Err(Halt::Failed(failure @ Failure::TooLarge(_))) => failure,
+        Err(Halt::Failed(failure)) => return Err(failure),
+    };
+    let found = if is_last_word { None } else { search(recursion, effort)? };
+    found.map(Tables::into_relations).ok_or(failure)
+}
+
+fn search(recursion: Recursion<'_>, effort: Effort) -> Attempt<Tables> {
+    let Recursion { cx, predicates, rules, .. } = recursion;
+    if shape::direction(predicates, rules) != Some(Direction::Forward) {
+        return monotone::solve(recursion, effort);
+    }
+    let (step, nothing) = (Step::new(recursion), recursion.facts().map(|_| Default::default()));
+    let start = match cx.window.lo {
+        NEG_INFINITY => match step.apply(&nothing, effort.ceiling())? {
+            Some(unprompted) => unprompted.first_difference(&nothing).unwrap_or(0),
+            None => return Ok(None),
+        },
+        first => first,
+    };
+    if start > NEG_INFINITY {
+        forward::solve(recursion, &step, start, effort)
+    } else if shape::is_monotone(rules, predicates) {
+        monotone::solve(recursion, effort)
+    } else {
+        Err(no_first_instant(rules[0].span))
+    }
+}
+
+/// Refuses a recursion through negation that reaches back without end.
+pub(crate) fn no_first_instant(rule: Span) -> Failure {
+    let message = "this recursion through `not` or an aggregate has no first instant to start from";
+    let help = "make its atoms false before some instant, or give `--horizon` and `--from`";
+    Failure::Invalid(Diagnostic::at(rule, message).help(help))
+}
+
+fn no_finite_form(rule: Span, window: Interval) -> Failure {
+    let help = if window.is_bounded() { "give a nearer `--horizon`" } else { "bound the instants with `--horizon`" };
+    let message = "no finite form was found for this rule's results: they keep growing, or take too long to repeat";
+    Failure::TooLarge(Diagnostic::at(rule, message).help(help))
+}
+
+/// Turns a result that is too large into one that is out of reach, since another guess may avoid it.
+fn attempt<T>(result: Result<T, impl Into<Halt>>) -> Attempt<T> {
+    match result.map_err(Into::into) {
+        Ok(value) => Ok(Some(value)),
+        Err(Halt::Exhausted(_) | Halt::Failed(Failure::TooLarge(_))) => Ok(None),
+        Err(Halt::Failed(failure)) => Err(failure),
+    }
+}
+
+impl Recursion<'_> {
+    fn facts(&self) -> Tables {
+        self.predicates.iter().map(|&predicate| self.db.table(predicate).clone().clip(self.cx.window)).collect()
+    }
+
+    /// The database with `facts` in place of the component's own.
+    fn with_facts(&self, facts: Tables) -> Database {
+        let mut db = self.db.clone();
+        std::iter::zip(self.predicates, facts).for_each(|(&predicate, table)| db.set(predicate, table));
+        db
+    }
+
+    /// Its model, if `allowance` steps reach it.
+    fn run(&self, allowance: u64) -> Attempt<Tables> {
+        let relations = attempt(recursion::solve(self.cx, self.db, self.predicates, self.rules, allowance))?;
+        let tables = relations.map(|relations| relations.into_iter().map(Relation::into_table).collect::<Tables>());
+        Ok(tables.filter(|tables| !tables.is_too_large()))
+    }
+
+    /// Whether some rule reads the component at another instant than its head's.
+    fn moves(&self) -> bool {
+        self.rules.iter().any(|rule| formulas::offsets(&rule.body, self.predicates).is_some_and(|d| d != formulas::NOW))
+    }
+
+    /// Whether a guess over a long bounded stretch can be checked without visiting each instant, as `now` would.
+    fn can_skip(&self) -> bool {
+        let mut tells_time = false;
+        for rule in self.rules {
+            rule.body.walk(&mut |formula| tells_time |= matches!(formula, Formula::Now(_)));
+        }
+        self.moves() && !tells_time
+    }
 }

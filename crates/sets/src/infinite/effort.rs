@@ -1,0 +1,73 @@
+//! How much a search for a period may spend. It counts steps rather than seconds, so every machine gives one verdict.
+
+use super::Recursion;
+use crate::recursion::invents_values;
+use std::collections::BTreeSet;
+
+/// The steps that any recursion gets before its period is looked for, and the extra for each interval that it reads.
+const FIRST_ALLOWANCE: (u64, u64) = (1 << 10, 16);
+
+/// The steps after which a search gives up, and the extra for each interval read and each tuple that cannot be new
+/// for ever.
+const CEILING: (u64, u64) = (1 << 23, 64);
+
+/// A search's account.
+pub(super) struct Effort {
+    inputs: u64,
+    invents_values: bool,
+    tuples: u64,
+    allowance: u64,
+    spent: u64,
+}
+
+impl Effort {
+    pub fn new(recursion: Recursion<'_>) -> Self {
+        let Recursion { db, rules, .. } = recursion;
+        let atoms = rules.iter().flat_map(|rule| rule.body.atoms().into_iter().chain([&rule.head]));
+        let read: BTreeSet<_> = atoms.map(|atom| atom.predicate).collect();
+        let inputs =
+            (rules.len() + read.into_iter().map(|read| db.table(read).stored_intervals()).sum::<usize>()) as u64;
+        let allowance = FIRST_ALLOWANCE.0 + FIRST_ALLOWANCE.1 * inputs;
+        Self { inputs, invents_values: rules.iter().any(invents_values), tuples: 0, allowance, spent: 0 }
+    }
+
+    /// The number of rules and of intervals that they read.
+    pub fn inputs(&self) -> u64 {
+        self.inputs
+    }
+
+    /// The steps that the next attempt may take.
+    pub fn allowance(&self) -> u64 {
+        self.allowance
+    }
+
+    /// The steps that the whole search may take.
+    pub fn ceiling(&self) -> u64 {
+        CEILING.0 + CEILING.1 * (self.inputs + self.tuples)
+    }
+
+    /// Notes the size of the model so far. An attempt that did much less would not repay the cost of starting it.
+    pub fn note_size(&mut self, tuples: u64, intervals: u64) {
+        self.tuples = if self.invents_values { 0 } else { tuples };
+        self.allowance = self.allowance.max(intervals);
+    }
+
+    pub fn spend(&mut self, steps: u64) {
+        self.spent = self.spent.saturating_add(steps);
+    }
+
+    /// Doubles the allowance, as far as there are steps left.
+    pub fn escalate(&mut self) {
+        self.allowance = (2 * self.allowance).min(self.ceiling().saturating_sub(self.spent)).max(self.allowance);
+    }
+
+    /// Accounts for an attempt that ran out of steps.
+    pub fn fail(&mut self) {
+        self.spend(self.allowance);
+        self.escalate();
+    }
+
+    pub fn is_spent(&self) -> bool {
+        self.spent >= self.ceiling()
+    }
+}

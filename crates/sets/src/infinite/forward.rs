@@ -1,0 +1,96 @@
+//! The model of a recursion that only looks back: sample a stretch, guess the rest, skip as far as that is right.
+
+use super::effort::Effort;
+use super::sample::sample;
+use super::step::Step;
+use super::tables::Tables;
+use super::{Attempt, Recursion, guess};
+use crate::shape::Direction;
+use templog_lower::Failure;
+use templog_time::{Instant, Interval};
+
+/// The length of the first sample.
+const FIRST_LENGTH: Instant = 32;
+
+/// Instants fit in 62 bits.
+pub(super) const LAST_INSTANT: Instant = (1 << 62) - 1;
+
+/// The model of `recursion`, which is empty before `start`.
+pub(super) fn solve(recursion: Recursion<'_>, step: &Step<'_>, start: Instant, effort: Effort) -> Attempt<Tables> {
+    let history = recursion.facts().map(|_| Default::default());
+    let mut search = Search { recursion, step, effort, history, next: start, length: FIRST_LENGTH, skips: 0 };
+    let window = recursion.cx.window;
+    while search.next <= window.hi {
+        if search.next > LAST_INSTANT || search.effort.is_spent() {
+            // A horizon is a promise to go on to the end, however long that takes.
+            let rest = Interval::new(search.next, window.hi);
+            let rest = if window.is_bounded() { sample(recursion, &search.history, rest, u64::MAX)? } else { None };
+            return Ok(rest.map(|rest| search.history.union(&rest)));
+        }
+        search.advance()?;
+    }
+    Ok(Some(search.history))
+}
+
+struct Search<'a> {
+    recursion: Recursion<'a>,
+    step: &'a Step<'a>,
+    effort: Effort,
+    /// The model before `next`.
+    history: Tables,
+    next: Instant,
+    /// The length of the next sample, which grows towards the allowance until a guess is right.
+    length: Instant,
+    /// How often a guess has been right for a while.
+    skips: u64,
+}
+
+impl Search<'_> {
+    /// Extends the history by a sample, and by what can be guessed from that.
+    fn advance(&mut self) -> Result<(), Failure> {
+        let end = (self.next + self.length - 1).min(self.recursion.cx.window.hi).min(LAST_INSTANT);
+        let allowance = self.effort.allowance();
+        let Some(sampled) = sample(self.recursion, &self.history, Interval::new(self.next, end), allowance)? else {
+            self.effort.fail();
+            self.length = (self.length / 8).max(1);
+            return Ok(());
+        };
+        let (tuples, steps) = (self.history.tuples(), 2 * sampled.stored_intervals());
+        (self.history, self.next) = (self.history.union(&sampled), end + 1);
+        self.effort.spend(steps);
+        self.effort.note_size(self.history.tuples(), 2 * self.history.stored_intervals());
+        // While most intervals are those of tuples never seen before, nothing has had the time to repeat.
+        let is_growing = 4 * (self.history.tuples() - tuples) > steps.max(allowance / 4);
+        if end == self.recursion.cx.window.hi || (!is_growing && self.skip()?) {
+            return Ok(());
+        }
+        self.effort.escalate();
+        let room = self.effort.allowance() / (steps + steps / 4 + 1);
+        self.length = self.length.saturating_mul(room.clamp(1, 8) as Instant).min(LAST_INSTANT);
+        Ok(())
+    }
+
+    /// Guesses the rest of the model, and extends the history by as much as is proved. Returns whether that paid.
+    fn skip(&mut self) -> Result<bool, Failure> {
+        let window = self.recursion.cx.window;
+        let rest = Interval::new(self.next, window.hi);
+        let guess = guess::continuation(&self.history, rest, Direction::Forward, self.effort.allowance());
+        let guess = self.history.union(&guess);
+        let stepped = if guess.is_too_large() { None } else { self.step.apply(&guess, self.effort.allowance())? };
+        let Some(stepped) = stepped else {
+            self.effort.spend(self.effort.allowance());
+            return Ok(false);
+        };
+        let right_until = stepped.first_difference(&guess).unwrap_or(window.hi);
+        debug_assert!(right_until >= self.next, "a sample is part of the model");
+        // Each change of an input may cut one guess short, through no fault of the guess.
+        let paid = right_until.saturating_sub(self.next) > self.length && self.skips < 4 * self.effort.inputs();
+        if paid {
+            self.skips += 1;
+        } else {
+            self.effort.spend(guess.stored_intervals());
+        }
+        (self.history, self.next) = (stepped.clip(Interval::new(window.lo, right_until)), right_until + 1);
+        Ok(paid)
+    }
+}
