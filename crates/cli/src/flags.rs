@@ -41,11 +41,16 @@ impl ProgramFlags {
 
     /// Like [`Self::load`], for a command that needs no program.
     pub fn load_or_empty(&self, limits: &Limits) -> Result<Program, Failure> {
-        let builder = self.files.iter().fold(self.empty_builder(), ProgramBuilder::file);
-        let builder = self.texts.iter().fold(builder, |builder, text| builder.text("-e", text));
-        let program = builder.limits(limits.clone()).build()?;
+        let program = self.load_without_warnings(limits)?;
         report::all(&program.warnings());
         Ok(program)
+    }
+
+    /// Like [`Self::load_or_empty`], for a command to which an undefined predicate is no mistake.
+    pub fn load_without_warnings(&self, limits: &Limits) -> Result<Program, Failure> {
+        let builder = self.files.iter().fold(self.empty_builder(), ProgramBuilder::file);
+        let builder = self.texts.iter().fold(builder, |builder, text| builder.text("-e", text));
+        Ok(builder.limits(limits.clone()).build()?)
     }
 
     /// A builder that knows where the tables are.
@@ -65,7 +70,12 @@ pub struct GoalFlags {
 impl GoalFlags {
     /// The goals of `--goal`, or else the program's own, of which there must be one.
     pub fn resolve(&self, program: &Program) -> Result<Vec<Goal>, Failure> {
-        let goals = self.optional(program)?;
+        Ok(self.warn(program, self.resolve_without_warnings(program)?))
+    }
+
+    /// Like [`Self::resolve`], but reports no warnings.
+    pub fn resolve_without_warnings(&self, program: &Program) -> Result<Vec<Goal>, Failure> {
+        let goals = self.parse(program)?;
         if goals.is_empty() {
             return Err(Failure::usage("there is no goal: give --goal 'p(X)', or write `?- p(X).` in the program"));
         }
@@ -74,12 +84,20 @@ impl GoalFlags {
 
     /// Like [`Self::resolve`], for a command that needs no goal.
     pub fn optional(&self, program: &Program) -> Result<Vec<Goal>, Failure> {
+        Ok(self.warn(program, self.parse(program)?))
+    }
+
+    /// Reports on the goals of `--goal`. The program's warnings cover its own.
+    fn warn(&self, program: &Program, goals: Vec<Goal>) -> Vec<Goal> {
+        goals.iter().take(self.goals.len()).for_each(|goal| report::all(&program.goal_warnings(goal)));
+        goals
+    }
+
+    fn parse(&self, program: &Program) -> Result<Vec<Goal>, Failure> {
         if self.goals.is_empty() {
             return Ok(program.goals());
         }
-        let goals = self.goals.iter().map(|text| program.goal(text)).collect::<Result<Vec<_>, _>>()?;
-        goals.iter().for_each(|goal| report::all(&program.goal_warnings(goal)));
-        Ok(goals)
+        Ok(self.goals.iter().map(|text| program.goal(text)).collect::<Result<_, _>>()?)
     }
 }
 

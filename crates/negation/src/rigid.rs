@@ -29,7 +29,9 @@ pub(crate) fn rigid_predicates(program: &Program) -> FxHashSet<Signature> {
     for clause in &program.clauses {
         let rule = timeless_rule(clause, timeline);
         clause.head.for_each_atom(&mut |atom| note(&atom.signature(), rule.is_some()));
-        rules.extend(rule);
+        if let Some((head, Some(body))) = rule {
+            head.for_each_atom(&mut |atom| rules.push((atom.signature(), body)));
+        }
     }
     let forced: FxHashSet<_> = program.clauses.iter().filter_map(|clause| made_rigid(clause, timeline)).collect();
     rigid.retain(|signature| !varying.contains(signature));
@@ -38,7 +40,7 @@ pub(crate) fn rigid_predicates(program: &Program) -> FxHashSet<Signature> {
         let reads_varying = |body: &Body| {
             any_within(body, |inner| matches!(&inner.kind, BodyKind::Atom(atom) if !rigid.contains(&atom.signature())))
         };
-        let lost = rules.iter().filter(|(_, body)| body.is_some_and(reads_varying)).map(|(head, _)| head.signature());
+        let lost = rules.iter().filter(|(_, body)| reads_varying(body)).map(|(head, _)| head.clone());
         let lost: Vec<_> = lost.filter(|head| rigid.contains(head) && !forced.contains(head)).collect();
         if lost.is_empty() {
             return rigid;
@@ -65,14 +67,23 @@ pub(crate) fn permanent_part(clause: &Clause, timeline: Timeline) -> Option<&Hea
 }
 
 /// The head and body of a permanent clause that has no temporal operator.
-fn timeless_rule(clause: &Clause, timeline: Timeline) -> Option<(&Atom, Option<&Body>)> {
+fn timeless_rule(clause: &Clause, timeline: Timeline) -> Option<(&Head, Option<&Body>)> {
     use BodyKind::{Now, Since, Temporal, Until};
     let timeless =
         |body| !any_within(body, |inner| matches!(inner.kind, Temporal(..) | Since(..) | Until(..) | Now(_)));
-    match &permanent_part(clause, timeline)?.kind {
-        HeadKind::Atom(atom) => Some((atom, None)),
-        HeadKind::If(head, body) if timeless(body) => as_atom(head).map(|atom| (atom, Some(body))),
-        _ => None,
+    let permanent = permanent_part(clause, timeline)?;
+    match &permanent.kind {
+        HeadKind::If(head, body) => (is_immediate(head) && timeless(body)).then_some((head, Some(body))),
+        _ => is_immediate(permanent).then_some((permanent, None)),
+    }
+}
+
+/// Whether the head asserts its atoms only at the instant at which it is asserted.
+pub(crate) fn is_immediate(head: &Head) -> bool {
+    match &head.kind {
+        HeadKind::Atom(_) => true,
+        HeadKind::And(all) => all.iter().all(is_immediate),
+        HeadKind::Temporal(..) | HeadKind::If(..) => false,
     }
 }
 

@@ -26,11 +26,11 @@ pub struct Arguments {
 
 pub fn execute(arguments: Arguments) -> Result<Status, Failure> {
     let limits = arguments.limits.start();
-    let program = arguments.program.load_or_empty(&limits)?;
+    let program = arguments.program.load_without_warnings(&limits)?;
     let options = SimplifyOptions::new().trace(arguments.trace).limits(limits);
     let options =
         arguments.max_disjuncts.into_iter().fold(options, |options, most| options.max_disjuncts(most as usize));
-    let goals = arguments.goals.resolve(&program)?;
+    let goals = arguments.goals.resolve_without_warnings(&program)?;
     for goal in &goals {
         let simplified = program.simplify(goal, &options)?;
         simplified.steps().for_each(report::line);

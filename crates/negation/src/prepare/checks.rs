@@ -3,10 +3,12 @@
 use crate::bodies::{and, equation, exists, free_variables, not, or, renamed_apart, type_test};
 use crate::property::{Mode, Property};
 use crate::rewrite::{Demand, Reliance};
-use crate::terms::{Fresh, variable};
+use crate::terms::{Fresh, binder, variable};
 use crate::types::Type;
 use rustc_hash::FxHashSet;
-use templog_syntax::{Atom, Body, BodyKind, Diagnostic, Name, PropertyKind, Span, Term, predicate_name};
+use templog_syntax::{
+    Aggregate, AggregateFunction, Atom, Body, BodyKind, Diagnostic, Name, PropertyKind, Span, Term, predicate_name,
+};
 
 /// One way in which a computed relation can break a declared property.
 #[derive(Clone, Debug)]
@@ -106,6 +108,12 @@ impl Draft<'_> {
             .collect()
     }
 
+    /// The atom, with its outputs in the subtype.
+    fn holds_in(&self, subtype: &[Type], arguments: &[Term]) -> Body {
+        let atom = self.atom(&self.property.written.name, arguments);
+        and([atom].into_iter().chain(self.outputs_in(subtype, arguments)).collect(), self.span)
+    }
+
     /// The same inputs, and new variables for the outputs.
     fn other_outputs(&self, arguments: &[Term], fresh: &mut Fresh) -> (Vec<Term>, Vec<Name>) {
         let mut other = arguments.to_vec();
@@ -142,9 +150,7 @@ impl Checks {
             Breach::Neither(other.clone())
         } else {
             let (wanted, outputs) = draft.other_outputs(&arguments, fresh);
-            let mut found = vec![draft.atom(name, &wanted)];
-            found.extend(draft.outputs_in(&mode.subtypes[subtype], &wanted));
-            conditions.push(not(exists(&outputs, and(found, span))));
+            conditions.push(not(exists(&outputs, draft.holds_in(&mode.subtypes[subtype], &wanted))));
             Breach::Gap(mode.subtypes[subtype].clone())
         };
         let inputs: Vec<_> = mode.inputs.iter().map(|(at, _)| arguments[*at].clone()).collect();
@@ -180,18 +186,26 @@ impl Checks {
     }
 }
 
+/// Finds two outputs in one subtype. A single output is compared with the least one for its inputs, and not with
+/// each, so that a relation that is far from being a function has no more counterexamples than tuples.
 fn uniqueness(draft: &Draft<'_>, subtype: &[Type], first: &[Term], fresh: &mut Fresh) -> Check {
     let span = draft.span;
     let (second, _) = draft.other_outputs(first, fresh);
+    let mut conditions = [draft.holds(first), draft.outputs_in(subtype, first)].concat();
+    if let [at] = draft.mode.outputs[..] {
+        let (each, names) = draft.other_outputs(first, fresh);
+        let least = Aggregate {
+            result: second[at].clone(),
+            function: AggregateFunction::Min,
+            tuple: vec![each[at].clone()],
+            body: draft.holds_in(subtype, &each),
+            locals: names.iter().map(binder).collect(),
+        };
+        conditions.push(Body { kind: BodyKind::Aggregate(Box::new(least)), span });
+    } else {
+        conditions.push(draft.holds_in(subtype, &second));
+    }
     let differs = |at: &usize| Body { kind: BodyKind::Differ(first[*at].clone(), second[*at].clone()), span };
-    let conditions = [
-        draft.holds(first),
-        draft.outputs_in(subtype, first),
-        vec![
-            draft.atom(&draft.property.written.name, &second),
-            or(draft.mode.outputs.iter().map(differs).collect(), span),
-        ],
-        draft.outputs_in(subtype, &second),
-    ];
-    draft.check(Breach::Twice, &[first, &second].concat(), conditions.concat(), fresh)
+    conditions.push(or(draft.mode.outputs.iter().map(differs).collect(), span));
+    draft.check(Breach::Twice, &[&second, first].concat(), conditions, fresh)
 }

@@ -10,7 +10,7 @@ use crate::Error;
 use crate::arithmetic::{BuiltIns, expand_program};
 use crate::bodies::{Names, any_within, conjuncts};
 use crate::property::Property;
-use crate::rigid::permanent_part;
+use crate::rigid::{is_immediate, permanent_part};
 use crate::terms::{Fresh, has_wildcard, mentions};
 use crate::theory::Theory;
 use checks::Checks;
@@ -125,15 +125,6 @@ impl Pass<'_> {
             }
         }
         Ok(())
-    }
-}
-
-/// Whether the head asserts its atoms only at the instant of the body.
-fn is_immediate(head: &Head) -> bool {
-    match &head.kind {
-        HeadKind::Atom(_) => true,
-        HeadKind::And(all) => all.iter().all(is_immediate),
-        HeadKind::Temporal(..) | HeadKind::If(..) => false,
     }
 }
 
