@@ -28,7 +28,12 @@ pub(super) struct Claim {
 /// The longest first part of the claim that is proved, given that the atoms of `known` belong to the least model.
 pub(super) fn prove(recursion: Recursion<'_>, known: &Tables, claim: &Claim, allowance: u64) -> Attempt<Tables> {
     let Claim { guess, span, direction, detour } = claim;
-    let Some(block) = block_length(guess, detour.saturating_add(reach(recursion.rules, recursion.predicates))) else {
+    let Recursion { rules, predicates, .. } = recursion;
+    // An unbounded operator may have to wait a period for its witness.
+    let mut offsets = rules.iter().filter_map(|rule| formulas::offsets(&rule.body, predicates));
+    let waits = offsets.any(|offsets| direction.orient(offsets).hi == INFINITY);
+    let wait = if waits { 2 * periods(guess).max().unwrap_or(0) } else { 0 };
+    let Some(block) = block_length(guess, reach(rules, predicates).saturating_add(detour + wait)) else {
         return Ok(None);
     };
     let mut db = recursion.db.clone();
@@ -71,11 +76,14 @@ pub(super) fn reach(rules: &[Rule], predicates: &[PredicateId]) -> Instant {
     rules.iter().map(|rule| of(&rule.body, predicates)).max().unwrap_or(0)
 }
 
+fn periods(guess: &Tables) -> impl Iterator<Item = Instant> {
+    guess.times().flat_map(|times| times.repeats()).map(|(_, period)| period)
+}
+
 /// At least four times `margin`. A multiple of the guess's periods keeps the sets small, if there is one nearby.
 fn block_length(guess: &Tables, margin: Instant) -> Option<Instant> {
     let least = margin.checked_mul(4).filter(|&least| least < LONGEST_BLOCK / 16)?;
-    let mut periods = guess.times().flat_map(|times| times.repeats()).map(|(_, period)| period);
-    let joint = periods.try_fold(1, |joint: Instant, period| {
+    let joint = periods(guess).try_fold(1, |joint: Instant, period| {
         (joint / joint.gcd(&period)).checked_mul(period).filter(|&joint| joint <= 16 * least)
     });
     let joint = joint.unwrap_or(1);

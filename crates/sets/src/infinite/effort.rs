@@ -1,8 +1,9 @@
 //! How much a search for a period may spend. It counts steps rather than seconds, so every machine gives one verdict.
 
-use super::Recursion;
+use super::{LAST_INSTANT, Recursion};
 use crate::recursion::invents_values;
 use std::collections::BTreeSet;
+use templog_time::Instant;
 
 /// The steps that any recursion gets before its period is looked for, and the extra for each interval that it reads.
 const FIRST_ALLOWANCE: (u64, u64) = (1 << 10, 16);
@@ -11,13 +12,18 @@ const FIRST_ALLOWANCE: (u64, u64) = (1 << 10, 16);
 /// for ever.
 const CEILING: (u64, u64) = (1 << 23, 64);
 
+/// A tuple turns on, and then off.
+pub(super) const STEPS_PER_INTERVAL: u64 = 2;
+
 /// A search's account.
 pub(super) struct Effort {
+    /// The number of rules and of intervals that they read.
     inputs: u64,
     invents_values: bool,
     tuples: u64,
     allowance: u64,
     spent: u64,
+    excused: u64,
 }
 
 impl Effort {
@@ -28,12 +34,7 @@ impl Effort {
         let inputs =
             (rules.len() + read.into_iter().map(|read| db.table(read).stored_intervals()).sum::<usize>()) as u64;
         let allowance = FIRST_ALLOWANCE.0 + FIRST_ALLOWANCE.1 * inputs;
-        Self { inputs, invents_values: rules.iter().any(invents_values), tuples: 0, allowance, spent: 0 }
-    }
-
-    /// The number of rules and of intervals that they read.
-    pub fn inputs(&self) -> u64 {
-        self.inputs
+        Self { inputs, invents_values: rules.iter().any(invents_values), tuples: 0, allowance, spent: 0, excused: 0 }
     }
 
     /// The steps that the next attempt may take.
@@ -49,7 +50,7 @@ impl Effort {
     /// Notes the size of the model so far. An attempt that did much less would not repay the cost of starting it.
     pub fn note_size(&mut self, tuples: u64, intervals: u64) {
         self.tuples = if self.invents_values { 0 } else { tuples };
-        self.allowance = self.allowance.max(intervals);
+        self.allowance = self.allowance.max(STEPS_PER_INTERVAL * intervals);
     }
 
     pub fn spend(&mut self, steps: u64) {
@@ -65,6 +66,18 @@ impl Effort {
     pub fn fail(&mut self) {
         self.spend(self.allowance);
         self.escalate();
+    }
+
+    /// Whether a guess that was right for a while may go uncharged. Each change of an input can cut one short.
+    pub fn excuse(&mut self) -> bool {
+        self.excused += 1;
+        self.excused <= 4 * self.inputs
+    }
+
+    /// The length of a stretch that should fit the allowance, given one of `length` that gave so many intervals.
+    pub fn lengthen(&self, length: Instant, intervals: u64) -> Instant {
+        let room = self.allowance / (STEPS_PER_INTERVAL * intervals + intervals / 2 + 1);
+        length.saturating_mul(room.clamp(1, 8) as Instant).min(LAST_INSTANT)
     }
 
     pub fn is_spent(&self) -> bool {

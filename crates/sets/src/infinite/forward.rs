@@ -1,10 +1,10 @@
 //! The model of a recursion that only looks back: sample a stretch, guess the rest, skip as far as that is right.
 
-use super::effort::Effort;
+use super::effort::{Effort, STEPS_PER_INTERVAL};
 use super::sample::sample;
 use super::step::Step;
 use super::tables::Tables;
-use super::{Attempt, Recursion, guess};
+use super::{Attempt, LAST_INSTANT, Recursion, guess};
 use crate::shape::Direction;
 use templog_lower::Failure;
 use templog_time::{Instant, Interval};
@@ -12,13 +12,10 @@ use templog_time::{Instant, Interval};
 /// The length of the first sample.
 const FIRST_LENGTH: Instant = 32;
 
-/// Instants fit in 62 bits.
-pub(super) const LAST_INSTANT: Instant = (1 << 62) - 1;
-
 /// The model of `recursion`, which is empty before `start`.
 pub(super) fn solve(recursion: Recursion<'_>, step: &Step<'_>, start: Instant, effort: Effort) -> Attempt<Tables> {
     let history = recursion.facts().map(|_| Default::default());
-    let mut search = Search { recursion, step, effort, history, next: start, length: FIRST_LENGTH, skips: 0 };
+    let mut search = Search { recursion, step, effort, history, next: start, length: FIRST_LENGTH };
     let window = recursion.cx.window;
     while search.next <= window.hi {
         if search.next > LAST_INSTANT || search.effort.is_spent() {
@@ -41,8 +38,6 @@ struct Search<'a> {
     next: Instant,
     /// The length of the next sample, which grows towards the allowance until a guess is right.
     length: Instant,
-    /// How often a guess has been right for a while.
-    skips: u64,
 }
 
 impl Search<'_> {
@@ -55,18 +50,17 @@ impl Search<'_> {
             self.length = (self.length / 8).max(1);
             return Ok(());
         };
-        let (tuples, steps) = (self.history.tuples(), 2 * sampled.stored_intervals());
+        let (tuples, intervals) = (self.history.tuples(), sampled.stored_intervals());
         (self.history, self.next) = (self.history.union(&sampled), end + 1);
-        self.effort.spend(steps);
-        self.effort.note_size(self.history.tuples(), 2 * self.history.stored_intervals());
-        // While most intervals are those of tuples never seen before, nothing has had the time to repeat.
-        let is_growing = 4 * (self.history.tuples() - tuples) > steps.max(allowance / 4);
+        self.effort.spend(STEPS_PER_INTERVAL * intervals);
+        self.effort.note_size(self.history.tuples(), self.history.stored_intervals());
+        // While many tuples are new, little has had the time to repeat.
+        let is_growing = self.history.tuples() > tuples + tuples / 4;
         if end == self.recursion.cx.window.hi || (!is_growing && self.skip()?) {
             return Ok(());
         }
         self.effort.escalate();
-        let room = self.effort.allowance() / (steps + steps / 4 + 1);
-        self.length = self.length.saturating_mul(room.clamp(1, 8) as Instant).min(LAST_INSTANT);
+        self.length = self.effort.lengthen(self.length, intervals);
         Ok(())
     }
 
@@ -83,11 +77,8 @@ impl Search<'_> {
         };
         let right_until = stepped.first_difference(&guess).unwrap_or(window.hi);
         debug_assert!(right_until >= self.next, "a sample is part of the model");
-        // Each change of an input may cut one guess short, through no fault of the guess.
-        let paid = right_until.saturating_sub(self.next) > self.length && self.skips < 4 * self.effort.inputs();
-        if paid {
-            self.skips += 1;
-        } else {
+        let paid = right_until.saturating_sub(self.next) > self.length && self.effort.excuse();
+        if !paid {
             self.effort.spend(guess.stored_intervals());
         }
         (self.history, self.next) = (stepped.clip(Interval::new(window.lo, right_until)), right_until + 1);

@@ -32,10 +32,13 @@ use tables::Tables;
 use templog_lower::{Component, Failure, Formula, PredicateId, Rule};
 use templog_model::Relation;
 use templog_syntax::{Diagnostic, Span};
-use templog_time::{Interval, NEG_INFINITY};
+use templog_time::{Instant, Interval, NEG_INFINITY};
 
 /// In a window of fewer instants than this there is too little to skip.
 const SHORT_WINDOW: u64 = 1 << 12;
+
+/// Instants fit in 62 bits.
+const LAST_INSTANT: Instant = (1 << 62) - 1;
 
 /// A recursive component in its setting.
 #[derive(Clone, Copy)]

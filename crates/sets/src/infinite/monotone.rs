@@ -6,9 +6,8 @@
 
 use super::blocks::{self, Claim};
 use super::effort::Effort;
-use super::forward::LAST_INSTANT;
 use super::tables::Tables;
-use super::{Attempt, Recursion, attempt, formulas, guess};
+use super::{Attempt, LAST_INSTANT, Recursion, attempt, formulas, guess};
 use crate::join;
 use crate::shape::Direction;
 use templog_lower::{Failure, Rule};
@@ -16,6 +15,9 @@ use templog_time::{Instant, Interval, TimeSet};
 
 /// How many stretches of the frontier are pushed on in one pass.
 const STRETCHES_PER_PASS: usize = 4;
+
+/// A proof works on repeating sets, each step of which counts many intervals, so it gets this many allowances.
+const PROOF_ALLOWANCE: u64 = 16;
 
 /// The least model of `recursion`, which must be monotone.
 pub(super) fn solve(recursion: Recursion<'_>, effort: Effort) -> Attempt<Tables> {
@@ -28,7 +30,9 @@ pub(super) fn solve(recursion: Recursion<'_>, effort: Effort) -> Attempt<Tables>
             return Ok(Some(search.known));
         }
         search.known = stepped;
-        search.push(&frontier)?;
+        if search.push(&frontier)? {
+            continue;
+        }
         if let Some(model) = search.run(recursion.rules, search.effort.allowance())? {
             return Ok(Some(model));
         }
@@ -69,13 +73,15 @@ impl Search<'_> {
         Recursion { db: &db, rules, ..self.recursion }.run(allowance)
     }
 
-    /// Derives all it can near the ends of `frontier`, and tries to leap on from there in both directions.
-    fn push(&mut self, frontier: &Tables) -> Result<(), Failure> {
+    /// Derives all it can near the ends of `frontier`, and tries to leap on from there in both directions. Returns
+    /// whether a leap paid.
+    fn push(&mut self, frontier: &Tables) -> Result<bool, Failure> {
         let radius = self.radius.min(LAST_INSTANT / 4);
         let ends = frontier.times().filter_map(|times| times.hull()).flat_map(|hull| [hull.lo, hull.hi]);
         let ends = ends.filter(|end| end.abs() <= LAST_INSTANT);
         let near: TimeSet = ends.map(|end| Interval::new(end - radius, end + radius)).collect();
         let stretches: Vec<_> = near.view().intervals_in(Interval::ALL).collect();
+        let (mut has_leapt, mut gained) = (false, 0);
         for _ in 0..stretches.len().min(STRETCHES_PER_PASS) {
             let stretch = stretches[self.turn % stretches.len()];
             self.turn += 1;
@@ -83,37 +89,45 @@ impl Search<'_> {
             let Some(known) = self.run(&rules, self.effort.allowance())? else {
                 self.effort.spend(self.effort.allowance());
                 self.radius = (radius / 2).max(2);
-                return Ok(());
+                return Ok(false);
             };
+            gained = gained.max(known.subtract(&self.known).stored_intervals());
             self.known = known;
             for direction in [Direction::Forward, Direction::Backward] {
                 // Near the stretch's end, atoms are missing whose derivations pass beyond it.
-                self.leap(direction, direction.orient(stretch).hi - radius / 4)?;
+                has_leapt |= self.leap(direction, direction.orient(stretch).hi - radius / 4)?;
             }
         }
         self.effort.note_size(self.known.tuples(), self.known.stored_intervals());
-        self.radius = 2 * radius;
+        if has_leapt && self.effort.excuse() {
+            return Ok(true);
+        }
+        self.radius = self.effort.lengthen(radius, gained).max(radius + radius / 2);
         self.detour += self.detour / 2;
-        Ok(())
+        Ok(false)
     }
 
     /// Adds what can be proved of a guess at the instants from `start` on, both being measured in `direction`.
-    fn leap(&mut self, direction: Direction, start: Instant) -> Result<(), Failure> {
+    /// Returns whether that went further than a push.
+    fn leap(&mut self, direction: Direction, start: Instant) -> Result<bool, Failure> {
         let window = direction.orient(self.recursion.cx.window);
         if !window.contains(start) {
-            return Ok(());
+            return Ok(false);
         }
         let (span, allowance) = (direction.orient(Interval::new(start, window.hi)), self.effort.allowance());
         let guess = guess::continuation(&self.known, span, direction, allowance);
         if guess.is_too_large() || guess.subtract(&self.known).tuples() == 0 {
-            return Ok(());
+            return Ok(false);
         }
-        let claim = Claim { guess, span, direction, detour: self.detour };
-        let proved = blocks::prove(self.recursion, &self.known, &claim, 16 * allowance)?;
-        match proved.map(|proved| self.known.union(&proved)).filter(|known| !known.is_too_large()) {
-            Some(known) => self.known = known,
-            None => self.effort.spend(16 * allowance),
-        }
-        Ok(())
+        let (claim, allowance) = (Claim { guess, span, direction, detour: self.detour }, PROOF_ALLOWANCE * allowance);
+        let proved = blocks::prove(self.recursion, &self.known, &claim, allowance)?;
+        let Some(known) = proved.map(|proved| self.known.union(&proved)).filter(|known| !known.is_too_large()) else {
+            self.effort.spend(allowance);
+            return Ok(false);
+        };
+        let gained = known.subtract(&self.known);
+        self.known = known;
+        let mut hulls = gained.times().filter_map(|times| times.hull());
+        Ok(hulls.any(|hull| direction.orient(hull).hi.saturating_sub(start) > self.radius))
     }
 }
