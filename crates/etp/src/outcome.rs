@@ -5,7 +5,7 @@ use templog_limits::Stop;
 use templog_syntax::Name;
 
 /// The default of [`Options::max_steps`]: a few seconds.
-pub const DEFAULT_STEPS: u64 = 10_000_000;
+pub const DEFAULT_STEPS: u64 = 5_000_000;
 
 /// How to search.
 #[derive(Clone, Debug)]

@@ -129,7 +129,7 @@ impl Prover<'_> {
         let mut settled = true;
         for &instance in &candidates {
             if self.notes.answers.len() < self.wanted && !self.notes.answers.contains_key(&instance.1) {
-                match automaton::decide(&mut search, instance, self.rules.at, &mut Vec::new())? {
+                match automaton::decide(&mut search, instance, self.rules.at, 0)? {
                     Some(true) => {
                         let tree = self.notes.tree(&mut search, |tree| tree.induction(instance));
                         self.notes.answers.insert(instance.1, tree);
@@ -179,7 +179,7 @@ impl Prover<'_> {
     fn most_general(&mut self) -> IndexMap<Term, String> {
         let (mut found, mut patterns) = (IndexMap::new(), Vec::new());
         for (answer, tree) in std::mem::take(&mut self.notes.answers) {
-            let general = self.terms.generalise(answer);
+            let general = if self.rules.indefinite { self.terms.generalise(answer) } else { answer };
             patterns.extend((general != answer).then_some(general));
             found.entry(general).or_insert(tree);
         }

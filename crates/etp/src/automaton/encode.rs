@@ -5,7 +5,7 @@
 
 use super::bdd::{Bdd, FALSE, TRUE};
 use super::machine::{Direction, Machine};
-use super::{MAX_DEPTH, child_instance, ways};
+use super::{MAX_DEPTH, child_instance, decide, ways};
 use crate::meter::{Halt, Work};
 use crate::rules::Kind;
 use crate::search::{Instance, Search};
@@ -14,6 +14,9 @@ use rustc_hash::FxHashMap;
 
 /// The most propositions in one automaton.
 const MAX_PROPOSITIONS: u32 = 400;
+
+/// The most instants at which one `not` is decided.
+const MAX_NEGATED: Time = 64;
 
 enum Obstacle {
     Halt(Halt),
@@ -30,11 +33,11 @@ impl From<Halt> for Obstacle {
 type Encoded = Result<Bdd, Obstacle>;
 
 /// Whether every run makes `instance` true at `at`, if there is an automaton for it.
-pub fn entails(search: &mut Search, instance: Instance, at: Time) -> Work<Option<bool>> {
+pub fn entails(search: &mut Search, instance: Instance, at: Time, depth: usize) -> Work<Option<bool>> {
     let machine = Machine::new(search.meter, search.rules.timeline.lo > -INF);
     let mut encoder =
         Encoder { search, machine, propositions: 0, known: FxHashMap::default(), steps: FxHashMap::default() };
-    match encoder.formula(instance, 0) {
+    match encoder.formula(instance, depth) {
         Ok(goal) => {
             let refutation = encoder.machine.diagrams.not(goal)?;
             encoder.machine.timed.push((Interval::point(at), refutation));
@@ -72,7 +75,7 @@ impl Encoder<'_, '_> {
             return Ok(known);
         }
         let node = &self.search.rules.nodes[instance.0];
-        if depth > MAX_DEPTH || matches!(node.kind, Kind::Not(_)) {
+        if depth > MAX_DEPTH {
             return Err(Obstacle::Unfit);
         }
         let named = match node.kind {
@@ -87,6 +90,7 @@ impl Encoder<'_, '_> {
         let below = self.children(instance, depth)?;
         let formula = match node.kind {
             _ if below == FALSE => name,
+            Kind::Not(_) => self.failures(instance, depth)?,
             Kind::During { first, every } => self.during(first, every)?,
             Kind::Some(Interval::ALL, _) => {
                 let past = self.bridge(TRUE, Interval::at_most(0), below)?;
@@ -125,6 +129,21 @@ impl Encoder<'_, '_> {
             any = self.machine.diagrams.or(any, all)?;
         }
         Ok(any)
+    }
+
+    /// A `not` that is asked at a few known instants is decided at each of them, and is then as good as a fact.
+    fn failures(&mut self, instance: Instance, depth: usize) -> Encoded {
+        let traits = self.search.rules.nodes[instance.0].traits;
+        if traits.recursive || traits.window.count() > MAX_NEGATED || self.search.sought.contains(&instance.0) {
+            return Err(Obstacle::Unfit);
+        }
+        let holds = self.fresh()?;
+        for at in traits.window.lo..=traits.window.hi {
+            if decide(self.search, instance, at, depth + 1)?.ok_or(Obstacle::Unfit)? {
+                self.machine.timed.push((Interval::point(at), holds));
+            }
+        }
+        Ok(holds)
     }
 
     fn during(&mut self, first: Interval, every: Option<Time>) -> Encoded {

@@ -17,8 +17,8 @@ use indexmap::IndexSet;
 const MAX_DEPTH: usize = 300;
 
 /// Whether `instance` holds at the instant `at` in every model, or `None` if the method does not apply.
-/// `search` must have ignored time. `above` lists the instances that this one was reached from.
-pub fn decide(search: &mut Search, instance: Instance, at: Time, above: &mut Vec<Instance>) -> Work<Option<bool>> {
+/// `search` must have ignored time.
+pub fn decide(search: &mut Search, instance: Instance, at: Time, depth: usize) -> Work<Option<bool>> {
     search.meter.steps(1)?;
     let (rules, ways) = (search.rules, ways(search, instance));
     if ways.is_empty() || !rules.timeline.includes(Interval::point(at)) {
@@ -28,24 +28,24 @@ pub fn decide(search: &mut Search, instance: Instance, at: Time, above: &mut Vec
     // instant no counter, and `not` is failure to prove.
     let node = &rules.nodes[instance.0];
     let (parts, at) = match node.kind {
-        _ if ways.len() > 1 || above.len() > MAX_DEPTH || above.contains(&instance) => (Vec::new(), at),
+        _ if ways.len() > 1 || depth > MAX_DEPTH || node.traits.recursive => (Vec::new(), at),
         Kind::Not(child) => (vec![child_instance(search, instance, child)], at),
         Kind::Some(offsets, _) if offsets.as_point().is_some() => (ways[0].clone(), at + offsets.lo),
         Kind::Or(_) | Kind::And(..) | Kind::Atom(..) | Kind::Predicate(_) => (ways[0].clone(), at),
         _ => (Vec::new(), at),
     };
     if parts.is_empty() {
-        return encode::entails(search, instance, at);
+        return encode::entails(search, instance, at, depth);
     }
-    above.push(instance);
+
     let mut all = Some(true);
     for part in parts {
-        all = decide(search, part, at, above)?.and_then(|holds| if holds { all } else { Some(false) });
+        all = decide(search, part, at, depth + 1)?.and_then(|holds| if holds { all } else { Some(false) });
         if all == Some(false) {
             break;
         }
     }
-    above.pop();
+
     Ok(all.map(|holds| holds != matches!(node.kind, Kind::Not(_))))
 }
 

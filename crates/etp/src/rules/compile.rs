@@ -8,6 +8,9 @@ use crate::time::{INF, Interval, Time};
 use rustc_hash::FxHashMap;
 use templog_syntax::{self as ast, Asserted, BodyKind, Diagnostic, GroundNode, HeadKind, Name, Operator, Span};
 
+/// The most arbitrary constants. Each lets an answer leave one more promised value open, and enlarges the universe.
+const MAX_ARBITRARY: usize = 4;
+
 /// Compiles `program` for the sake of `goal` at the instant `at`.
 pub fn compile(program: &ast::Program, goal: &ast::Body, at: i64, terms: &mut Terms) -> Result<Rules, Diagnostic> {
     let timeline = if program.timeline == ast::Timeline::Naturals { Interval::at_least(0) } else { Interval::ALL };
@@ -26,10 +29,12 @@ pub fn compile(program: &ast::Program, goal: &ast::Body, at: i64, terms: &mut Te
     let has = |test: fn(&Kind) -> bool| nodes.iter().any(|node| test(&node.kind));
     let computes = has(|kind| matches!(kind, Kind::Is(..) | Kind::Now(_) | Kind::Aggregate { .. }));
     let nests = terms.has_compounds();
-    if !computes && !has(|kind| matches!(kind, Kind::Not(_) | Kind::Differ(..) | Kind::Compare(..))) {
-        terms.make(Shape::Arbitrary);
-    }
     let indefinite = has(|kind| matches!(kind, Kind::Promise(..)));
+    if indefinite && !computes && !has(|kind| matches!(kind, Kind::Not(_) | Kind::Differ(..) | Kind::Compare(..))) {
+        (0..answer_variables.len().clamp(1, MAX_ARBITRARY))
+            .for_each(|number| _ = terms.make(Shape::Arbitrary(number as u32)));
+    }
+
     let (universe, open_universe) = (terms.ground_terms().collect(), computes || nests);
     let mut rules =
         Rules { nodes, goal, answer_variables, at: at.into(), timeline, indefinite, universe, open_universe };

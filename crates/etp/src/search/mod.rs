@@ -21,7 +21,7 @@ use crate::rules::{Kind, Node, NodeId, Rules};
 use crate::term::{Term, Terms};
 use crate::time::{Interval, Point, Time, Unknowns, Zone};
 use indexmap::{IndexMap, IndexSet};
-use rustc_hash::{FxBuildHasher, FxHashMap};
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use std::collections::{BTreeSet, VecDeque};
 use templog_syntax::Diagnostic;
 
@@ -56,6 +56,8 @@ pub struct Search<'a> {
     pub unknowns: Unknowns,
     /// Present in a search that ignores time, and so finds every instance that could matter, with all its reasons.
     pub instances: Option<FxHashMap<Instance, Vec<Reason>>>,
+    /// The negations that such a search has met where the instant is not a known one.
+    pub sought: FxHashSet<NodeId>,
     caps: Caps,
     groups: FxHashMap<(TableId, Term), loops::Group>,
     views: IndexSet<View, FxBuildHasher>,
@@ -77,6 +79,7 @@ impl<'a> Search<'a> {
             waiters: Vec::new(),
             unknowns: Unknowns::default(),
             instances: None,
+            sought: FxHashSet::default(),
             caps,
             groups: FxHashMap::default(),
             views: IndexSet::from_iter([View::At(Point::ZERO)]),

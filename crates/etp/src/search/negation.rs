@@ -22,6 +22,7 @@ impl Search<'_> {
         };
         let mut subgoal = self.child_call(table, call.arguments, child);
         if self.is_timeless() {
+            self.sought.extend((call.view != 0).then_some(call.node));
             self.conclude(table, call.arguments, Zone::all(), Reason::Given)?;
         } else if node.traits.unstratified && call.negations == 0 {
             return Ok(());
@@ -76,7 +77,7 @@ impl Search<'_> {
             _ => false,
         };
         match self.views[view] {
-            View::At(point) if seeks && self.rules.indefinite && node.traits.negative && !self.is_timeless() => {
+            View::At(point) if seeks && self.rules.indefinite && node.traits.negative => {
                 let mut points: Vec<Point> = self.unknowns.lineage(point).collect();
                 points.reverse();
                 self.views.insert_full(View::Among(points)).0

@@ -24,7 +24,7 @@ pub enum Shape {
     Apply(Name, Parts),
     Tuple(Parts),
     /// A constant that the program does not mention. What follows for it by unification alone follows for any term.
-    Arbitrary,
+    Arbitrary(u32),
 }
 
 /// Every term made so far.
@@ -42,7 +42,7 @@ impl Terms {
         let width = match &shape {
             Shape::Variable(number) => number + 1,
             Shape::Apply(_, parts) | Shape::Tuple(parts) => parts.iter().map(|&p| self.width(p)).max().unwrap_or(0),
-            Shape::Number(_) | Shape::Arbitrary => 0,
+            Shape::Number(_) | Shape::Arbitrary(_) => 0,
         };
         let (index, new) = self.shapes.insert_full(shape);
         if new {
@@ -127,14 +127,14 @@ impl Terms {
         self.substitute(term, |terms, number| terms.variable(number + by))
     }
 
-    /// Turns [`Shape::Arbitrary`] into a variable.
+    /// Turns each [`Shape::Arbitrary`] into a variable.
     pub fn generalise(&mut self, term: Term) -> Term {
-        let fresh = self.variable(self.width(term));
-        let general = self.rewrite(
-            term,
-            |_, _| false,
-            |terms, leaf| Step::Done(if *terms.shape(leaf) == Shape::Arbitrary { fresh } else { leaf }),
-        );
+        let width = self.width(term);
+        let open = |terms: &mut Self, leaf| match *terms.shape(leaf) {
+            Shape::Arbitrary(number) => Step::Done(terms.variable(width + number)),
+            _ => Step::Done(leaf),
+        };
+        let general = self.rewrite(term, |_, _| false, open);
         self.canonical(general)
     }
 

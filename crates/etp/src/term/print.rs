@@ -48,7 +48,7 @@ impl Terms {
             Piece::Term(term) => match (self.as_cons(term), self.shape(term)) {
                 (Some((item, tail)), _) => stack.extend([Piece::Tail(tail), Piece::Term(item), Piece::Text("[")]),
                 (_, Shape::Variable(number)) => *text += &format!("_{}", number + 1),
-                (_, Shape::Arbitrary) => text.push('_'),
+                (_, Shape::Arbitrary(number)) => *text += &format!("_Any{}", number + 1),
                 (_, Shape::Number(number)) => *text += &number.to_string(),
                 (_, Shape::Apply(name, parts)) if parts.is_empty() => *text += &symbol(name).to_string(),
                 (_, Shape::Apply(name, parts)) => {

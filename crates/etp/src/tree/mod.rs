@@ -8,10 +8,11 @@ mod text;
 pub use text::formula;
 
 use crate::meter::{Meter, Work};
-use crate::rules::Kind;
+use crate::rules::{Kind, NodeId};
 use crate::search::{Instance, ProofId, Proved, Reason, Role, Search, TableId, WaiterId};
 use crate::term::Term;
-use crate::time::{Interval, Zone};
+use crate::time::{Cover, Interval, Zone};
+use indexmap::IndexSet;
 use rustc_hash::FxHashSet;
 use text::Names;
 
@@ -135,8 +136,8 @@ impl Tree<'_, '_> {
         self.line(depth, &text, note)
     }
 
-    fn write(&mut self, root: Branch, depth: usize) -> Work {
-        let mut stack = vec![(root, depth, false)];
+    fn write(&mut self, root: Branch, top: usize) -> Work {
+        let mut stack = vec![(root, top, false)];
         while let Some((branch, depth, in_conjunction)) = stack.pop() {
             self.meter.steps(1)?;
             let table = match branch {
@@ -144,11 +145,13 @@ impl Tree<'_, '_> {
                 Branch::Fails(table, _) => table,
             };
             // Some nodes only pass a call on, and a chain of conjunctions is one node.
-            let kind = &self.search.node(table).kind;
+            let (kind, succeeds) = (&self.search.node(table).kind, matches!(branch, Branch::Succeeds(..)));
             let silent = match kind {
                 Kind::Atom(..) => true,
                 Kind::Or(branches) => branches.len() == 1,
-                Kind::And(..) => in_conjunction,
+                // Where a clause is asserted matters only if that is why it fails.
+                &Kind::And(first, _) => in_conjunction || succeeds && self.is_time(first),
+                Kind::During { .. } => succeeds && depth > top,
                 _ => false,
             } || matches!(branch, Branch::Succeeds(id, _) if matches!(self.search.proofs[id].reason, Reason::Same(_)));
             let line = (!silent).then_some(depth);
@@ -182,7 +185,7 @@ impl Tree<'_, '_> {
         let kind = &self.search.node(table).kind;
         let mut premises: Vec<ProofId> = reason.premises().collect();
         let note = match (reason, kind) {
-            (Reason::From(body), Kind::Predicate(_)) if self.is_time(self.search.proofs[body].table) => {
+            (Reason::From(body), Kind::Predicate(_)) if self.is_time(self.search.instance(body).0) => {
                 premises.clear();
                 "fact".into()
             }
@@ -223,39 +226,43 @@ impl Tree<'_, '_> {
         Ok(branches)
     }
 
-    fn is_time(&self, table: TableId) -> bool {
-        matches!(self.search.node(table).kind, Kind::During { .. })
+    fn is_time(&self, node: NodeId) -> bool {
+        matches!(self.search.rules.nodes[node].kind, Kind::During { .. })
     }
 
     fn fails(&mut self, table: TableId, zone: Zone, line: Option<usize>) -> Work<Vec<Branch>> {
-        let (call, kind) = (self.search.call(table), &self.search.node(table).kind);
         let mut waiting = self.search.tables[table].waiting.clone();
-        let mut note = "";
-        if let (Kind::Predicate(_), Some(depth)) = (kind, line) {
-            self.open.truncate(self.open.partition_point(|&(above, _)| above < depth));
-            self.meter.trifles(self.open.len())?;
-            note = if self.open.iter().any(|&(_, above)| above == table) {
-                "loop"
-            } else if waiting.is_empty() {
-                "no clause"
-            } else if !self.shown_failures.insert((table, zone.clone())) {
-                "as above"
-            } else {
-                ""
-            };
-            waiting.retain(|_| note.is_empty());
-            self.open.push((depth, table));
-        } else if let Some(depth) = line {
-            self.open.truncate(self.open.partition_point(|&(above, _)| above < depth));
-        }
         if let Some(depth) = line {
-            self.labelled(depth, (call.node, call.arguments), 0, &zone, note)?;
+            let (call, note) = (self.search.call(table), self.dead_end(table, &zone, depth)?);
+            self.labelled(depth, (call.node, call.arguments), 0, &zone, &note)?;
+            waiting.retain(|_| note.is_empty());
         }
         let mut branches = Vec::new();
         for waiter in waiting {
             branches.extend(self.failing_read(waiter, &zone)?);
         }
         Ok(branches)
+    }
+
+    /// Why a failing node is a leaf. It is empty if the node is not.
+    fn dead_end(&mut self, id: TableId, zone: &Zone, depth: usize) -> Work<String> {
+        let table = &self.search.tables[id];
+        self.open.truncate(self.open.partition_point(|&(above, _)| above < depth));
+        self.meter.trifles(self.open.len())?;
+        Ok(match self.search.node(id).kind {
+            Kind::Promise(..) if !table.proofs.is_empty() => {
+                let kept = table.proofs.iter().map(|&proof| self.names.when(&self.search.proofs[proof].zone));
+                format!("kept only {}", Vec::from_iter(kept.collect::<IndexSet<_>>()).join(", "))
+            }
+            Kind::Predicate(_) if self.open.iter().any(|&(_, above)| above == id) => "loop".into(),
+            Kind::Predicate(_) if table.waiting.is_empty() => "no clause".into(),
+            Kind::Predicate(_) if !self.shown_failures.insert((id, zone.clone())) => "as above".into(),
+            Kind::Predicate(_) => {
+                self.open.push((depth, id));
+                String::new()
+            }
+            _ => String::new(),
+        })
     }
 
     /// Why one read of a failing table does not make it succeed in `zone`.
@@ -277,8 +284,8 @@ impl Tree<'_, '_> {
             _ => {
                 let zones: Vec<&Zone> = proofs.iter().map(|&proof| &self.search.proofs[proof].zone).collect();
                 match self.search.unknowns.cover(needed, &zones, self.meter)? {
-                    crate::time::Cover::Gap(gap) => vec![Branch::Fails(callee, gap)],
-                    crate::time::Cover::Cases(_) => Vec::new(),
+                    Cover::Gap(gap) => vec![Branch::Fails(callee, gap)],
+                    Cover::Cases(_) => Vec::new(),
                 }
             }
         })
