@@ -52,6 +52,19 @@ impl Alphabet {
         !self.functions.is_empty()
     }
 
+    fn check_size(&self, depth: usize, span: Span) -> Result<(), Failure> {
+        let mut size = self.constants.len();
+        for level in 0..depth.min(MAX_TERMS) {
+            let compounds = self.functions.iter().map(|&(_, arity)| size.saturating_pow(arity as u32));
+            size = compounds.fold(self.constants.len(), usize::saturating_add);
+            if size > MAX_TERMS && self.has_functions() {
+                let message = format!("this head's variable ranges over more than {MAX_TERMS} terms");
+                return Err(Failure::TooLarge(Diagnostic::at(span, message).help(format!("try `--depth {level}`"))));
+            }
+        }
+        Ok(())
+    }
+
     /// The terms with at most `depth` nested function symbols, each true on all of `timeline`. `span` needs them.
     pub(crate) fn universe(
         self,
@@ -66,17 +79,13 @@ impl Alphabet {
             let help = "bound their nesting with `--depth N`, bind the variable in the body, or use `templog prove`";
             return Err(Failure::Invalid(Diagnostic::at(span, message).help(help)));
         }
+        self.check_size(depth.unwrap_or(0), span)?;
         let mut terms: Vec<Value> = self.constants.iter().copied().collect();
         let mut shallow = 0;
-        for level in 0..depth.unwrap_or(0) {
+        for _ in 0..depth.unwrap_or(0) {
             let known = terms.len();
             if known == shallow {
                 break;
-            }
-            let sizes = self.functions.iter().map(|&(_, arity)| known.saturating_pow(arity as u32));
-            if sizes.fold(0, usize::saturating_add) > MAX_TERMS {
-                let message = format!("this head's variable ranges over more than {MAX_TERMS} terms");
-                return Err(Failure::TooLarge(Diagnostic::at(span, message).help(format!("try `--depth {level}`"))));
             }
             for &(function, arity) in &self.functions {
                 let mut arguments = vec![Value::default(); arity];

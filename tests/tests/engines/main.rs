@@ -2,6 +2,7 @@
 
 mod agreement;
 mod arithmetic;
+mod explain;
 mod lowering;
 mod paper;
 
