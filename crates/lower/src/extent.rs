@@ -68,14 +68,14 @@ fn common(a: Interval, b: Interval) -> Interval {
     Some(a.intersect(b)).filter(|both| !both.is_empty()).unwrap_or(NEVER)
 }
 
-/// The note that names each wanted predicate that the window may have changed inside it.
-pub(crate) fn window_note(core: &Core, facts: &[Relation]) -> Option<Diagnostic> {
+/// The note that names each of `named` that the window may have changed inside it.
+pub(crate) fn window_note(core: &Core, facts: &[Relation], named: &[PredicateId]) -> Option<Diagnostic> {
     if core.window == core.timeline {
         return None;
     }
     // Most programs are cleared without a pass over their data.
-    note_given(core, facts.iter().map(|facts| if facts.is_empty() { NEVER } else { core.timeline }))?;
-    note_given(core, facts.iter().map(|facts| facts.parts().iter().map(hull).fold(NEVER, Interval::hull)))
+    note_given(core, named, facts.iter().map(|facts| if facts.is_empty() { NEVER } else { core.timeline }))?;
+    note_given(core, named, facts.iter().map(|facts| facts.parts().iter().map(hull).fold(NEVER, Interval::hull)))
 }
 
 fn hull(table: &Table) -> Interval {
@@ -83,7 +83,7 @@ fn hull(table: &Table) -> Interval {
     table.uniform_interval().unwrap_or_else(scan)
 }
 
-fn note_given(core: &Core, facts: impl Iterator<Item = Interval>) -> Option<Diagnostic> {
+fn note_given(core: &Core, named: &[PredicateId], facts: impl Iterator<Item = Interval>) -> Option<Diagnostic> {
     let of_facts = |hull| Extent::within(common(hull, core.timeline)).dropped_outside(core.window);
     let mut extents: Vec<_> = facts.map(of_facts).collect();
     core.components.iter().for_each(|component| settle(component, core, &mut extents));
@@ -93,10 +93,10 @@ fn note_given(core: &Core, facts: impl Iterator<Item = Interval>) -> Option<Diag
     ];
     let (mut reasons, mut remedies) = (Vec::new(), Vec::new());
     for (side, place, remedy) in sides {
-        let changed = std::iter::zip(&core.predicates, &extents)
-            .filter(|(predicate, extent)| predicate.wanted && common(extent.changed[side], core.window) != NEVER);
+        let changed = named.iter().filter(|&&id| common(extents[id].changed[side], core.window) != NEVER);
         let names: BTreeSet<_> = changed
-            .map(|(each, _)| if each.is_made_up() { "the goal".to_owned() } else { format!("`{}`", each.signature) })
+            .map(|&id| &core.predicates[id])
+            .map(|each| if each.is_made_up() { "the goal".to_owned() } else { format!("`{}`", each.signature) })
             .collect();
         if !names.is_empty() {
             let verb = if names.len() == 1 { "depends" } else { "depend" };

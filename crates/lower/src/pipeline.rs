@@ -18,6 +18,8 @@ use templog_time::Instant;
 pub struct Request {
     /// The goals to answer. The program's own are answered only if they are given here.
     pub goals: Vec<Body>,
+    /// How many of the last goals the user did not ask, so that no note speaks of them.
+    pub unnamed_goals: usize,
     /// The predicates to compute. `None` leaves it to the program.
     pub shown: Option<Vec<Signature>>,
     /// The window's last instant.
@@ -109,7 +111,8 @@ pub fn lower(
 
     let components = components(drafts, strata, &needed, budget).map_err(stopped)?;
     let core = Core { predicates, components, timeline, window };
-    notes.extend(extent::window_note(&core, &facts));
+    let named_goals = goals.iter().rev().skip(request.unnamed_goals).map(|goal| goal.predicate);
+    notes.extend(extent::window_note(&core, &facts, &named_goals.chain(shown.iter().copied()).collect::<Vec<_>>()));
     Ok(Lowered { core, facts, shown, goals, warnings, notes })
 }
 

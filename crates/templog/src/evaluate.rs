@@ -63,6 +63,7 @@ impl Program {
             horizon: options.horizon,
             from: options.from,
             depth: options.depth,
+            unnamed_goals: 0,
         };
         let (syntax, checks) =
             prepare(&self.syntax, &mut request, form, budget).map_err(|why| Error::negation(why, sources))?;

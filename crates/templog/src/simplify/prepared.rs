@@ -29,6 +29,7 @@ pub(crate) fn prepare<'a>(
     if form == Form::Simplified && !program.properties.is_empty() {
         checks = negation::prepare(program.to_mut(), &mut request.goals, request.horizon.is_some(), budget)?;
         request.goals.extend(checks.iter().map(|check| check.goal.clone()));
+        request.unnamed_goals = checks.len();
     } else if negation::uses_arithmetic(&program, &request.goals) {
         negation::expand_arithmetic(program.to_mut(), &mut request.goals, budget)?;
     }
