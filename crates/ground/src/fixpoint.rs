@@ -54,7 +54,7 @@ pub fn consequences(
 ) -> Result<Vec<Relation>, Failure> {
     let mut ignore = |_: &Delta| ();
     let mut solver = Solver::new(core, values, budget, &mut ignore);
-    solver.add(&expand(core, model, budget)?)?;
+    solver.add(&expand(core, model, budget)?);
     let mut found = expand(core, &facts, budget)?;
     for rule in core.components.iter().flat_map(|component| &component.rules) {
         merge(&mut found, rule, solver.interpretation().heads(rule, &Variables::new(), &blanks(rule, core.window))?);
@@ -110,7 +110,7 @@ impl<'a> Solver<'a> {
 
     fn solve(&mut self, facts: Delta) -> Result<(), Failure> {
         let window = self.core.window;
-        self.add(&facts)?;
+        self.add(&facts);
         for component in &self.core.components {
             let is_own = |read: &Read<'_>| component.predicates.contains(&read.atom.predicate);
             if component.rules.iter().flat_map(|rule| rule.body.reads()).any(|read| read.negated && is_own(&read)) {
@@ -138,7 +138,9 @@ impl<'a> Solver<'a> {
                     None => model.heads(rule, &Variables::new(), &blanks(rule, instants)),
                     Some(last) => model.heads_after(rule, last, instants),
                 };
-                Ok(model.atoms[rule.head.predicate].unknown(heads?))
+                let heads = model.atoms[rule.head.predicate].unknown(distinct(heads?));
+                let counted = if heads.is_empty() { Ok(()) } else { model.budget.add_facts(heads.len() as u64) };
+                counted.map(|()| heads).map_err(|stop| Failure::Stopped(stop, Some(rule.span)))
             };
             let derived: Vec<_> = rules.par_iter().map(derive).collect::<Result<_, Failure>>()?;
             std::iter::zip(rules, derived).for_each(|(rule, heads)| merge(&mut new, rule, heads));
@@ -146,19 +148,16 @@ impl<'a> Solver<'a> {
             if new.is_empty() {
                 return Ok(());
             }
-            self.add(&new)?;
-            let count = new.values().map(|rows| rows.len() as u64).sum();
-            self.budget.add_facts(count).map_err(|stop| Failure::Stopped(stop, None))?;
+            self.add(&new);
             last = Some(std::mem::take(&mut new));
         }
     }
 
-    fn add(&mut self, delta: &Delta) -> Result<(), Failure> {
+    fn add(&mut self, delta: &Delta) {
         delta.iter().for_each(|(&id, rows)| self.atoms[id].insert(rows));
         if delta.values().any(|rows| !rows.is_empty()) {
             (self.on_stage)(delta);
         }
-        self.budget.check().map_err(|stop| Failure::Stopped(stop, None))
     }
 
     fn check(&self, fault: &Fault) -> Result<(), Failure> {
