@@ -143,6 +143,7 @@ impl<'a> Builder<'a> {
                 let tuple = atom.arguments.iter().map(|argument| argument.value(&bindings.values, world.values));
                 Some(self.elsewhere(&(atom.predicate, tuple.collect()), stretch))
             }
+            Formula::During(times) => Some(format!("it applies only @ {}", world.write_times(times, instant))),
             Formula::Aggregate(aggregate) => self.actual_value(aggregate, bindings, instant)?,
             _ if (0..formula.parts().len()).any(|index| reaches_back(formula.offsets_of_part(index))) => {
                 Some("it reaches back before the timeline's start".to_owned())

@@ -9,7 +9,7 @@ use crate::{Explanation, World};
 use rustc_hash::FxHashMap;
 use std::collections::VecDeque;
 use templog_lower::{Failure, Formula, Rule};
-use templog_time::{Instant, Interval, NEG_INFINITY, TimeSet};
+use templog_time::{Instant, Interval, TimeSet};
 
 /// How many earlier appearances of an atom are tried as the start of a loop.
 const LOOP_STARTS: usize = 12;
@@ -166,7 +166,7 @@ impl<'a> Builder<'a> {
                 premises.iter().position(is_own).filter(|&own| self.can_repeat(atom, instant, &premises, own))
             {
                 let period = premises[own].times.lo - instant;
-                let turns = turns(solver, &premises, period)?;
+                let turns = solver.turns(&premises, period, (instant, &self.order.alike(atom, instant)))?;
                 persistence = (turns > 0).then_some(Persistence { own, period, turns });
             }
             return Ok(Some(Instance { rule, premises, persistence }));
@@ -209,10 +209,14 @@ impl<'a> Builder<'a> {
                 continue;
             }
             starts += 1;
-            let turns = turns(Solver { world: self.world, filter: None }, &premises, period)?;
+            let turns = Solver { world: self.world, filter: None }.turns(
+                &premises,
+                period,
+                (above.instant, &self.order.alike(&goal.atom, above.instant)),
+            )?;
             if turns >= FEWEST_TURNS {
                 let from = self.world.write_instant(above.instant);
-                let remark = format!("the {} instants of steps from {from} to here repeat {turns} more times", -period);
+                let remark = format!("the steps from {from} to here repeat {turns} more times");
                 let first = self.atom(goal.atom.clone(), Interval::point(goal.instant + turns * period), Some(id));
                 let step = &mut self.steps[id];
                 (step.kind, step.remark, step.premises) = (Kind::Repetition, Some(remark), vec![first]);
@@ -227,36 +231,4 @@ impl Premise<'_> {
     fn is_about(&self, atom: &GroundAtom) -> bool {
         matches!(&self.claim, Claim::Atom(own) if own == atom)
     }
-}
-
-/// How many times in a row all `premises` can be moved by `period` and still hold. If there is no end to it, 0.
-fn turns(solver: Solver<'_>, premises: &[Premise<'_>], period: i64) -> Result<i64, Failure> {
-    let timeline = solver.world.core.timeline;
-    let (shifts, mut nearest) = (TimeSet::every(Interval::point(period), period), None);
-    for premise in premises {
-        let way = if period < 0 { Interval::new(NEG_INFINITY, 0) } else { Interval::starting(0) };
-        let passed = TimeSet::from(premise.times.dilate(way));
-        let asked = passed.view().clip(timeline);
-        let holding = match &premise.claim {
-            Claim::Condition(formula, bindings) => solver.when(formula, bindings, asked.view())?,
-            Claim::Atom(atom) => {
-                let times = solver.world.model.times(atom, asked.view());
-                solver.filter.map_or(times.clone(), |filter| filter(atom.clone(), times))
-            }
-        };
-        let needed = if premise.times.lo == NEG_INFINITY { asked } else { passed };
-        let failing = needed
-            .view()
-            .subtract(holding.view())
-            .view()
-            .dilate(premise.times.mirror())
-            .view()
-            .intersect(shifts.view());
-        if failing.view().is_too_large() {
-            return Ok(0);
-        }
-        let first = failing.view().hull().map(|hull| if period < 0 { hull.hi } else { hull.lo } / period);
-        nearest = nearest.into_iter().chain(first).min();
-    }
-    Ok(nearest.map_or(0, |first| first - 1))
 }

@@ -13,6 +13,7 @@ mod order;
 mod premises;
 mod render;
 mod solve;
+mod turns;
 mod words;
 mod world;
 

@@ -195,10 +195,23 @@ impl<'a> Order<'a> {
         }
     }
 
+    /// The instants to which the derivation of `atom` at `instant` may be moved without passing what it starts from.
+    pub(crate) fn alike(&self, atom: &GroundAtom, instant: Instant) -> TimeSet {
+        if self.is_forward(atom.0) {
+            let all = TimeSet::from(Interval::ALL);
+            return all.view().subtract(self.world.facts.times(atom, all.view()).view());
+        }
+        self.grant_of(atom, instant).map(|grant| grant.times.clone()).unwrap_or_default()
+    }
+
+    fn grant_of(&self, atom: &GroundAtom, instant: Instant) -> Option<&Grant> {
+        self.grants.get(atom)?.iter().find(|grant| grant.times.view().contains(instant))
+    }
+
     /// The filter that leaves what comes before `goal`, which is derived at `instant`.
     pub(crate) fn before(&self, goal: &GroundAtom, instant: Instant) -> impl Fn(GroundAtom, TimeSet) -> TimeSet {
         let grants = |atom: &GroundAtom| self.grants.get(atom).into_iter().flatten();
-        let own = grants(goal).find(|grant| grant.times.view().contains(instant));
+        let own = self.grant_of(goal, instant);
         move |atom, times| {
             if self.world.component(atom.0) != self.world.component(goal.0) {
                 return times;

@@ -64,15 +64,16 @@ impl Explanation {
     pub fn to_jsonl(&self) -> String {
         let finite = |instant: Instant| Some(instant).filter(|&instant| Interval::point(instant).is_bounded());
         let object = |(id, step): (usize, &Step)| {
+            // In alphabetical order, which is the same whether or not serde_json sorts keys.
             json!({
                 "id": id,
                 "kind": step.kind.name(),
+                "premises": step.premises,
+                "remark": step.remark,
+                "shown_at": step.shown_at,
+                "source": step.citation.as_ref().map(|at| json!({ "file": at.file, "line": at.line, "text": at.text })),
                 "statement": Some(&step.statement).filter(|statement| !statement.is_empty()),
                 "times": step.times.map(|times| [finite(times.lo), finite(times.hi)]),
-                "shown_at": step.shown_at,
-                "remark": step.remark,
-                "source": step.citation.as_ref().map(|cited| json!({ "file": cited.file, "line": cited.line, "text": cited.text })),
-                "premises": step.premises,
             })
         };
         self.steps.iter().enumerate().map(|step| format!("{}\n", object(step))).collect()

@@ -94,7 +94,7 @@ impl Writer<'_> {
                     format!("{name}({})", self.terms(&atom.arguments))
                 }
             }
-            Formula::During(times) => format!("(the clause applies @ {})", self.world.write_times(times, 0)),
+            Formula::During(_) => "the clause".to_owned(),
             Formula::And(parts) if parts.is_empty() => "true".to_owned(),
             Formula::Or(parts) if parts.is_empty() => "false".to_owned(),
             Formula::And(parts) => joined(parts.iter().map(|part| self.operand(part)), ", "),
