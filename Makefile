@@ -1,4 +1,32 @@
-.PHONY: test
+VERSION := $(shell sed -n 's/^version = "\(.*\)"/\1/p' Cargo.toml)
+ARCHIVE = templog-$(VERSION)-$(shell rustc --print host-tuple)
+TEMPLOG = $(or $(CARGO_TARGET_DIR),target)/release/templog
+
+.PHONY: run build test bench race dist
+
+# Computes the model of an example.
+run: build
+	$(TEMPLOG) run programs/contact-tracing.tl
+
+build:
+	cargo build --locked --release --package templog-cli
 
 test:
 	cargo test --locked --workspace
+
+bench:
+	cargo bench --locked --package templog-benches
+
+# Times templog beside its rivals. PUBLIC names a folder of public graphs: see docs/performance.md.
+race: build
+	python3 benches/race/generate.py target/graphs $(if $(PUBLIC),--public $(PUBLIC))
+	python3 benches/race/race.py target/graphs --templog $(TEMPLOG)
+
+# Packs the binary, the manual, the examples and shell completions for this platform into dist/.
+dist: build
+	rm -rf dist/$(ARCHIVE)
+	mkdir -p dist/$(ARCHIVE)/completions
+	cp -R $(TEMPLOG) README.md LICENSE-APACHE LICENSE-MIT docs programs dist/$(ARCHIVE)
+	for shell in bash zsh fish; do $(TEMPLOG) completions $$shell > dist/$(ARCHIVE)/completions/templog.$$shell || exit; done
+	tar -C dist -czf dist/$(ARCHIVE).tar.gz $(ARCHIVE)
+	rm -r dist/$(ARCHIVE)

@@ -7,6 +7,7 @@ mod fmt;
 mod generate;
 mod prove;
 mod query;
+mod repl;
 mod run;
 mod simplify;
 mod unfold;
@@ -21,6 +22,7 @@ pub enum Command {
     Prove(prove::Arguments),
     Check(check::Arguments),
     Simplify(simplify::Arguments),
+    Repl(repl::Arguments),
     Unfold(unfold::Arguments),
     Fmt(fmt::Arguments),
     Generate(generate::Arguments),
@@ -36,6 +38,7 @@ impl Command {
             Self::Prove(arguments) => prove::execute(arguments),
             Self::Check(arguments) => check::execute(arguments),
             Self::Simplify(arguments) => simplify::execute(arguments),
+            Self::Repl(arguments) => repl::execute(arguments),
             Self::Unfold(arguments) => unfold::execute(arguments),
             Self::Fmt(arguments) => fmt::execute(arguments),
             Self::Generate(arguments) => generate::execute(arguments),

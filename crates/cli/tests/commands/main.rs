@@ -1,0 +1,7 @@
+//! The `templog` binary, run as its users run it.
+
+mod behaviour;
+mod cases;
+mod limits;
+mod repl;
+mod support;
