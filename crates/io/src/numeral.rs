@@ -83,8 +83,17 @@ pub(crate) fn ungrouped(text: &str, mark: u8) -> Option<String> {
 /// Whether a text that starts with this byte is sure to be [`Numeral::Text`].
 #[inline]
 pub(crate) fn starts_text(byte: u8) -> bool {
-    // The minus sign U+2212 starts with 0xE2.
-    byte.is_ascii_alphabetic() || byte == b'_' || (byte > 0x7F && byte != 0xE2)
+    // The minus sign U+2212 starts with 0xE2, and the full-width digits with 0xEF.
+    byte.is_ascii_alphabetic() || byte == b'_' || (byte > 0x7F && byte != 0xE2 && byte != 0xEF)
+}
+
+/// Whether `text` is what a program or a spreadsheet writes where it has no number.
+#[inline]
+pub(crate) fn is_missing_number(text: &[u8]) -> bool {
+    matches!(
+        text,
+        b"NaN" | b"nan" | b"NA" | b"N/A" | b"n/a" | b"NULL" | b"#N/A" | b"#DIV/0!" | b"#VALUE!" | b"#NUM!" | b"#REF!"
+    )
 }
 
 fn is_lookalike(text: &[u8]) -> bool {
@@ -92,8 +101,10 @@ fn is_lookalike(text: &[u8]) -> bool {
     else {
         return false;
     };
-    let bare = text.trim_start_matches(['+', '-', '−', '$', '€']).trim_end_matches(['%', '-', '€', ' ']);
+    let bare = text.trim_start_matches(['+', '-', '−', '$', '€', '(']).trim_end_matches(['%', '-', '€', ' ', ')']);
+    let is_wide = |character| matches!(character, '０'..='９' | '．' | '－');
     decimal_mark(bare.as_bytes()).is_some()
+        || (!bare.is_empty() && bare.chars().all(is_wide))
         || bare.strip_prefix(['.', ',']).is_some_and(|fraction| is_digits(fraction.as_bytes()))
         || (bare.contains([',', ' ', '\'', '’', '\u{a0}', '\u{202f}'])
             && b",. '".iter().any(|&mark| ungrouped(bare, mark).is_some()))

@@ -197,21 +197,26 @@ impl Load<'_> {
     /// Warns of a number under a clock that is more likely something else than Unix seconds.
     #[inline]
     pub fn doubt_unit(&mut self, number: u64, at: At, column: usize) {
-        if self.assumes_seconds && (number >= 300_000_000_000 || (19_000_101..21_000_101).contains(&number)) {
-            let unit = match number {
-                ..21_000_101 if (1..=12).contains(&(number / 100 % 100)) && (1..=31).contains(&(number % 100)) => {
-                    "yyyymmdd"
-                }
-                ..21_000_101 => return,
-                21_000_101..100_000_000_000_000 => "milliseconds",
-                100_000_000_000_000..100_000_000_000_000_000 => "microseconds",
-                _ => "nanoseconds",
-            };
-            self.remarks.add(Doubt::TimeUnit, Some(column), || {
-                let help = format!("say `with times = {unit}` if it is, or `with times = seconds` if not");
-                Remark::new(format!("`{number}` is read as Unix seconds, but looks like {unit}"), help).row(at)
-            });
+        if self.assumes_seconds && !(21_000_101..300_000_000_000).contains(&number) {
+            self.suggest_unit(number, at, column);
         }
+    }
+
+    fn suggest_unit(&mut self, number: u64, at: At, column: usize) {
+        let is_coarse = self.context.reader.clock.is_some_and(|clock| clock.length >= 3600 * SECOND);
+        let is_day = (1..=12).contains(&(number / 100 % 100)) && (1..=31).contains(&(number % 100));
+        let unit = match number {
+            25_569..60_000 if is_coarse => "spreadsheet_days",
+            19_000_101..21_000_101 if is_day => "yyyymmdd",
+            0..300_000_000_000 => return,
+            300_000_000_000..100_000_000_000_000 => "milliseconds",
+            100_000_000_000_000..100_000_000_000_000_000 => "microseconds",
+            _ => "nanoseconds",
+        };
+        self.remarks.add(Doubt::TimeUnit, Some(column), || {
+            let help = format!("say `with times = {unit}` if it is, or `with times = seconds` if not");
+            Remark::new(format!("`{number}` is read as Unix seconds, but looks like {unit}"), help).row(at)
+        });
     }
 
     /// Nanoseconds since 1970.

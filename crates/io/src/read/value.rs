@@ -54,6 +54,13 @@ impl Load<'_> {
 
     fn untyped(&mut self, bytes: &[u8], at: At, column: usize) -> Result<Value, Halt> {
         let (options, values) = (self.context.options, self.context.reader.values);
+        if numeral::is_missing_number(bytes) && options.decimal.is_none() {
+            self.remarks.add(Doubt::Lookalike, Some(column), || {
+                let message =
+                    format!("{} is read as a symbol, and so compares as greater than any number", quoted(bytes));
+                Remark::new(message, "`with decimal = point` says that text is meant as text").row(at)
+            });
+        }
         if bytes.first().is_none_or(|&first| numeral::starts_text(first)) {
             return self.symbols.get(bytes, values);
         }

@@ -6,7 +6,7 @@ use super::{Report, Section, WriteError};
 use rayon::prelude::*;
 use std::io::Write;
 use std::ops::Range;
-use templog_model::{Table, Value, View};
+use templog_model::{Table, Value, Values, View};
 use templog_time::{Instant, Interval};
 
 const LINES_PER_PIECE: usize = 1 << 13;
@@ -27,13 +27,7 @@ pub(super) trait LineStyle: Sync {
 
 pub(super) fn write(report: &Report<'_>, style: &impl LineStyle, out: &mut dyn Write) -> Result<(), WriteError> {
     let order = report.order()?;
-    // Compounds are left out, since their texts together may be far larger than the model.
-    let text = |&value: &Value| {
-        let mut text = String::new();
-        let is_compound = matches!(report.model.values.view(value), View::Compound(..));
-        (!is_compound && style.value(&mut text, value).is_ok()).then(|| text.into_boxed_str())
-    };
-    let texts: Vec<_> = order.ranked.par_iter().with_min_len(1 << 10).map(text).collect();
+    let texts = Texts::new(&order, style, &report.model.values)?;
     for section in &report.sections {
         report.budget.check()?;
         let tables = order.sort(section.relation);
@@ -41,6 +35,46 @@ pub(super) fn write(report: &Report<'_>, style: &impl LineStyle, out: &mut dyn W
         printer.write(pieces(tables.iter().map(|table| &**table)), out)?;
     }
     Ok(())
+}
+
+/// The text of each ranked value, end to end, so that they take few cache lines.
+struct Texts {
+    all: String,
+    bounds: Vec<usize>,
+}
+
+impl Texts {
+    /// Compounds get an empty text, since theirs together may be far larger than the model.
+    fn new(order: &Order, style: &impl LineStyle, values: &Values) -> Result<Self, WriteError> {
+        let part = |ranked: &[Value]| {
+            let (mut text, mut ends) = (String::new(), Vec::new());
+            for &value in ranked {
+                if !matches!(values.view(value), View::Compound(..)) {
+                    style.value(&mut text, value)?;
+                }
+                ends.push(text.len());
+            }
+            Ok((text, ends))
+        };
+        let parts: Vec<_> = order.ranked.par_chunks(1 << 12).map(part).collect::<Result<_, WriteError>>()?;
+        let mut texts = Self { all: String::new(), bounds: vec![0] };
+        for (text, ends) in parts {
+            texts.bounds.extend(ends.iter().map(|end| texts.all.len() + end));
+            texts.all.push_str(&text);
+        }
+        Ok(texts)
+    }
+
+    #[inline]
+    fn get(&self, rank: usize) -> &str {
+        &self.all[self.bounds[rank]..self.bounds[rank + 1]]
+    }
+
+    /// Brings the texts of `keys` into the cache. In so tight a loop, the misses overlap.
+    fn warm(&self, keys: &[Value]) {
+        let first_bytes = keys.iter().filter_map(|&key| self.all.as_bytes().get(self.bounds[Order::rank(key)?]));
+        std::hint::black_box(first_bytes.fold(0, |sum, byte| sum ^ byte));
+    }
 }
 
 /// Runs of rows that follow each other.
@@ -68,8 +102,7 @@ struct Printer<'a, S> {
     report: &'a Report<'a>,
     style: &'a S,
     order: &'a Order,
-    /// The text of each ranked value.
-    texts: &'a [Option<Box<str>>],
+    texts: &'a Texts,
     frame: Vec<String>,
 }
 
@@ -100,6 +133,9 @@ impl<S: LineStyle> Printer<'_, S> {
         // The buffers lie side by side, so working on them in place would have threads fight over a cache line.
         let (mut text, mut head) = (std::mem::take(buffer), String::new());
         'rows: for (table, rows) in piece {
+            if !self.texts.all.is_empty() {
+                self.texts.warm(&table.flat_tuples()[rows.start * table.arity()..rows.end * table.arity()]);
+            }
             while rows.start < rows.end {
                 let before = text.len();
                 if self
@@ -163,10 +199,10 @@ impl<S: LineStyle> Printer<'_, S> {
     fn tuple(&self, out: &mut String, keys: &[Value]) -> Result<(), WriteError> {
         out.push_str(&self.frame[0]);
         for (&key, after) in std::iter::zip(keys, &self.frame[1..]) {
-            match Order::rank(key).map(|rank| &self.texts[rank]) {
+            match Order::rank(key).map(|rank| self.texts.get(rank)) {
                 None => push_integer(out, key.id().into()),
-                Some(Some(text)) => out.push_str(text),
-                Some(None) => self.style.value(out, self.order.value(key))?,
+                Some("") => self.style.value(out, self.order.value(key))?,
+                Some(text) => out.push_str(text),
             }
             out.push_str(after);
         }

@@ -14,11 +14,11 @@ fn timeline(program: &str, width: usize) -> String {
 #[test]
 fn the_terminal_shows_each_instant_and_how_rows_go_on() {
     let expected = [
-        "         0    5    10   15",
-        "         ┬────┬────┬────┬─",
-        "a(東京)  ·██··············",
-        "b        ····█████████████→",
-        "c        █···█···█···█···█… every 4",
+        "         0   2   4   6   8",
+        "         ┬───┬───┬───┬───┬─",
+        "a(東京)  · ████· · · · · ·",
+        "b        · · · · ██████████→",
+        "c        ██· · · ██· · · ██… every 4",
     ];
     assert_eq!(timeline("a(東京) @ [1,2]. b @ [4,inf]. c @ 0 every 4.", 40).lines().collect::<Vec<_>>(), expected);
 }

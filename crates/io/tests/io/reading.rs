@@ -109,6 +109,7 @@ fn broken_rows_are_errors() {
     fails(NAMED, "{\"src\":1,\"dst\":[2],\"time\":3}\n", "t.csv:1: column 2: `[2]` is nested");
     fails(NAMED, "{\"src\":1,\"dst\":2,\"time\":3}\n{\"src\":1,\n", "t.csv:2: invalid JSON");
     fails(NAMED, "[{\"src\":1,\"dst\":2,\"time\":3}]\n", "not JSON Lines");
+    fails(NAMED, "ann,bob,3\nsrc,dst,time\nzoë,ann,9\n", "t.csv:1: this row stands above the header");
     fails(PLACED, "ann,bob,soon\nann,eve,4\n", "t.csv:1: column 3");
     fails(PLACED, "ann,bob\nann,eve,4\nann,eve,5\n", "t.csv:1:");
     fails(PLACED, "a,b\nc,d\n", "there is no column 3");
@@ -139,6 +140,7 @@ fn guesses_are_reported_and_can_be_overridden() {
     warns(NAMED, "src,dst,time\na,b,1\nsrc,dst,time\na,b,2\n", "p(a, b) @ [1,2].", "repeats the header");
     warns(PLACED, "a,b,1\na,b,-5\n", "p(a, b) @ -5. p(a, b) @ 1.", "t.csv:2: column 3: this row");
     warns(PAIRS, "a,1\n,2\n", "p(\"\", 2). p(a, 1).", "empty cell");
+    warns(r#"#input p(src) from "t.csv""#, "a,b\nsrc,dst\nc,d\n", "p(c).", "stands above the header");
     warns(NAMED, "", "", "no rows");
 }
 
@@ -159,6 +161,9 @@ fn only_plain_spellings_are_numbers() {
         r#"p(-7). p(0.00001). p(2). p(2.5). p(7). p(8). p(2147483648). p(123456789012345678901234567890). p("007"). p("12e3")."#,
     );
     warns(SINGLE, "+5\n", "p(\"+5\").", "is read as a symbol");
+    for cell in ["(0.25)", "１２．５", "NaN", "#DIV/0!"] {
+        warns(PAIRS, format!("1,2\n3,{cell}\n"), &format!("p(1, 2). p(3, \"{cell}\")."), "t.csv:2: column 2");
+    }
     fails(SINGLE, "1.0e999\n", "too large");
     gives(SINGLE, "[\"7\", 1]\n[7, 1]\n", "p(7). p(\"7\").");
 }
@@ -211,6 +216,7 @@ fn dates_in_many_forms() {
         gives(&with(DATED, &format!("times = {unit}")), format!("a,{cell}\n"), "p(a) @ 72.");
     }
     warns(DATED, "a,1710289800000\n", "p(a) @ 474605492.", "looks like milliseconds");
+    warns(r#"#clock 1d. #input p(1) @ 2 from "t""#, "a,45364\n", "p(a) @ 0.", "looks like spreadsheet_days");
     warns(DATED, "a 2024-03-13 14:30\n", "p(a) @ 72.", "no part of the time");
     gives(SPANS, "a,1,\nb,1,NULL\nc,-inf,2\n", "p(a) @ [1,inf]. p(b) @ [1,inf]. p(c) @ [-inf,2].");
 }

@@ -271,7 +271,9 @@ impl Columns {
                         self.tuples[place] = Value::from_id(number as u32)
                     }
                     (Role::Argument, _)
-                        if (1..=SHORT).contains(&cell.len()) && numeral::starts_text(text[cell.start]) =>
+                        if (1..=SHORT).contains(&cell.len())
+                            && numeral::starts_text(text[cell.start])
+                            && !numeral::is_missing_number(&text[cell.clone()]) =>
                     {
                         load.symbols.defer(bytes_at(text, cell.start), cell.len(), place);
                     }

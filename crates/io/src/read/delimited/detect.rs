@@ -60,6 +60,7 @@ impl Delimited {
                 choose(candidates.collect::<Result<_, _>>()?, reader.input, remarks)?
             }
         };
+        heading.check_title(remarks)?;
         let mut table =
             Self { dialect: Dialect { separator, quote }, comments, header: None, width: None, start: store.len() };
         table.lay_out(&heading, reader.input, options, is_facts && options.header.is_none(), remarks);

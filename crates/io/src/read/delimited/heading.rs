@@ -4,7 +4,7 @@ use super::Marked;
 use super::sample::{Line, is_number};
 use crate::read::options::Options;
 use crate::read::plan::{self, columns_named, folded};
-use crate::read::report::{Remark, quoted};
+use crate::read::report::{Remark, Remarks, quoted};
 use crate::read::time::is_time;
 use std::collections::BTreeMap;
 use templog_syntax::{Column, Input};
@@ -100,10 +100,7 @@ impl<'a> Heading<'a> {
     fn find_named(&self) -> Option<usize> {
         let wanted =
             Some(plan::names(self.input).count()).filter(|&count| count > 0 && self.options.header != Some(false))?;
-        // What stands above a header is passed over, so the search ends at the first line that could be a row.
-        let is_row = |line: &Line| line.marked == Marked::No && line.filled() >= self.width.max(3) && line.has_number();
-        let end = self.lines.iter().position(is_row).map_or(self.lines.len(), |first| first + 1);
-        let mut found = (0..end).filter(|&index| self.names_in(&self.lines[index]) == wanted);
+        let mut found = (0..self.lines.len()).filter(|&index| self.names_in(&self.lines[index]) == wanted);
         let first = found.next()?;
         let is_usual =
             |&index: &usize| self.lines[index].marked != Marked::Comment && self.lines[index].cells.len() == self.width;
@@ -118,6 +115,26 @@ impl<'a> Heading<'a> {
             Column::Position(position) => position.checked_sub(1),
             Column::Named(name) => columns_named(name, &self.lines[self.named?].cells).first().copied(),
         }
+    }
+
+    /// Makes sure that what stands above the header that names have found is a title, and not rows.
+    pub fn check_title(&self, remarks: &mut Remarks) -> Result<(), Remark> {
+        let Some(header) = self.named else { return Ok(()) };
+        let (width, time) = (self.lines[header].cells.len(), self.time_column());
+        let is_row = |line: &&Line| {
+            let is_full = time.map_or(line.filled() >= width.min(2), |column| is_time(line.cell(column)));
+            line.marked != Marked::Comment && line.cells.len() == width && is_full
+        };
+        let Some(row) = self.lines[..header].iter().find(is_row) else { return Ok(()) };
+        let help = "move the header to the top, or say `with skip = N` to pass over N lines";
+        match (time, self.lines[header - 1].precedes_gap) {
+            (Some(_), false) => return Err(Remark::new("this row stands above the header", help).row(row.at)),
+            (None, true) => {}
+            _ => remarks.add_for_file(
+                Remark::new("this line stands above the header, and is taken for a title", help).row(row.at),
+            ),
+        }
+        Ok(())
     }
 
     pub fn start(&self) -> Start {

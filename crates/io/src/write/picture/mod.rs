@@ -15,6 +15,7 @@ use super::{Report, WriteError, text};
 use std::borrow::Cow;
 use templog_limits::{Budget, Stop};
 use templog_model::Table;
+use templog_syntax::MAX_INSTANT;
 use templog_time::{INFINITY, Instant, Interval, NEG_INFINITY, TimeRef};
 use unicode_width::{UnicodeWidthChar, UnicodeWidthStr};
 
@@ -146,26 +147,18 @@ impl<'a> Picture<'a> {
 }
 
 fn view(report: &Report<'_>) -> Result<Interval, Stop> {
-    let (mut view, mut margins) = (NOTHING, [0, 0]);
+    let (mut written, mut echoed, mut goes_on) = (NOTHING, NOTHING, [false; 2]);
+    let reach = |end| if let End::Repeats(period) = end { period.saturating_mul(2) } else { 0 };
     for (_, times) in report.sections.iter().flat_map(|section| section.relation.iter()) {
-        let outline = Outline::of(times, report.budget)?;
-        view = view.hull(outline.written);
-        for (end, margin) in std::iter::zip([outline.past, outline.future], &mut margins) {
-            *margin = match end {
-                End::Stops => *margin,
-                End::Lasts => (*margin).max(1),
-                End::Repeats(period) => (*margin).max(period.saturating_mul(3)),
-            };
-        }
+        let Outline { written: own, past, future } = Outline::of(times, report.budget)?;
+        written = written.hull(own);
+        echoed = echoed.hull(Interval::new(own.lo.saturating_sub(reach(past)), own.hi.saturating_add(reach(future))));
+        goes_on = [goes_on[0] || past != End::Stops, goes_on[1] || future != End::Stops];
     }
-    let view = if view.is_empty() { Interval::point(0) } else { view };
-    let [before, after] =
-        margins.map(|margin| if margin > 0 { margin.max(view.hi / 8 - view.lo / 8).max(3) } else { 0 });
-    let limit = templog_syntax::MAX_INSTANT;
-    Ok(Interval::new(
-        view.lo.saturating_sub(before).max(-limit).min(view.lo),
-        view.hi.saturating_add(after).min(limit).max(view.hi),
-    ))
+    let written = if written.is_empty() { Interval::point(0) } else { written };
+    let [before, after] = goes_on.map(|goes_on| if goes_on { (written.hi / 8 - written.lo / 8).max(3) } else { 0 });
+    let view = Interval::new(written.lo.saturating_sub(before), written.hi.saturating_add(after)).hull(echoed);
+    Ok(view.intersect(Interval::new(-MAX_INSTANT, MAX_INSTANT)).hull(written))
 }
 
 /// `label` with escapes for what a terminal would obey, XML forbids, or would turn the rest of the line around.
