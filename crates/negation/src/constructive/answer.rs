@@ -9,6 +9,7 @@ use crate::bodies::{Names, equation, for_each_mut, free_variables, has_type, qua
 use crate::present::annotate_locals;
 use crate::terms::{Substitution, as_variable, mentions, substitute_term, variable};
 use crate::types::Type;
+use std::rc::Rc;
 use templog_syntax::{Body, BodyKind, Expression, Name, Number, Operation, Span, Term};
 
 /// The most states that the search for one solution may visit.
@@ -26,26 +27,33 @@ pub(super) enum Satisfiable {
 impl Search<'_> {
     /// Looks for values that meet the constraints. Only a search of finite types can show that there are none.
     pub fn satisfiable(&mut self, solved: &State) -> Result<Satisfiable, Error> {
-        let mut waiting = vec![State { answer: Vec::new(), ..solved.clone() }];
+        // Most guesses are never tried, so they share their state until then.
+        let mut waiting = vec![(Rc::new(State { answer: Vec::new(), ..solved.clone() }), None)];
         let mut is_exhaustive = true;
         for _ in 0..MAX_TRIALS {
-            let Some(state) = waiting.pop() else {
+            let Some((shared, guess)) = waiting.pop() else {
                 let is_certain = is_exhaustive && self.work <= super::MAX_WORK;
                 return Ok(if is_certain { Satisfiable::No } else { Satisfiable::Unknown });
             };
-            let progress = match self.step(state) {
+            self.work += shared.len() * usize::from(guess.is_some());
+            if self.work > super::MAX_WORK {
+                break;
+            }
+            let mut state = Rc::unwrap_or_clone(shared);
+            state.pending.extend(guess);
+            match self.step(state) {
                 Ok(Progress::Solved(state)) => {
                     let Some(constraint) = state.constraints.first() else { return Ok(Satisfiable::Yes) };
-                    let cases = state.finite_cases(constraint).unwrap_or_else(|| {
+                    let guesses = state.finite_cases(constraint).unwrap_or_else(|| {
                         is_exhaustive = false;
                         state.samples(constraint)
                     });
-                    Ok(self.branch(*state, cases))
+                    let shared = Rc::<State>::from(state);
+                    waiting.extend(guesses.into_iter().rev().map(|guess| (shared.clone(), Some(guess))));
                 }
-                progress => progress,
-            };
-            match progress {
-                Ok(Progress::Successors(states)) => waiting.extend(states.into_iter().rev()),
+                Ok(Progress::Successors(states)) => {
+                    waiting.extend(states.into_iter().map(|each| (Rc::new(each), None)))
+                }
                 // Arithmetic that goes wrong on a guess says nothing about the other values.
                 Ok(_) | Err(Error::Invalid(_)) => is_exhaustive = false,
                 Err(error) => return Err(error),

@@ -19,6 +19,9 @@ const MAX_DISJUNCTS: usize = 10_000;
 /// How often the prover may fail to finish with calls of one shape before it is spared them.
 const MAX_REFUSALS: usize = 2;
 
+/// How often one derivation may replace a literal with clauses or cases. Recursion could make that endless.
+const MAX_EXPANSIONS: usize = 500;
+
 /// The work that a call of the prover counts as.
 const CALL_COST: usize = 20;
 
@@ -61,6 +64,16 @@ impl Search<'_> {
         if let Some(negation) = state.negations.pop_front() {
             return self.rewrite(negation, state);
         }
+        match state.calls.first().or(state.residual.first()).map(|unsolved| unsolved.span) {
+            Some(span) if state.expansions >= MAX_EXPANSIONS => Ok(Progress::Stuck(span)),
+            Some(span) => self.expand(state, span),
+            None => self.finish(state),
+        }
+    }
+
+    /// Replaces a call or a residual negation with its clauses or its cases, or is stuck at `span`.
+    fn expand(&mut self, mut state: State, span: Span) -> Result<Progress, Error> {
+        state.expansions += 1;
         if let Some(cases) = self.replace_one(&mut state.calls, |search, call| Ok(search.unfold(call)))? {
             return Ok(self.branch(state, cases));
         }
@@ -68,12 +81,8 @@ impl Search<'_> {
         if let Some(cases) = self.replace_one(residual, |search, negation| search.negate(negation, types))? {
             return Ok(self.branch(state, cases));
         }
-        if let Some(unsolved) = state.calls.first().or(state.residual.first()) {
-            let span = unsolved.span;
-            let cases = state.calls.iter().chain(&state.residual).find_map(|literal| state.finite_cases(literal));
-            return Ok(cases.map_or(Progress::Stuck(span), |cases| self.branch(state, cases)));
-        }
-        self.finish(state)
+        let cases = state.calls.iter().chain(&state.residual).find_map(|literal| state.finite_cases(literal));
+        Ok(cases.map_or(Progress::Stuck(span), |cases| self.branch(state, cases)))
     }
 
     /// With only constraints left, has the prover settle those without unknowns, and tightens the others.
@@ -110,7 +119,7 @@ impl Search<'_> {
     }
 
     /// The state with each of the cases.
-    pub fn branch(&mut self, state: State, cases: Vec<Body>) -> Progress {
+    fn branch(&mut self, state: State, cases: Vec<Body>) -> Progress {
         self.successors(state, cases, |state, case| state.pending.push(case))
     }
 
@@ -159,7 +168,12 @@ impl Search<'_> {
         let mentions = variables.iter().map(|name| equation(variable(name), variable(name), literal.span));
         let mut goal = and(mentions.chain([literal.clone()]).collect(), literal.span);
         expand_body(&mut goal, &Names::default(), &self.theory.built_ins, self.budget)?;
-        let Some(rows) = self.oracle.answers(&goal, &variables, self.at)? else {
+        let rows = match self.oracle.answers(&goal, &variables, self.at) {
+            // The prover divides by zero in `mul(X, 0, 0)`, where the other steps may get further.
+            Err(Error::Invalid(_)) if self.theory.built_ins.occur_in(literal) => None,
+            rows => rows?,
+        };
+        let Some(rows) = rows else {
             *self.refusals.entry(shape).or_default() += 1;
             return Ok(None);
         };

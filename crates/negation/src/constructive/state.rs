@@ -27,6 +27,8 @@ pub(super) struct State {
     pub residual: Vec<Body>,
     /// What an answer may keep: disequations, comparisons and arithmetic on unbound variables.
     pub constraints: Vec<Body>,
+    /// How often a call or a residual negation has been replaced on the way here.
+    pub expansions: usize,
 }
 
 /// Why propagation ends early.

@@ -50,6 +50,7 @@ impl<'a> Rewriter<'a> {
     ) -> Outcome {
         let (offset, inner) = unshift(&literal);
         match &inner.kind {
+            BodyKind::Atom(atom) if self.is_ill_typed(atom, negation, &branch.done.types) => Outcome::Holds,
             BodyKind::Atom(atom) => {
                 let Some((property, extraction)) = self.find_property(atom, negation, &branch.done.types) else {
                     return Outcome::Remains;
@@ -67,6 +68,12 @@ impl<'a> Rewriter<'a> {
             BodyKind::Is(..) => self.test_is(node, literal, negation, branch),
             _ => self.test_condition(node, literal, negation, branch),
         }
+    }
+
+    /// The built-in relations are false on anything but numbers.
+    fn is_ill_typed(&self, atom: &Atom, negation: &Negation, globals: &Types) -> bool {
+        let is_no_number = |argument| Type::real().has(argument, &typing(negation, globals)) == Some(false);
+        self.theory.built_ins.of(atom).is_some() && atom.arguments.iter().any(is_no_number)
     }
 
     fn find_property(&self, atom: &Atom, negation: &Negation, globals: &Types) -> Option<(&'a Property, Extraction)> {
