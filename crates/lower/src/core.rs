@@ -134,7 +134,7 @@ pub struct Component {
     pub predicates: Vec<PredicateId>,
     /// The rules whose heads they are.
     pub rules: Vec<Rule>,
-    /// What to look for once the component is complete, if any of its arithmetic had no value.
+    /// What to look for once the component is complete.
     pub faults: Vec<Fault>,
 }
 

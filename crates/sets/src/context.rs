@@ -1,7 +1,6 @@
 //! What every part of a run shares.
 
 use crate::stats::Stats;
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use templog_limits::{Budget, Stop};
 use templog_lower::Failure;
 use templog_model::Values;
@@ -16,19 +15,6 @@ pub(crate) struct Context<'a> {
     pub timeline: Interval,
     pub window: Interval,
     pub stats: &'a Stats,
-    /// Set when some arithmetic has had no value, so that the component's faults need a look.
-    pub undefined: &'a AtomicBool,
-}
-
-impl Context<'_> {
-    /// The result of some arithmetic, noting if there is none.
-    #[inline]
-    pub fn defined<T, E>(&self, result: Result<T, E>) -> Option<T> {
-        if result.is_err() {
-            self.undefined.store(true, Relaxed);
-        }
-        result.ok()
-    }
 }
 
 /// Why the evaluation of a body ended before its last binding.

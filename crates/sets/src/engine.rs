@@ -5,7 +5,6 @@ use crate::data::Database;
 use crate::shape::{self, Program};
 use crate::stats::{RuleStats, Stats};
 use crate::{infinite, join};
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use templog_limits::Budget;
 use templog_lower::{Component, Core, Failure, PredicateId};
 use templog_model::{Relation, Table, Values};
@@ -23,9 +22,8 @@ pub fn evaluate_with_stats(
     values: &Values,
     budget: &Budget,
 ) -> Result<(Vec<Relation>, Vec<RuleStats>), Failure> {
-    let (stats, undefined) = (Stats::default(), AtomicBool::new(false));
-    let cx =
-        Context { values, budget, timeline: core.timeline, window: core.window, stats: &stats, undefined: &undefined };
+    let stats = Stats::default();
+    let cx = Context { values, budget, timeline: core.timeline, window: core.window, stats: &stats };
     let mut program = Program::new(core, facts.into_iter().map(|facts| facts.into_table().clip(core.window)).collect());
     shape::optimise(&mut program);
 
@@ -48,9 +46,7 @@ pub fn evaluate_with_stats(
                 model[predicate] = relation;
             }
         }
-        if undefined.swap(false, Relaxed) {
-            check_faults(cx, &db, component)?;
-        }
+        check_faults(cx, &db, component)?;
         if position + 1 < program.components.len() {
             let finished =
                 |&predicate: &PredicateId| last_reader[predicate] == Some(position) && !program.wanted[predicate];

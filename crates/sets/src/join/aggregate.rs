@@ -84,7 +84,7 @@ impl Runner<'_> {
             let end = changes.peek().map_or(INFINITY, |change| change.0 - 1);
             let steady = cell.clip(Interval::new(start, end));
             if !steady.is_empty()
-                && let Some(value) = tally.value(&self.cx)
+                && let Some(value) = tally.value(self.cx.values)
             {
                 results.entry(value).or_default().insert(steady.view());
             }

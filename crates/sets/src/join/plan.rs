@@ -1,11 +1,10 @@
 //! A formula with its joins ordered and its indexes chosen.
 
 use super::Pattern;
-use crate::context::Context;
 use crate::data::{Frozen, Index};
 use std::sync::Arc;
 use templog_lower::{Expression, Formula, Term, VariableId, Variables, has_type};
-use templog_model::Value;
+use templog_model::{Value, Values};
 use templog_syntax::{AggregateFunction, Comparison, Type};
 use templog_time::{Interval, TimeSet};
 
@@ -146,15 +145,14 @@ impl Builtin {
     }
 
     #[inline]
-    pub fn holds(&self, bindings: &mut [Value], cx: &Context<'_>) -> bool {
-        let values = cx.values;
+    pub fn holds(&self, bindings: &mut [Value], values: &Values) -> bool {
         match self {
-            Self::Match(pattern, expression) => cx
-                .defined(expression.value(bindings, values))
-                .is_some_and(|value| pattern.matches(value, bindings, values)),
+            Self::Match(pattern, expression) => {
+                expression.value(bindings, values).is_ok_and(|value| pattern.matches(value, bindings, values))
+            }
             Self::Differ(left, right) => left.value(bindings, values) != right.value(bindings, values),
             Self::Compare(left, comparison, right) => {
-                cx.defined(left.compare(*comparison, right, bindings, values)).unwrap_or(false)
+                left.compare(*comparison, right, bindings, values).unwrap_or(false)
             }
             Self::HasType(term, wanted) => has_type(term.value(bindings, values), wanted, values),
             Self::Undefined(expression) => expression.value(bindings, values).is_err(),

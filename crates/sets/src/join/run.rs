@@ -37,7 +37,7 @@ impl<'a> Runner<'a> {
         match plan {
             Plan::Scan(scan) => self.scan(scan, bindings, demand, next),
             Plan::During(times) => pass(bindings, &demand.intersect(times.view()), next),
-            Plan::Builtin(builtin) if builtin.holds(bindings, &self.cx) => next(bindings, demand),
+            Plan::Builtin(builtin) if builtin.holds(bindings, self.cx.values) => next(bindings, demand),
             Plan::Builtin(_) => Ok(()),
             Plan::At(term) => match self.cx.values.as_number(term.value(bindings, self.cx.values)) {
                 Some(Number::Small(instant)) if Interval::point(instant).is_bounded() => {

@@ -1,6 +1,5 @@
 //! An aggregate's value while tuples come and go.
 
-use crate::context::Context;
 use num_rational::BigRational;
 use std::cmp::Ordering;
 use std::collections::BTreeMap;
@@ -52,9 +51,9 @@ impl<'v> Tally<'v> {
         }
     }
 
-    pub fn value(&self, cx: &Context<'_>) -> Option<Value> {
+    pub fn value(&self, values: &Values) -> Option<Value> {
         match self {
-            Self::Count(count) => Some(cx.values.integer(*count)),
+            Self::Count(count) => Some(values.integer(*count)),
             Self::Sum { small, rest, non_numbers } => {
                 let sum = match (i64::try_from(*small), rest) {
                     _ if *non_numbers > 0 => Err(ArithmeticError::NotANumber),
@@ -63,7 +62,7 @@ impl<'v> Tally<'v> {
                         &(rest.as_deref().cloned().unwrap_or_default() + BigRational::from_integer((*small).into())),
                     ),
                 };
-                cx.defined(sum).map(|sum| cx.values.number(sum))
+                sum.ok().map(|sum| values.number(sum))
             }
             Self::Min(counts) => counts.first_key_value().map(|(least, _)| least.0),
             Self::Max(counts) => counts.last_key_value().map(|(greatest, _)| greatest.0),

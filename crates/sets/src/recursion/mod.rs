@@ -63,7 +63,7 @@ impl Problem<'_> {
     }
 }
 
-/// The model of `rules` for `predicates`, whose tables in `db` are their facts.
+/// The model of `rules` for `predicates`, whose tables in `db` are their facts inside the window.
 ///
 /// A recursion that might never end halts once it has taken `allowance` steps for one value of its pivots, or, in a
 /// sweep, since the last change of its inputs.
@@ -74,10 +74,13 @@ pub(crate) fn solve(
     rules: &[Rule],
     allowance: u64,
 ) -> Result<Vec<Relation>, Halt> {
-    let (rules, base): (Vec<_>, Vec<_>) = rules
+    let (rules, mut base): (Vec<_>, Vec<_>) = rules
         .iter()
         .flat_map(|rule| shape::split(rule, predicates))
         .partition(|rule| shape::mentions(&rule.body, predicates));
+    let is_monotone = shape::is_monotone(&rules, predicates);
+    // Semi-naive iteration only follows what is new, so it would miss what such a rule derives from nothing.
+    base.extend(rules.iter().filter(|rule| is_monotone && !shape::requires(&rule.body, predicates)).cloned());
     let seed = |&predicate: &PredicateId| {
         let own: Vec<_> = base.iter().filter(|rule| rule.head.predicate == predicate).cloned().collect();
         join::extend(cx, db, predicate, &own)
@@ -87,7 +90,7 @@ pub(crate) fn solve(
         return Ok(seeds.into_iter().map(Relation::from).collect());
     }
     let problem = Problem { cx, db, predicates, rules: &rules, seeds: &seeds, allowance };
-    let solved = if shape::is_monotone(&rules, predicates) {
+    let solved = if is_monotone {
         solve_monotone(problem)?
     } else {
         problem.attempt("sweep", || sweep::solve(problem, Direction::Forward, false))?

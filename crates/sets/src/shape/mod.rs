@@ -62,6 +62,16 @@ pub(crate) fn mentions(formula: &Formula, predicates: &[PredicateId]) -> bool {
     }
 }
 
+/// Whether `formula`, which is monotone, is false as long as `predicates` are empty.
+pub(crate) fn requires(formula: &Formula, predicates: &[PredicateId]) -> bool {
+    match formula {
+        Formula::Atom(atom) => predicates.contains(&atom.predicate),
+        Formula::Or(branches) => branches.iter().all(|branch| requires(branch, predicates)),
+        Formula::Since(_, _, right) | Formula::Until(_, _, right) => requires(right, predicates),
+        _ => formula.parts().into_iter().any(|part| requires(part, predicates)),
+    }
+}
+
 pub(crate) fn is_recursive(component: &Component) -> bool {
     component.rules.iter().any(|rule| mentions(&rule.body, &component.predicates))
 }

@@ -37,7 +37,7 @@ impl Firing<'_> {
         let values = self.cx.values;
         while let Some(step) = steps.split_off_first() {
             let holds = match step {
-                Step::Test(test) => test.holds(bindings, self.cx),
+                Step::Test(test) => test.holds(bindings, values),
                 Step::Probe { read, terms, index, wants_on } => {
                     let row = match (&self.circuit.signals[read.signal].input, index) {
                         (None, _) => with_tuple(terms, bindings, values, |tuple| self.stores[read.signal].find(tuple)),

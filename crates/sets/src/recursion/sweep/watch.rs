@@ -168,8 +168,10 @@ impl Sweep<'_> {
                     let (cx, state) = (&self.problem.cx, &self.watches.each[watch]);
                     let position =
                         state.groups.find(&group.iter().map(|&variable| self.bindings[variable]).collect::<Tuple>());
-                    let value = position
-                        .map_or_else(|| Tally::new(*function).value(cx), |group| state.tallies[group].value(cx));
+                    let value = position.map_or_else(
+                        || Tally::new(*function).value(cx.values),
+                        |group| state.tallies[group].value(cx.values),
+                    );
                     let holds = value.is_some_and(|value| result.matches(value, &mut self.bindings, cx.values));
                     holds.then(|| design.tuple(&self.bindings)).into_iter().collect()
                 }
