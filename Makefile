@@ -6,7 +6,7 @@ TEMPLOG = $(or $(CARGO_TARGET_DIR),target)/release/templog
 
 # Computes the model of an example.
 run: build
-	$(TEMPLOG) run programs/contact-tracing.tl
+	$(TEMPLOG) run programs/contact-tracing.tl --horizon 30
 
 build:
 	cargo build --locked --release --package templog-cli

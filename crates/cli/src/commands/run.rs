@@ -14,7 +14,7 @@ pub struct Arguments {
     #[command(flatten)]
     evaluation: EvaluationFlags,
     /// Print what each application of T_P adds; needs --horizon
-    #[arg(long, conflicts_with = "stats")]
+    #[arg(long, requires = "horizon", conflicts_with = "stats")]
     stages: bool,
     #[command(flatten)]
     output: OutputFlags,

@@ -13,6 +13,7 @@ use templog::{Diagnostic, Goal, Limits, Options, Program, ProgramBuilder, Severi
 pub const COMMANDS: &[(&str, &str)] = &[
     (":load FILE", "add a file, or read it again"),
     (":run [p/N, …]", "print the model"),
+    (":explain FACT", "show why `p(a) @ 3` holds, or why it does not"),
     (":horizon [H|off]", "set or show the last instant"),
     (":from [A|off]", "set or show the first instant"),
     (":depth [N|off]", "set or show the depth of terms for variables that occur only in a head"),
@@ -74,6 +75,7 @@ impl Session {
         match (command, argument.trim()) {
             (":load", path) if !path.is_empty() => self.load(unquoted(path)),
             (":run", shown) => self.run(shown),
+            (":explain", fact) if !fact.is_empty() => self.explain(fact),
             (":horizon", value) => self.set(value, |window| &mut window.horizon),
             (":from", value) => self.set(value, |window| &mut window.from),
             (":depth", value) => self.set(value, |window| &mut window.depth),
@@ -175,6 +177,13 @@ impl Session {
             output::write(None, |out| Ok(answers.write(style, out)?))?;
         }
         self.report(answers.notes());
+        Ok(())
+    }
+
+    fn explain(&mut self, fact: &str) -> Outcome {
+        let explanation = self.program.explain(fact, &self.options()?)?;
+        output::print(&explanation)?;
+        self.report(explanation.notes());
         Ok(())
     }
 
