@@ -3,6 +3,7 @@
 use crate::bridge::{interval, rows};
 use crate::{Findings, Mismatch};
 use rustc_hash::FxHashMap;
+use std::collections::BTreeSet;
 use templog_limits::Budget;
 use templog_model::{Model, Relation, Values};
 use templog_syntax::{Body, Diagnostic, Name, Signature};
@@ -72,18 +73,22 @@ impl<'a> Checker<'a> {
     }
 
     /// Compares the answers to `goal` at every instant: those of `relation`, or else those that the claims give.
+    ///
+    /// Returns the model's answers at instant 0, as text, for a comparison with other provers.
     pub fn goal(
         &mut self,
         goal: &Body,
         variables: &[Name],
         relation: Option<(&Relation, &Values)>,
-    ) -> Result<(), Diagnostic> {
+    ) -> Result<Option<BTreeSet<String>>, Diagnostic> {
         let question = self.asking(goal, variables);
-        let Some(claimed) = self.claimed(&question.call, relation)? else { return Ok(()) };
+        let Some(claimed) = self.claimed(&question.call, relation)? else { return Ok(None) };
+        let at_zero = claimed.iter().filter(|(_, instants)| instants.contains(0));
+        let at_zero = at_zero.map(|(tuple, _)| self.prover.terms().show_bindings(variables, tuple).join(", ")).collect();
         let solution = self.prover.solve(&question.call, &self.search, self.budget)?;
         self.compare(&question, claimed, &solution);
         self.look_past_horizon(&[(question, solution.answers)]);
-        Ok(())
+        Ok(Some(at_zero))
     }
 
     /// Checks that the answers of refutations of one goal, each replayed for an instant, hold in the model.

@@ -11,7 +11,7 @@ use templog_syntax::{Name, Span};
 /// A clause whose variables are numbered from 0.
 #[derive(Clone, Debug)]
 pub(super) struct Clause {
-    pub form: Form,
+    form: Form,
     pub head: NextAtom<Span>,
     pub body: Goal<Span>,
     names: Vec<String>,
@@ -64,16 +64,23 @@ impl Clause {
 
     pub fn show(&self, terms: &Terms) -> String {
         let names = |number: usize| self.names[number].clone();
-        if self.names.is_empty() && self.body.0.is_empty() && self.form != Form::Permanent {
+        if self.names.is_empty() && self.body.0.is_empty() {
             let (atom, j) = (terms.show_atom(&self.head.name, &self.head.arguments), self.head.offset);
             return if self.form == Form::Initial { format!("{atom} @ {j}.") } else { format!("{atom} @ [{j},inf].") };
         }
         let (head, body) = (show_atom(&self.head, terms, &names), show_goal(&self.body, terms, &names));
-        match self.form {
-            Form::Initial => format!("{head} <- {body}."),
-            Form::AlwaysHead => format!("always {head} <- {body}."),
-            Form::Permanent => format!("always ({head} <- {body})."),
+        match (self.form, self.body.0.is_empty()) {
+            (Form::Initial, true) => format!("{head}."),
+            (_, true) => format!("always {head}."),
+            (Form::Initial, _) => format!("{head} <- {body}."),
+            (Form::AlwaysHead, _) => format!("always {head} <- {body}."),
+            (Form::Permanent, _) => format!("always ({head} <- {body})."),
         }
+    }
+
+    /// With an empty body, □N ← B is also □(N ← B), which keeps a TL1 program to rules 1 and 3.
+    fn form(&self) -> Form {
+        if self.form == Form::AlwaysHead && self.body.0.is_empty() { Form::Permanent } else { self.form }
     }
 }
 
@@ -161,7 +168,7 @@ impl<T: Clone> Derivation<T> {
             None => return Err("the goal has no such candidate"),
         };
         let (i, j) = (selected.offset, clause.head.offset);
-        let rule = rule(place.scope.is_some(), i, clause.form, j).ok_or("no rule applies at these instants")?;
+        let rule = rule(place.scope.is_some(), i, clause.form(), j).ok_or("no rule applies at these instants")?;
         let mut body = clause.body.noted(note).ok_or("an atom of the clause has no proof")?;
         let head = self.rename_apart(clause, &mut body, terms);
         let free = self.bindings.variables(&[&head[..], &selected.arguments].concat(), terms);

@@ -1,1 +1,0 @@
-//! The fixpoint against the top-down answers.

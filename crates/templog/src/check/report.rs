@@ -1,0 +1,106 @@
+//! The outcome of a check.
+
+use crate::prove::Rules;
+use crate::{Diagnostic, Error, Severity};
+use std::fmt;
+use templog_check::{Findings, Mismatch, PastHorizon};
+use templog_tsld::Instants;
+
+/// Whether the model and the top-down answers are the same.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Agreement {
+    /// They are, on all that was compared.
+    Agree,
+    /// They are not, or a stored refutation is unsound.
+    Disagree,
+    /// No difference was found, but a search was cut short.
+    Unknown,
+}
+
+/// The outcome of a check. `Display` shows the evidence of any disagreement and then the verdict, as `templog check`
+/// does.
+#[derive(Clone, Debug, Default)]
+pub struct Report {
+    pub(super) notes: Vec<Diagnostic>,
+    /// What was compared, for the last line.
+    pub(super) scope: Vec<String>,
+    evidence: String,
+    differences: usize,
+    is_unfinished: bool,
+}
+
+impl Report {
+    /// The verdict.
+    pub fn agreement(&self) -> Agreement {
+        match self.differences {
+            0 if self.is_unfinished => Agreement::Unknown,
+            0 => Agreement::Agree,
+            _ => Agreement::Disagree,
+        }
+    }
+
+    /// What the user should know: why a search is unfinished, and which atoms need a later horizon.
+    pub fn notes(&self) -> &[Diagnostic] {
+        &self.notes
+    }
+
+    pub(super) fn note(&mut self, note: Diagnostic) {
+        if !self.notes.iter().any(|known| known.message() == note.message()) {
+            self.notes.push(note);
+        }
+    }
+
+    pub(super) fn unfinished(&mut self, why: Diagnostic) {
+        self.is_unfinished = true;
+        self.note(why);
+    }
+
+    pub(super) fn disagree(&mut self, evidence: &str) {
+        self.differences += 1;
+        self.evidence.extend([evidence, "\n"]);
+    }
+
+    pub(super) fn add(&mut self, findings: &Findings, rules: &Rules) -> Result<(), Error> {
+        findings.mismatches.iter().for_each(|mismatch| self.disagree(&evidence(mismatch, rules)));
+        self.differences += findings.differing - findings.mismatches.len();
+        if let Some(cut) = findings.cut {
+            self.unfinished(rules.cut_note(cut, "the model is not confirmed")?);
+        }
+        for PastHorizon { subject, instant, horizon } in &findings.past_horizon {
+            let note = format!("{subject} @ {instant} has a proof that needs instants outside the window");
+            let remedy = horizon.map_or(String::new(), |horizon| format!("; --horizon {horizon} would do"));
+            self.note(Diagnostic::new(Severity::Note, note + &remedy));
+        }
+        Ok(())
+    }
+}
+
+fn evidence(mismatch: &Mismatch, rules: &Rules) -> String {
+    let Mismatch { subject, instant, claimed, proved, inference } = mismatch;
+    let when = |instants: &Instants| if instants.is_empty() { "at no instant".to_owned() } else { format!("at {instants}") };
+    let (finding, top_down) = match inference {
+        _ if claimed.contains(*instant) => {
+            ("is in the model, but has no proof", format!("the search finished, and proves it {}", when(proved)))
+        }
+        Some(step) => ("has a proof, but is not in the model", format!("it {}", rules.reason(step))),
+        None => ("has a proof, but is not in the model", format!("it is proved {}", when(proved))),
+    };
+    format!("{subject} @ {instant} {finding}\n    model: it holds {}\n    top-down: {top_down}", when(claimed))
+}
+
+/// `1 tuple`, `2 tuples`.
+pub(super) fn counted(count: usize, noun: &str) -> String {
+    let ending = if noun.ends_with('s') { "es" } else { "s" };
+    format!("{count} {noun}{}", if count == 1 { "" } else { ending })
+}
+
+impl fmt::Display for Report {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let scope = self.scope.join("; ");
+        match self.agreement() {
+            Agreement::Agree => writeln!(out, "agree: {scope}"),
+            Agreement::Unknown => writeln!(out, "unknown: the check could not be finished"),
+            Agreement::Disagree => writeln!(out, "{}disagree: {}", self.evidence, counted(self.differences, "difference")),
+        }
+    }
+}

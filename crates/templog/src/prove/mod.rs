@@ -1,0 +1,165 @@
+//! Top-down answers.
+
+mod constructive;
+mod options;
+mod proofs;
+mod rules;
+mod trace;
+
+pub use options::{ProveOptions, Selection};
+pub use proofs::{Proofs, Verdict};
+pub(crate) use rules::Rules;
+
+use crate::{Diagnostic, Error, ErrorKind, Goal, Program, Severity};
+use templog_limits::{Budget, Stop};
+use templog_syntax::{self as syntax, Fragment, Name, Timeline};
+use templog_tsld::{Call, Cut, Interval, Prover, Search};
+
+impl Program {
+    /// Answers `goal` top-down, with no horizon. The prover is chosen to suit the program.
+    ///
+    /// ```
+    /// use templog::{Program, ProveOptions, Verdict};
+    ///
+    /// let program = Program::parse("at(a). next at(b) :- at(a). next at(a) :- at(b).")?;
+    /// let proofs = program.prove(&program.goal("at(X)")?, &ProveOptions::new().at(1_000_000_001))?;
+    /// assert_eq!((proofs.verdict(), proofs.to_string().as_str()), (Verdict::Yes, "X = b\nyes\n"));
+    /// # Ok::<(), templog::Error>(())
+    /// ```
+    pub fn prove(&self, goal: &Goal, options: &ProveOptions) -> Result<Proofs, Error> {
+        self.instant(&options.at.to_string())?;
+        options.limits.enforce(|budget| {
+            let rules = Rules::new(self, Some(goal), budget)?;
+            let variables = syntax::answer_variables(&goal.body);
+            let attempt = Attempt { rules: &rules, goal, variables, options, budget };
+            let mut proofs = attempt.prove()?;
+            proofs.notes.splice(0..0, rules.warnings.iter().cloned());
+            Ok(proofs)
+        })
+    }
+}
+
+/// One call of [`Program::prove`].
+struct Attempt<'a> {
+    rules: &'a Rules<'a>,
+    goal: &'a Goal,
+    variables: Vec<Name>,
+    options: &'a ProveOptions,
+    budget: &'a Budget,
+}
+
+impl Attempt<'_> {
+    fn prove(&self) -> Result<Proofs, Error> {
+        let fragment = self.rules.syntax.fragment();
+        let is_templog = matches!(fragment, Fragment::Tl1 | Fragment::Templog)
+            && syntax::templog::CanonicalBody::of(self.rules.goal()).is_some();
+        if self.options.refutations && !is_templog {
+            let error = Error::new(ErrorKind::Invalid, "a proof file holds TSLD-refutations, which only TEMPLOG has");
+            return Err(error.help("this program or goal goes beyond TEMPLOG: use --trace to see its derivation"));
+        }
+        if matches!(fragment, Fragment::Indefinite(_)) {
+            return self.by_etp();
+        }
+        let mut prover = self.rules.prover(self.budget)?;
+        let call = prover.goal(self.rules.goal(), &self.variables);
+        let solution = prover.solve(&call, &self.search(), self.budget).map_err(|why| self.rules.invalid(why))?;
+        if let Some(better) = self.second_opinion(&mut prover, solution.cut)? {
+            return Ok(better);
+        }
+        let answers = solution.answers.iter().take(self.most());
+        let answers = answers.map(|(tuple, _)| prover.terms().show_bindings(&self.variables, tuple).join(", "));
+        let mut proofs = Proofs::new(answers.collect());
+        if is_templog && fragment == Fragment::Tl1 {
+            let message = "the program lies in TL1, where rules 1 and 3 suffice for goals without `eventually`";
+            proofs.notes.push(Diagnostic::new(Severity::Note, message));
+        }
+        self.report(solution.cut, "there may be more answers", &mut proofs)?;
+        self.explain(&mut prover, &call, &mut proofs)?;
+        Ok(proofs)
+    }
+
+    /// One answer is all that a goal without variables can have.
+    fn most(&self) -> usize {
+        if self.variables.is_empty() { 1 } else { self.options.answers.unwrap_or(usize::MAX) }
+    }
+
+    fn search(&self) -> Search {
+        Search {
+            instants: Interval::point(self.options.at),
+            selection: self.options.selection.internal(),
+            max_steps: self.options.steps,
+            max_answers: Some(self.most()),
+            ..Search::default()
+        }
+    }
+
+    /// The result of another method, where tabled resolution could not finish and that one gets further.
+    fn second_opinion(&self, prover: &mut Prover, cut: Option<Cut>) -> Result<Option<Proofs>, Error> {
+        Ok(match cut {
+            Some(Cut::Floundered(_)) => Some(self.constructively(prover)?).filter(|proofs| proofs.verdict() != Verdict::Unknown),
+            Some(Cut::TooLarge | Cut::Steps(_)) if self.options.steps.is_none() && !self.options.refutations => {
+                let is_finite = self.rules.syntax.is_function_free();
+                is_finite.then(|| self.by_etp().ok()).flatten().filter(Proofs::is_exhaustive)
+            }
+            _ => None,
+        })
+    }
+
+    fn by_etp(&self) -> Result<Proofs, Error> {
+        let options = templog_etp::Options {
+            at: self.options.at,
+            max_answers: self.options.answers,
+            max_steps: self.options.steps.unwrap_or(templog_etp::DEFAULT_STEPS),
+            trace: self.options.trace,
+        };
+        let outcome = self.rules.ask_etp(&options, self.budget)?;
+        let mut proofs = Proofs::new(outcome.answers.iter().map(ToString::to_string).collect());
+        proofs.trace = outcome.tree.unwrap_or_default();
+        match outcome.cut {
+            None | Some(templog_etp::Cut::Answers(_)) => {}
+            Some(templog_etp::Cut::Stopped(stop)) => self.report(Some(stop.into()), "there may be more answers", &mut proofs)?,
+            Some(cut) => proofs.unfinished(Diagnostic::new(Severity::Note, cut.to_string())),
+        }
+        Ok(proofs)
+    }
+
+    /// Adds the trace and the refutations, if they are wanted.
+    fn explain(&self, prover: &mut Prover, call: &Call, proofs: &mut Proofs) -> Result<(), Error> {
+        if self.options.trace && self.rules.syntax.timeline == Timeline::Integers {
+            let tree = self.by_etp().ok().filter(|other| other.verdict() == proofs.verdict());
+            proofs.trace = tree.map(|other| other.trace).unwrap_or_default();
+        }
+        if !(self.options.trace || self.options.refutations) || proofs.answers.is_empty() || !proofs.trace.is_empty() {
+            return Ok(());
+        }
+        let (search, count) = (self.search(), proofs.answers.len());
+        let cut = match prover.refute(self.rules.goal(), self.options.at, count, &search, self.budget) {
+            Some(refutations) => self.add_refutations(refutations, proofs),
+            None => self.add_derivations(prover, call, proofs).err(),
+        };
+        proofs.reached_limit |= cut.is_some();
+        self.report(cut, "not every answer has its steps written out", proofs)
+    }
+
+    fn report(&self, cut: Option<Cut>, consequence: &str, proofs: &mut Proofs) -> Result<(), Error> {
+        let Some(cut) = cut.filter(|&cut| cut != Cut::Answers) else { return Ok(()) };
+        proofs.reached_limit |= matches!(cut, Cut::Stopped(_));
+        let consequence = if proofs.answers.is_empty() { "there may be an answer" } else { consequence };
+        proofs.unfinished(self.rules.cut_note(cut, consequence)?);
+        Ok(())
+    }
+}
+
+impl Rules<'_> {
+    /// Tells why a search is unfinished, unless the user ended it.
+    pub fn cut_note(&self, cut: Cut, consequence: &str) -> Result<Diagnostic, Error> {
+        let (span, help) = match cut {
+            Cut::Stopped(Stop::Cancelled) => return Err(Error::stopped(Stop::Cancelled, None, self.sources)),
+            Cut::Steps(_) => (None, Some("allow more with --steps N")),
+            Cut::Floundered(span) => (Some(span), Some("bind its variables with a positive atom")),
+            _ => (None, None),
+        };
+        let note = syntax::Diagnostic { message: format!("{cut}, so {consequence}"), span, help: help.map(Into::into) };
+        Ok(Diagnostic::resolve(Severity::Note, note, self.sources))
+    }
+}

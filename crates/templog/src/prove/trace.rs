@@ -1,0 +1,51 @@
+//! Derivations as text.
+
+use super::{Attempt, Proofs, Rules};
+use templog_tsld::{Call, Cut, Inference, Prover, Refutations, Search};
+
+impl Attempt<'_> {
+    pub(super) fn add_refutations(&self, refutations: Refutations, proofs: &mut Proofs) -> Option<Cut> {
+        if refutations.cut.is_none() {
+            // Of more answers than were asked for, these may be others than the first search found.
+            proofs.answers = refutations.found.iter().map(|refutation| refutation.answer.join(", ")).collect();
+        }
+        if self.options.trace {
+            let sections = refutations.found.iter().map(|found| heading("refutation", &found.answer) + &found.to_string());
+            proofs.trace = sections.collect();
+        }
+        proofs.refutations = refutations.found;
+        refutations.cut
+    }
+
+    pub(super) fn add_derivations(&self, prover: &mut Prover, call: &Call, proofs: &mut Proofs) -> Result<(), Cut> {
+        let (count, at) = (proofs.answers.len(), self.options.at.into());
+        let search = Search { max_answers: Some(count), ..self.search() };
+        for (answer, steps) in prover.derivations(call, at, usize::MAX, &search, self.budget)?.into_iter().take(count) {
+            proofs.trace += &heading("derivation", &prover.terms().show_bindings(&self.variables, &answer));
+            for step in steps {
+                let atom = step.atom.as_deref().unwrap_or("the goal");
+                proofs.trace += &format!("    {atom} @ {} {}\n", step.instant, self.rules.reason(&step));
+            }
+        }
+        Ok(())
+    }
+}
+
+fn heading(noun: &str, answer: &[String]) -> String {
+    if answer.is_empty() { format!("{noun}\n") } else { format!("{noun} for {}\n", answer.join(", ")) }
+}
+
+impl Rules<'_> {
+    /// What follows an atom to say how it was derived.
+    pub fn reason(&self, step: &Inference) -> String {
+        let Some(clause) = step.clause else { return "is a fact".to_owned() };
+        let mut parts = vec!["follows".to_owned()];
+        if let Some(place) = self.sources.locate(clause).filter(|_| step.atom.is_some()) {
+            parts.push(format!("by {}:{}", place.name, place.line));
+        }
+        parts.extend(step.repeats_from.map(|instant| format!("repeated since it applied at {instant}")));
+        let premises: Vec<String> = step.premises.iter().map(|(atom, instant)| format!("{atom} @ {instant}")).collect();
+        parts.extend((!premises.is_empty()).then(|| format!("from {}", premises.join(", "))));
+        parts.join(" ")
+    }
+}
