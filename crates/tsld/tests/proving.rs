@@ -98,6 +98,14 @@ fn tests_wait_for_their_variables() {
 }
 
 #[test]
+fn joins_and_now_visit_only_the_instants_that_matter() {
+    let readings: String = (0..5000).map(|instant| format!("reading({instant}) @ {instant}.")).collect();
+    let program = format!("{readings} total(0). next total(N) :- total(M), reading(R), N is M + R.");
+    assert_eq!(prove_at(&program, "total(N)", 5000), "12497500; yes");
+    assert_eq!(prove("always p.", "eventually (p, now(T), T > 1000000000, 1000000002 > T)"), "1000000001; yes");
+}
+
+#[test]
 fn an_arithmetic_error_counts_unless_a_conjunct_rules_it_out() {
     assert_eq!(prove("n(0). n(2).", "eventually (n(X), Y is 4 / X), X != 0"), "2 2; yes");
     assert!(prove("n(0). n(2).", "eventually (n(X), Y is 4 / X)").contains("division by zero"));

@@ -167,7 +167,7 @@ impl Predicate {
 
     /// How many facts and rules may match `arguments`, going by the indexes.
     pub fn count_matches(&self, arguments: &[Term], terms: &Terms) -> usize {
-        self.facts.matching(arguments, terms).len() + self.matching_rules(arguments, terms).len()
+        self.facts.matching(arguments, Interval::ALL, terms).len() + self.matching_rules(arguments, terms).len()
     }
 
     pub fn literals(&self) -> impl Iterator<Item = &Literal> {

@@ -1,7 +1,7 @@
 //! Equality, arithmetic, comparisons, types and `now`.
 
-use super::{Answer, AnswerId, Frame, Solver, Work};
-use crate::instants::{Instant, Instants, Interval};
+use super::{AnswerId, Frame, Solver, Work};
+use crate::instants::{INFINITY, Instant, Instants, Interval};
 use crate::program::{Expression, Literal, LiteralKind};
 use crate::search::{Cut, Reading};
 use crate::terms::Term;
@@ -111,20 +111,35 @@ impl<'a> Solver<'a> {
             let Some(&Number::Small(instant)) = self.terms.as_number(term) else { return Ok(()) };
             instants = instants.meet(Interval::point(instant));
         }
-        frame.during = frame.during.within(instants.shifted(-offset))?;
-        if term.as_variable().is_none() {
-            return self.proceed(frame);
-        }
-        // Only the instants at which the atoms read so far turn out to hold are worth trying.
-        let (table, rule, during, reads) = (frame.table, frame.rule, frame.during.clone(), frame.reads.clone());
-        self.answers.push(Answer { table, clock: Some(Box::new((frame, literal))), ..Answer::default() });
-        self.add_instance(self.answers.len() - 1, Some(rule), during, reads)
+        let limits = frame.pending.iter().filter_map(|test| self.limit_on(term, &frame, test));
+        frame.during = frame.during.within(limits.fold(instants, Interval::meet).shifted(-offset))?;
+        if term.as_variable().is_none() { self.proceed(frame) } else { self.await_instants(frame, literal) }
     }
 
-    /// Binds `now` at a few of `instants`, and leaves the others, which may be endless, for later.
+    /// An interval with every integer that passes `test` as the value of `variable`, if the test sets a bound on it.
+    fn limit_on(&self, variable: Term, frame: &Frame<'a>, test: &Literal) -> Option<Interval> {
+        let LiteralKind::Compare(left, comparison, right) = &test.kind else { return None };
+        let is_variable = |side: &Expression| matches!(side, Expression::Term(term) if frame.bindings.walk(*term) == variable);
+        let (bound, order) = match (is_variable(left), is_variable(right)) {
+            (true, _) => (right, Ordering::Less),
+            (_, true) => (left, Ordering::Greater),
+            _ => return None,
+        };
+        let Ok(Number::Small(bound)) = self.number(frame, bound) else { return None };
+        let is_upper = satisfies(order, *comparison);
+        Some(if is_upper { Interval::new(-INFINITY, bound.into()) } else { Interval::new(bound.into(), INFINITY) })
+    }
+
+    /// Resumes a frame that awaited `instants`. `now` is bound at a few, and the others, which may be endless, wait.
     pub(super) fn tick(&mut self, clock: AnswerId, instants: &Instants) -> Result<(), Cut> {
         let Some((frame, literal)) = self.answers[clock].clock.as_deref().cloned() else { return Ok(()) };
+        if let Some(call) = literal.call() {
+            return self.read_facts(&Frame { during: instants.clone(), ..frame }, literal, call);
+        }
         let (LiteralKind::Now(term), Some(first)) = (&literal.kind, instants.some_instant()) else { return Ok(()) };
+        if !self.task.breadth_first && !instants.hull().is_bounded() {
+            return Err(Cut::TooLarge);
+        }
         let reach = 16 + instants.weight() as Instant * 4;
         let mut done = Interval::new(first - reach, first);
         let mut next = instants.first_in(done);

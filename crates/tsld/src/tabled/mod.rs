@@ -116,7 +116,7 @@ struct Answer<'a> {
     leapt_at: usize,
     /// How long the history must grow after that before a lap is looked for.
     patience: usize,
-    /// If set, this is no answer of its table, but the instants at which a frame must bind `now`.
+    /// If set, this is no answer of its table, but the instants at which a frame is to go on to a literal.
     clock: Option<Box<(Frame<'a>, &'a Literal)>>,
 }
 
@@ -146,7 +146,7 @@ enum Work<'a> {
     Expand(TableId),
     Resolve(Frame<'a>),
     Spread(DeltaId),
-    /// Bind `now` at each of these instants, for the answer's clock.
+    /// Resume the frame of the answer's clock at these instants.
     Tick(AnswerId, Instants),
 }
 

@@ -44,10 +44,11 @@ impl<'a> Solver<'a> {
         let (subgoal, offset) = (self.subgoal(&frame, call)?, literal.offsets.lo);
         let from_claims = self.tables[frame.table].mode.from_claims;
         if let Some(facts) = self.task.stored(call.predicate, from_claims) {
-            for (tuple, instants) in facts.matching(&subgoal.arguments, self.terms) {
+            let bounds = frame.during.hull().shifted(offset);
+for (tuple, instants) in facts.matching(&subgoal.arguments, bounds, self.terms) {
                 self.task.spend(1)?;
                 if Bindings::default().unify_apart(tuple, &subgoal.arguments, self.terms) {
-                    let near = self.in_window(call, instants, frame.during.hull().shifted(offset))?;
+                    let near = self.in_window(call, instants, bounds)?;
                     frame.during = frame.during.subtract(&near.shifted(-offset))?;
                 }
             }

@@ -32,6 +32,8 @@ impl<'a> Solver<'a> {
         self.spend_on(&tuple)?;
         let answer = *self.answer_ids.entry((table, tuple.clone(), fault)).or_insert(self.answers.len());
         if answer == self.answers.len() {
+            // The limit on steps is also what bounds the memory.
+            self.task.spend(4)?;
             self.answers.push(Answer { table, tuple, fault, ..Answer::default() });
         }
         Ok(answer)

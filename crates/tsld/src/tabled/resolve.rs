@@ -1,8 +1,8 @@
 //! Resolution: from calls to the instances of clauses.
 
-use super::{AnswerId, Consumer, Frame, Mode, Read, Solver, TableId};
+use super::{Answer, AnswerId, Consumer, Frame, Mode, Read, Solver, TableId};
 use crate::instants::{Instants, Interval};
-use crate::program::{Call, Facts, Literal, LiteralKind};
+use crate::program::{Call, Literal, LiteralKind};
 use crate::search::{Cut, Reading};
 use crate::terms::{Bindings, Term};
 use smallvec::SmallVec;
@@ -13,7 +13,7 @@ impl<'a> Solver<'a> {
         let (Call { predicate, arguments }, mode) = (self.tables[table].call.clone(), self.tables[table].mode);
         let (definition, extent) = (&self.task.program.predicates[predicate], self.task.extents[predicate]);
         let stored = self.task.stored(predicate, mode.from_claims);
-        for (tuple, instants) in stored.unwrap_or(&definition.facts).matching(&arguments, self.terms) {
+        for (tuple, instants) in stored.unwrap_or(&definition.facts).matching(&arguments, extent, self.terms) {
             if Bindings::default().unify_apart(tuple, &arguments, self.terms) {
                 let head = self.answer(table, tuple.clone(), None)?;
                 self.add_instance(head, None, instants.within(extent)?, SmallVec::new())?;
@@ -96,17 +96,33 @@ impl<'a> Solver<'a> {
     }
 
     fn read(&mut self, frame: Frame<'a>, literal: &'a Literal, call: &Call) -> Result<(), Cut> {
-        match self.task.stored(call.predicate, self.tables[frame.table].mode.from_claims) {
-            Some(facts) => self.read_facts(&frame, literal, call, facts),
-            None => self.subscribe(Consumer { frame, literal, is_probe: false }, call),
+        let Some(facts) = self.task.stored(call.predicate, self.tables[frame.table].mode.from_claims) else {
+            return self.subscribe(Consumer { frame, literal, is_probe: false }, call);
+        };
+        // A rule that makes new terms has few instants for each binding, and no use for a leap.
+        let is_brief = frame.rule.invents && !frame.reads.is_empty() && literal.offsets.is_bounded();
+        if is_brief && facts.are_spread_out(&frame.bindings.variant(&call.arguments, self.terms), self.terms) {
+            return self.await_instants(frame, literal);
         }
+        self.read_facts(&frame, literal, call)
     }
 
-    fn read_facts(&mut self, frame: &Frame<'a>, literal: &Literal, call: &Call, facts: &Facts) -> Result<(), Cut> {
+    /// Sets a frame aside. It goes on to `literal` at the instants at which the atoms read so far turn out to hold.
+    pub(super) fn await_instants(&mut self, frame: Frame<'a>, literal: &'a Literal) -> Result<(), Cut> {
+        let (table, rule, during, reads) = (frame.table, frame.rule, frame.during.clone(), frame.reads.clone());
+        self.answers.push(Answer { table, clock: Some(Box::new((frame, literal))), ..Answer::default() });
+        self.add_instance(self.answers.len() - 1, Some(rule), during, reads)
+    }
+
+    pub(super) fn read_facts(&mut self, frame: &Frame<'a>, literal: &Literal, call: &Call) -> Result<(), Cut> {
+        let Some(facts) = self.task.stored(call.predicate, self.tables[frame.table].mode.from_claims) else {
+            return Ok(());
+        };
         let arguments = frame.bindings.variant(&call.arguments, self.terms);
-        for (tuple, instants) in facts.matching(&arguments, self.terms) {
+        let bounds = frame.during.hull().plus(literal.offsets);
+        for (tuple, instants) in facts.matching(&arguments, bounds, self.terms) {
             self.task.spend(1)?;
-            let near = self.in_window(call, instants, frame.during.hull().plus(literal.offsets))?;
+            let near = self.in_window(call, instants, bounds)?;
             let during = literal.holds(&near, &frame.during)?;
             if during.is_empty() {
                 continue;
