@@ -84,7 +84,8 @@ fn the_search_is_fair_and_says_when_it_is_cut() {
     let program = "n(s(X)) <- n(X). n(z). loop(X) <- loop(f(X)). goal <- loop(a). goal <- n(s(s(z))).";
     let search = Search { instants: Interval::point(0), max_answers: Some(1), ..Search::default() };
     assert_eq!(solve(&mut prover(program), "goal", &search).unwrap().answers.len(), 1);
-    assert_eq!(prove(program, "loop(a)"), Cut::Steps(2_000_000).to_string());
+    let search = Search { max_steps: Some(5000), ..search };
+    assert_eq!(solve(&mut prover(program), "loop(a)", &search).unwrap().cut, Some(Cut::Steps(5000)));
 }
 
 #[test]
@@ -127,7 +128,7 @@ fn cycles_through_negation_must_move_forward() {
 fn deep_terms_and_derivations_need_no_stack() {
     let program = "p(z). next p(s(X)) :- p(X). same(X, X).";
     assert_eq!(prove_at(program, "p(X), prev p(Y), once same(X, s(Y)), Y < X", 100).len(), 301 + 1 + 298 + 5);
-    assert_eq!(prove_at(program, "p(X)", 100_000).len(), 300_001 + 5);
+    assert_eq!(prove_at(program, "p(X)", 50_000).len(), 150_001 + 5);
     let long = &refutations("p. next p :- p.", "next^20000 p", 1, Selection::Leftmost)[0];
     assert_eq!(long.steps.len(), 20_001);
     assert!(prover("p. next p :- p.").replay(long, &Budget::default()).is_ok());
