@@ -84,7 +84,8 @@ impl<'a> Checker<'a> {
         let question = self.asking(goal, variables);
         let Some(claimed) = self.claimed(&question.call, relation)? else { return Ok(None) };
         let at_zero = claimed.iter().filter(|(_, instants)| instants.contains(0));
-        let at_zero = at_zero.map(|(tuple, _)| self.prover.terms().show_bindings(variables, tuple).join(", ")).collect();
+        let at_zero =
+            at_zero.map(|(tuple, _)| self.prover.terms().show_bindings(variables, tuple).join(", ")).collect();
         let solution = self.prover.solve(&question.call, &self.search, self.budget)?;
         self.compare(&question, claimed, &solution);
         self.look_past_horizon(&[(question, solution.answers)]);

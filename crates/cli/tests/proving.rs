@@ -79,7 +79,8 @@ fn a_stored_model_is_refused_if_one_atom_is_wrong() {
         check(&format!("{model}reach(c) @ 3."), 1, &["reach(c) @ 3 is in the model, but has no proof"]);
         check(&model.replace("reach(b) @ 1", "reach(b) @ 2"), 1, &["reach(b) @ 1"]);
     }
-    folder.write("m.tl", "reach(a) @ 0 every 3. reach(b) @ 1 every 3. reach(c) @ 2 every 3. reach(c) @ 999 every 1000.");
+    folder
+        .write("m.tl", "reach(a) @ 0 every 3. reach(b) @ 1 every 3. reach(c) @ 2 every 3. reach(c) @ 999 every 1000.");
     folder.expect("check --model m.tl", 1, &["reach(c) @ 999"]);
 }
 
@@ -102,7 +103,11 @@ fn a_stored_proof_is_replayed_and_its_answer_looked_up() {
     folder.expect("check --horizon 5 --proof r.json", 0, &["agree: 1 refutation"]);
     folder.expect("check --horizon 1 --proof r.json", 0, &["--horizon 2 would do"]);
     folder.write("m.tl", "reach(a) @ 0. reach(b) @ 1.");
-    folder.expect("check --horizon 2 --proof r.json --model m.tl", 1, &["X = c @ 0 has a proof, but is not in the model"]);
+    folder.expect(
+        "check --horizon 2 --proof r.json --model m.tl",
+        1,
+        &["X = c @ 0 has a proof, but is not in the model"],
+    );
 
     let proof = folder.read("r.json").unwrap();
     for (from, to, status, text) in [
@@ -131,7 +136,11 @@ fn table_rows_are_facts_for_every_prover() {
     let input = "#input call(1, 2) @ 3 from \"calls.csv\".\n";
     let folder = Folder::with(&format!("{input}always knows(ada). next always knows(Y) :- knows(X), call(X, Y)."));
     folder.write("calls.csv", "ada,bo,1700000000\nbo,cy,1600000000\nbo,di,1800000000\n");
-    folder.expect("prove --goal 'knows(X), not prev knows(X)' --at 1800000001 --trace", 0, &["X = di\nyes", "is a fact"]);
+    folder.expect(
+        "prove --goal 'knows(X), not prev knows(X)' --at 1800000001 --trace",
+        0,
+        &["X = di\nyes", "is a fact"],
+    );
     folder.expect("prove --goal 'eventually call(bo, cy)' --trace", 0, &["call(bo, cy) @ 1600000000"]);
     folder.expect("check --horizon 2000000000 --sample 2 --seed 5", 0, &["agree: a sample (seed 5) of 2 tuples"]);
     folder.write("p.tl", &format!("{input}future reply(Y, X) :- call(X, Y)."));

@@ -64,7 +64,8 @@ pub fn execute(arguments: Arguments) -> Result<Status, Failure> {
         Rule::Fewest => Selection::FewestMatches,
     };
     let options = ProveOptions::new().select(selection).trace(arguments.trace).refutations(proof.is_some());
-    let options = arguments.at.map(|text| program.instant(&text)).transpose()?.into_iter().fold(options, ProveOptions::at);
+    let options =
+        arguments.at.map(|text| program.instant(&text)).transpose()?.into_iter().fold(options, ProveOptions::at);
     let options = arguments.answers.map(NonZeroUsize::get).into_iter().fold(options, ProveOptions::answers);
     let options = arguments.steps.into_iter().fold(options, ProveOptions::steps).limits(limits);
 

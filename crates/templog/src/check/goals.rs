@@ -36,7 +36,8 @@ impl Check<'_> {
         let max_steps = self.what.steps.unwrap_or(templog_etp::DEFAULT_STEPS);
         let outcome = rules.ask_etp(&templog_etp::Options { max_steps, ..Default::default() }, self.budget).ok();
         let is_open = |answer: &templog_etp::Answer| answer.bindings.iter().any(|(_, value)| has_variable(value));
-        let Some(outcome) = outcome.filter(|outcome| outcome.cut.is_none() && !outcome.answers.iter().any(is_open)) else {
+        let Some(outcome) = outcome.filter(|outcome| outcome.cut.is_none() && !outcome.answers.iter().any(is_open))
+        else {
             let note = format!("the ETP prover could not list the answers to `{goal}`, and is left out of the verdict");
             self.report.note(Diagnostic::new(Severity::Note, note));
             return Ok(());
@@ -47,7 +48,8 @@ impl Check<'_> {
             return Ok(());
         };
         let subject = if answer.is_empty() { format!("`{goal}`") } else { format!("`{goal}` with {answer}") };
-        let (has, lacks) = if proved.contains(answer) { ("the ETP prover", "the model") } else { ("the model", "the ETP prover") };
+        let (has, lacks) =
+            if proved.contains(answer) { ("the ETP prover", "the model") } else { ("the model", "the ETP prover") };
         let difference = format!("{subject} @ 0 holds for {has}, but not for {lacks}");
         match (self.options.horizon, self.options.from) {
             (None, None) => self.report.disagree(&difference),
@@ -71,7 +73,8 @@ impl Check<'_> {
 
     /// Each of `refutations`, of which there is at least one, comes with its place.
     fn refutations(&mut self, goal: &str, refutations: &[(String, &Refutation)]) -> Result<(), Error> {
-        let unreadable = |error: Error| format!("{}: its goal cannot be read: {}", refutations[0].0, error.diagnostic().message());
+        let unreadable =
+            |error: Error| format!("{}: its goal cannot be read: {}", refutations[0].0, error.diagnostic().message());
         let goal = self.program.goal(goal).map_err(|error| bad_proof(unreadable(error)))?;
         let rules = Rules::new(self.program, Some(&goal), self.budget)?;
         let (mut checker, mut sound) = (self.checker(&rules)?, Vec::new());

@@ -88,7 +88,9 @@ impl<'a> Check<'a> {
         let (findings, predicates) = (&checker.findings, counted(signatures.len(), "predicate"));
         let tuples = counted(findings.tuples - findings.near_misses, "tuple");
         let scope = match self.what.sample {
-            Some((_, seed)) => format!("a sample (seed {seed}) of {tuples} and {}", counted(findings.near_misses, "near miss")),
+            Some((_, seed)) => {
+                format!("a sample (seed {seed}) of {tuples} and {}", counted(findings.near_misses, "near miss"))
+            }
             None => format!("{tuples} of {predicates}"),
         };
         self.report.scope.push(format!("{scope}, {}", self.instants()));

@@ -77,7 +77,8 @@ impl Report {
 
 fn evidence(mismatch: &Mismatch, rules: &Rules) -> String {
     let Mismatch { subject, instant, claimed, proved, inference } = mismatch;
-    let when = |instants: &Instants| if instants.is_empty() { "at no instant".to_owned() } else { format!("at {instants}") };
+    let when =
+        |instants: &Instants| if instants.is_empty() { "at no instant".to_owned() } else { format!("at {instants}") };
     let (finding, top_down) = match inference {
         _ if claimed.contains(*instant) => {
             ("is in the model, but has no proof", format!("the search finished, and proves it {}", when(proved)))
@@ -100,7 +101,9 @@ impl fmt::Display for Report {
         match self.agreement() {
             Agreement::Agree => writeln!(out, "agree: {scope}"),
             Agreement::Unknown => writeln!(out, "unknown: the check could not be finished"),
-            Agreement::Disagree => writeln!(out, "{}disagree: {}", self.evidence, counted(self.differences, "difference")),
+            Agreement::Disagree => {
+                writeln!(out, "{}disagree: {}", self.evidence, counted(self.differences, "difference"))
+            }
         }
     }
 }

@@ -33,7 +33,8 @@ impl Oracle for Tables<'_> {
 
 impl Attempt<'_> {
     pub(super) fn constructively(&self, prover: &mut Prover) -> Result<Proofs, Error> {
-        let (program, oracle) = (self.rules.with_rows(self.rules.original), &mut Tables { prover, budget: self.budget });
+        let (program, oracle) =
+            (self.rules.with_rows(self.rules.original), &mut Tables { prover, budget: self.budget });
         let (at, most) = (self.options.at, self.options.answers);
         let answers = negation::constructive_answers(&program, &self.goal.body, at, most, oracle, self.budget)
             .map_err(|error| rewriting_error(error, self.rules.sources))?;

@@ -96,7 +96,9 @@ impl Attempt<'_> {
     /// The result of another method, where tabled resolution could not finish and that one gets further.
     fn second_opinion(&self, prover: &mut Prover, cut: Option<Cut>) -> Result<Option<Proofs>, Error> {
         Ok(match cut {
-            Some(Cut::Floundered(_)) => Some(self.constructively(prover)?).filter(|proofs| proofs.verdict() != Verdict::Unknown),
+            Some(Cut::Floundered(_)) => {
+                Some(self.constructively(prover)?).filter(|proofs| proofs.verdict() != Verdict::Unknown)
+            }
             Some(Cut::TooLarge | Cut::Steps(_)) if self.options.steps.is_none() && !self.options.refutations => {
                 let is_finite = self.rules.syntax.is_function_free();
                 is_finite.then(|| self.by_etp().ok()).flatten().filter(Proofs::is_exhaustive)
@@ -117,7 +119,9 @@ impl Attempt<'_> {
         proofs.trace = outcome.tree.unwrap_or_default();
         match outcome.cut {
             None | Some(templog_etp::Cut::Answers(_)) => {}
-            Some(templog_etp::Cut::Stopped(stop)) => self.report(Some(stop.into()), "there may be more answers", &mut proofs)?,
+            Some(templog_etp::Cut::Stopped(stop)) => {
+                self.report(Some(stop.into()), "there may be more answers", &mut proofs)?
+            }
             Some(cut) => proofs.unfinished(Diagnostic::new(Severity::Note, cut.to_string())),
         }
         Ok(proofs)

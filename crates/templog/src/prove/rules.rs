@@ -24,7 +24,8 @@ impl<'a> Rules<'a> {
     pub fn new(program: &'a Program, goal: Option<&'a Goal>, budget: &Budget) -> Result<Self, Error> {
         let sources = goal.map_or(&program.sources, |goal| &goal.sources);
         let truth = || Body { kind: syntax::BodyKind::True, span: syntax::Span::default() };
-        let (mut syntax, mut goals) = (Cow::Borrowed(&program.syntax), [goal.map_or_else(truth, |goal| goal.body.clone())]);
+        let (mut syntax, mut goals) =
+            (Cow::Borrowed(&program.syntax), [goal.map_or_else(truth, |goal| goal.body.clone())]);
         if templog_negation::uses_arithmetic(&syntax, &goals) {
             templog_negation::expand_arithmetic(syntax.to_mut(), &mut goals, budget)
                 .map_err(|error| rewriting_error(error, sources))?;
@@ -32,9 +33,18 @@ impl<'a> Rules<'a> {
         // Without a goal any table may be asked about.
         let inputs = program.syntax.inputs.iter().filter(|_| goal.is_none());
         let shown = inputs.map(|input| Signature { name: input.name.clone(), arity: input.columns.len() }).collect();
-        let (request, values) = (Request { goals: goals.to_vec(), shown: Some(shown), ..Request::default() }, Values::default());
+        let (request, values) =
+            (Request { goals: goals.to_vec(), shown: Some(shown), ..Request::default() }, Values::default());
         let (rows, [goal]) = (program.read_tables(&request, &values, budget)?, goals);
-        Ok(Self { syntax, original: &program.syntax, sources, warnings: rows.warnings, goal, tables: rows.relations, values })
+        Ok(Self {
+            syntax,
+            original: &program.syntax,
+            sources,
+            warnings: rows.warnings,
+            goal,
+            tables: rows.relations,
+            values,
+        })
     }
 
     pub fn goal(&self) -> &Body {

@@ -10,7 +10,8 @@ impl Attempt<'_> {
             proofs.answers = refutations.found.iter().map(|refutation| refutation.answer.join(", ")).collect();
         }
         if self.options.trace {
-            let sections = refutations.found.iter().map(|found| heading("refutation", &found.answer) + &found.to_string());
+            let sections =
+                refutations.found.iter().map(|found| heading("refutation", &found.answer) + &found.to_string());
             proofs.trace = sections.collect();
         }
         proofs.refutations = refutations.found;

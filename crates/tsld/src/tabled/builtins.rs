@@ -119,7 +119,8 @@ impl<'a> Solver<'a> {
     /// An interval with every integer that passes `test` as the value of `variable`, if the test sets a bound on it.
     fn limit_on(&self, variable: Term, frame: &Frame<'a>, test: &Literal) -> Option<Interval> {
         let LiteralKind::Compare(left, comparison, right) = &test.kind else { return None };
-        let is_variable = |side: &Expression| matches!(side, Expression::Term(term) if frame.bindings.walk(*term) == variable);
+        let is_variable =
+            |side: &Expression| matches!(side, Expression::Term(term) if frame.bindings.walk(*term) == variable);
         let (bound, order) = match (is_variable(left), is_variable(right)) {
             (true, _) => (right, Ordering::Less),
             (_, true) => (left, Ordering::Greater),

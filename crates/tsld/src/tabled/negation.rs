@@ -45,7 +45,7 @@ impl<'a> Solver<'a> {
         let from_claims = self.tables[frame.table].mode.from_claims;
         if let Some(facts) = self.task.stored(call.predicate, from_claims) {
             let bounds = frame.during.hull().shifted(offset);
-for (tuple, instants) in facts.matching(&subgoal.arguments, bounds, self.terms) {
+            for (tuple, instants) in facts.matching(&subgoal.arguments, bounds, self.terms) {
                 self.task.spend(1)?;
                 if Bindings::default().unify_apart(tuple, &subgoal.arguments, self.terms) {
                     let near = self.in_window(call, instants, bounds)?;
