@@ -23,7 +23,8 @@ fn signatures(program: &Program) -> Vec<Signature> {
 /// The engine's relation for `goal`, or else for each predicate.
 fn model(program: &Program, goal: Option<&Body>, window: &Request, engine: Engine) -> Result<Model, Failure> {
     let shown = Some(if goal.is_some() { Vec::new() } else { signatures(program) });
-    let (lowered, values) = lowered(program, &Request { goals: goal.into_iter().cloned().collect(), shown, ..window.clone() })?;
+    let (lowered, values) =
+        lowered(program, &Request { goals: goal.into_iter().cloned().collect(), shown, ..window.clone() })?;
     let relations = engine.evaluate(&lowered, &values)?;
     let wanted = lowered.shown.iter().copied().chain(lowered.goals.iter().map(|goal| goal.predicate));
     let relations = wanted.map(|id| (lowered.core.predicates[id].signature.clone(), relations[id].clone())).collect();
@@ -90,7 +91,14 @@ fn the_checker_agrees_on_infinite_models_with_every_operator() {
 }
 
 /// Refutes `goal` at `at` for each answer, replays the refutations, and compares the answers with the infinite model's.
-fn refute(program: &Program, goal: &Body, at: i64, model: &Model, used: &mut BTreeSet<u8>, selection: Selection) -> Result<(), String> {
+fn refute(
+    program: &Program,
+    goal: &Body,
+    at: i64,
+    model: &Model,
+    used: &mut BTreeSet<u8>,
+    selection: Selection,
+) -> Result<(), String> {
     let (budget, variables) = (Budget::default(), answer_variables(goal));
     let mut checker = checker(program, model, &budget)?;
     let search = Search { instants: Interval::point(at), selection, ..Search::default() };

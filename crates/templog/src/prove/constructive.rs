@@ -1,6 +1,5 @@
 //! Answers with constraints, for a goal on which resolution flounders.
 
-use super::rules::rewriting_error;
 use super::{Attempt, Proofs};
 use crate::{Diagnostic, Error, Severity};
 use templog_limits::Budget;
@@ -37,7 +36,7 @@ impl Attempt<'_> {
             (self.rules.with_rows(self.rules.original), &mut Tables { prover, budget: self.budget });
         let (at, most) = (self.options.at, self.options.answers);
         let answers = negation::constructive_answers(&program, &self.goal.body, at, most, oracle, self.budget)
-            .map_err(|error| rewriting_error(error, self.rules.sources))?;
+            .map_err(|error| Error::negation(error, self.rules.sources))?;
         let mut proofs = Proofs::new(answers.lines);
         if let Some(why) = answers.unfinished {
             proofs.unfinished(Diagnostic::resolve(Severity::Note, why, self.rules.sources));

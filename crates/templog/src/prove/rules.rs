@@ -28,7 +28,7 @@ impl<'a> Rules<'a> {
             (Cow::Borrowed(&program.syntax), [goal.map_or_else(truth, |goal| goal.body.clone())]);
         if templog_negation::uses_arithmetic(&syntax, &goals) {
             templog_negation::expand_arithmetic(syntax.to_mut(), &mut goals, budget)
-                .map_err(|error| rewriting_error(error, sources))?;
+                .map_err(|error| Error::negation(error, sources))?;
         }
         // Without a goal any table may be asked about.
         let inputs = program.syntax.inputs.iter().filter(|_| goal.is_none());
@@ -80,14 +80,4 @@ impl<'a> Rules<'a> {
             other => Error::new(ErrorKind::Limit, other.to_string()),
         }
     }
-}
-
-pub(super) fn rewriting_error(error: templog_negation::Error, sources: &Sources) -> Error {
-    use templog_lower::Failure;
-    let failure = match error {
-        templog_negation::Error::Invalid(why) => Failure::Invalid(why),
-        templog_negation::Error::TooLarge(why) => Failure::TooLarge(why),
-        templog_negation::Error::Stopped(stop) => Failure::Stopped(stop, None),
-    };
-    Error::failure(failure, sources)
 }
