@@ -121,6 +121,7 @@ fn cycles_through_negation_must_move_forward() {
         let error = Prover::new(&parse_text(program).unwrap()).unwrap_err();
         assert!(error.message.contains("cycle through negation"), "{program}");
     }
+    assert_eq!(prove("next^3 p :- (not p) until[1,2] not p.", "next^3 p"), "yes");
     assert_eq!(prove("#timeline integers. next p :- not p.", "p"), Cut::NoFirstInstant.to_string());
 }
 

@@ -58,27 +58,23 @@ impl Program {
 
     /// The reads of `caller` inside its own component. Nested formulas are no deeper than the syntax tree.
     fn recursive_reads(&self, caller: PredicateId, nested: &mut BTreeMap<PredicateId, Reads>) -> Reads {
-        let (mut reads, mut is_until) = (Reads::new(), false);
-        for literal in self.predicates[caller].literals() {
+        let (mut reads, definition) = (Reads::new(), &self.predicates[caller]);
+        for (position, literal) in definition.literals().enumerate() {
             let Some(callee) = literal.call().map(|call| call.predicate) else { continue };
             let inner = match nested.get(&callee) {
                 _ if !self.are_mutually_recursive(caller, callee) => continue,
                 _ if self.is_named(callee) => Reads::from([((callee, false), (0, literal.span))]),
-                _ if callee == caller => {
-                    is_until |= literal.offsets.hi > 0;
-                    continue;
-                }
+                _ if callee == caller => continue,
                 Some(known) => known.clone(),
                 None => self.recursive_reads(callee, nested),
             };
+            // The right side of an `until` comes first. The left side stops one instant short of it.
+            let ahead = definition.lookahead.map_or(literal.offsets.hi, |ahead| ahead - Instant::from(position > 0));
             for ((read, negative), (latest, span)) in inner {
-                let place = ((latest + literal.offsets.hi).min(INFINITY), span);
+                let place = ((latest + ahead).min(INFINITY), span);
                 let known = reads.entry((read, negative || literal.is_negative())).or_insert(place);
                 *known = place.max(*known);
             }
-        }
-        if is_until {
-            reads.values_mut().for_each(|(latest, _)| *latest = INFINITY);
         }
         nested.insert(caller, reads.clone());
         reads

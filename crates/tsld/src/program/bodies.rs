@@ -108,7 +108,13 @@ impl Compiler<'_> {
     fn chain(&mut self, sides: [Conjunction; 2], range: Range, step: Instant, span: Span) -> Conjunction {
         let directed = |distances: Interval| if step < 0 { distances.mirrored() } else { distances };
         let [left, right] = sides.map(|side| self.closed(side, span));
+        if range.hi == Some(0) {
+            // The left side is never read, but its constants are in the universe.
+            self.any_of(vec![left], span);
+            return right;
+        }
         let (predicate, distances) = (self.program.unnamed(), offsets(range));
+        self.program.predicates[predicate].lookahead = (step > 0).then_some(distances.hi - distances.lo);
         let (head, inputs) = self.head_for(predicate, &[right.clone(), right.clone().and(left.clone())]);
         let lasts = self.only(LiteralKind::Some(head.clone()), inputs, span);
         self.add_rule(&head, right.clone(), span);

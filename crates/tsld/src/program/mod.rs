@@ -11,7 +11,7 @@ pub(crate) use facts::Facts;
 pub(crate) use heads::too_many;
 pub(crate) use universe::Universe;
 
-use crate::instants::{INFINITY, Interval};
+use crate::instants::{INFINITY, Instant, Interval};
 use crate::terms::{Term, Terms, Tuple};
 use rustc_hash::FxHashMap;
 use templog_syntax::{AggregateFunction, Comparison, Operation, Signature, Span, Timeline, Type};
@@ -57,6 +57,8 @@ pub(crate) struct Predicate {
     /// What a model under examination says of it.
     pub claims: Facts,
     pub component: usize,
+    /// If it stands for an `until`, how far ahead its right side can matter.
+    lookahead: Option<Instant>,
 }
 
 #[derive(Debug)]
