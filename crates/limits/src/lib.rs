@@ -2,11 +2,9 @@
 //!
 //! Internal to templog: this API may change in any release.
 
-mod allocator;
 mod budget;
 mod memory;
 mod watchdog;
 
-pub use allocator::ExitWhenExhausted;
 pub use budget::{Budget, Limits, Stop};
 pub use watchdog::{Progress, ProgressHook};

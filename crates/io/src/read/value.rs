@@ -9,6 +9,7 @@ use crate::export;
 use crate::numeral::{self, Numeral};
 use templog_model::Value;
 
+const MEANT_AS_TEXT: &str = "`with decimal = point` says that text is meant as text";
 const STATE_MARK: &str =
     "say `with decimal = comma`, `with thousands = \",\"`, or `with decimal = point` to keep it as text";
 
@@ -21,7 +22,7 @@ impl Load<'_> {
         let values = self.context.reader.values;
         match cell {
             Cell::Number(number) => Ok(values.number(number)),
-            Cell::Text(text) => self.symbols.get(text, values),
+            Cell::Text(text) => self.string(text, at, column),
             Cell::Untyped(text) if self.context.plan.is_export => self.exported(utf8(text)?, at, column),
             Cell::Untyped(text) => self.untyped(text, at, column),
             Cell::Term(text) => export::compound(text, values).ok_or_else(|| {
@@ -35,6 +36,20 @@ impl Load<'_> {
                 self.symbols.get(b"", values)
             }
         }
+    }
+
+    fn string(&mut self, text: &[u8], at: At, column: usize) -> Result<Value, Halt> {
+        let is_meant = self.context.plan.is_export || self.context.options.decimal.is_some();
+        if !is_meant && (text.trim_ascii() != text || Numeral::of(text) == Numeral::Plain) {
+            self.remarks.add(Doubt::Lookalike, Some(column), || {
+                Remark::new(
+                    format!("the string {} is read as a symbol, just as it stands", quoted(text)),
+                    MEANT_AS_TEXT,
+                )
+                .row(at)
+            });
+        }
+        self.symbols.get(text, self.context.reader.values)
     }
 
     fn exported(&mut self, text: &str, at: At, column: usize) -> Result<Value, Halt> {
@@ -58,7 +73,7 @@ impl Load<'_> {
             self.remarks.add(Doubt::Lookalike, Some(column), || {
                 let message =
                     format!("{} is read as a symbol, and so compares as greater than any number", quoted(bytes));
-                Remark::new(message, "`with decimal = point` says that text is meant as text").row(at)
+                Remark::new(message, MEANT_AS_TEXT).row(at)
             });
         }
         if bytes.first().is_none_or(|&first| numeral::starts_text(first)) {

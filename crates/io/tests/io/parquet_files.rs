@@ -37,7 +37,7 @@ fn file(compression: Compression) -> Vec<u8> {
 
 #[test]
 fn types_and_codecs() {
-    let directive = r#"#clock 1d from 2024-03-10. #input p(name, price, id, share, day) @ [day, seen] from "t"."#;
+    let directive = r#"#clock 1d from 2024-03-10. #input p(name, price, id, share, day) @ [day, seen] from "t" with decimal = point."#;
     let facts = "p(\"7\", 3, 1, 2, \"2024-03-14\") @ [4,inf].\np(ann, -12.5, 18446744073709551615, 0.1, \"2024-03-13\") @ [3,5].\n";
     for codec in [
         Compression::SNAPPY,

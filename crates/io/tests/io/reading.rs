@@ -165,7 +165,7 @@ fn only_plain_spellings_are_numbers() {
         warns(PAIRS, format!("1,2\n3,{cell}\n"), &format!("p(1, 2). p(3, \"{cell}\")."), "t.csv:2: column 2");
     }
     fails(SINGLE, "1.0e999\n", "too large");
-    gives(SINGLE, "[\"7\", 1]\n[7, 1]\n", "p(7). p(\"7\").");
+    warns(SINGLE, "[\"7\", 1]\n[7, 1]\n", "p(7). p(\"7\").", "the string `7` is read as a symbol");
 }
 
 #[test]
