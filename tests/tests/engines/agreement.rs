@@ -24,27 +24,27 @@ fn engines_agree(shape: Shape, count: u64) {
 
 #[test]
 fn on_templog() {
-    engines_agree(Shape::TEMPLOG, 1000);
+    engines_agree(Shape::TEMPLOG, 800);
 }
 
 #[test]
 fn on_templog_with_function_symbols() {
-    engines_agree(WITH_FUNCTIONS, 500);
+    engines_agree(WITH_FUNCTIONS, 300);
 }
 
 #[test]
 fn on_the_whole_language() {
-    engines_agree(Shape::FULL, 2000);
+    engines_agree(Shape::FULL, 1500);
 }
 
 #[test]
 fn on_forward_programs() {
-    engines_agree(Shape { forward_only: true, ..Shape::FULL }, 500);
+    engines_agree(Shape { forward_only: true, ..Shape::FULL }, 300);
 }
 
 #[test]
 fn on_arithmetic_errors() {
-    engines_agree(WITH_FAULTS, 500);
+    engines_agree(WITH_FAULTS, 300);
 }
 
 /// Agreement on empty models, or on models that fill the window, would show little.

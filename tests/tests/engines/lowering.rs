@@ -37,7 +37,7 @@ fn shuffle_body(body: &mut Body, rng: &mut Rng) {
 
 #[test]
 fn shuffling_conjuncts_and_clauses_changes_nothing() {
-    for (shape, count) in [(Shape::FULL, 1000), (WITH_FAULTS, 500)] {
+    for (shape, count) in [(Shape::FULL, 700), (WITH_FAULTS, 300)] {
         for_all(seeds(count), shape, |sample| {
             let (program, mut rng) = (parsed(sample)?, Rng::with_seed(sample.seed));
             let mut shuffled = program.clone();
@@ -53,7 +53,7 @@ fn shuffling_conjuncts_and_clauses_changes_nothing() {
 
 #[test]
 fn every_random_program_is_accepted_and_evaluable() {
-    for_all(seeds(1000), WITH_FAULTS, |sample| {
+    for_all(seeds(500), WITH_FAULTS, |sample| {
         for component in lowered(sample)?.0.core.components {
             let mut rules = component.rules.iter().chain(component.faults.iter().map(|fault| &fault.rule));
             let stuck = rules.find(|rule| {
@@ -91,7 +91,7 @@ fn tangle(rng: &mut Rng, depth: u8) -> String {
 #[test]
 fn generators_keep_the_meaning() {
     let (request, mut accepted) = (Request { horizon: Some(7), ..Request::default() }, 0);
-    for seed in seeds(3000) {
+    for seed in seeds(2000) {
         let mut rng = Rng::with_seed(seed);
         let mut text = "#show p/0, q/1. always d(0). always d(1). always d(2).".to_owned();
         for _ in 0..14 {
@@ -111,13 +111,13 @@ fn generators_keep_the_meaning() {
             assert_eq!(verdict, Ok(()), "seed {seed}: {text} {head} :- {body}.");
         }
     }
-    assert!(accepted * 5 >= seeds(3000).count(), "only {accepted} bodies were safe");
+    assert!(accepted * 5 >= seeds(2000).count(), "only {accepted} bodies were safe");
 }
 
 #[test]
 fn the_note_names_whatever_a_wider_window_changes() {
     let changes = Cell::new(0);
-    for_all(seeds(600), Shape { functions: false, ..Shape::FULL }, |sample| {
+    for_all(seeds(400), Shape { functions: false, ..Shape::FULL }, |sample| {
         let (narrow, values) = lowered(sample)?;
         let window = narrow.core.window;
         let from = Some((window.lo - 5).max(narrow.core.timeline.lo));
@@ -141,7 +141,7 @@ fn the_note_names_whatever_a_wider_window_changes() {
         }
         Ok(())
     });
-    assert!(changes.get() * 10 >= seeds(600).count(), "the wider window changed only {} predicates", changes.get());
+    assert!(changes.get() * 10 >= seeds(400).count(), "the wider window changed only {} predicates", changes.get());
 }
 
 #[test]

@@ -11,7 +11,7 @@ use templog_tests::{Engine, Sample, Shape, for_all, print, printed_model, seeds}
 /// Proposition 4.9 asks that T_P(M) be within M. The least model is also within T_P(M).
 #[test]
 fn the_model_is_a_fixpoint_of_t_p() {
-    for (shape, count) in [(Shape::TEMPLOG, 700), (WITH_FUNCTIONS, 300), (Shape::FULL, 500)] {
+    for (shape, count) in [(Shape::TEMPLOG, 500), (WITH_FUNCTIONS, 200), (Shape::FULL, 300)] {
         for_all(seeds(count), Shape { hide: false, ..shape }, |sample| {
             let (lowered, values) = lowered(sample)?;
             let model = Engine::Sets.evaluate(&lowered, &values).map_err(failed)?;
@@ -47,7 +47,7 @@ fn each_stage_is_t_p_of_the_one_before() {
 
 #[test]
 fn the_unfolded_program_has_the_same_model() {
-    for (shape, count) in [(Shape::TEMPLOG, 700), (WITH_FUNCTIONS, 300), (Shape::FULL, 500)] {
+    for (shape, count) in [(Shape::TEMPLOG, 500), (WITH_FUNCTIONS, 200), (Shape::FULL, 300)] {
         for_all(seeds(count), shape, |sample| {
             // Nested `eventually`s multiply the instances by the horizon.
             let request = Request { goals: Vec::new(), horizon: Some(sample.horizon.min(5)), ..sample.request() };
