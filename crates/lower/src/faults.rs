@@ -4,11 +4,12 @@
 //! would need its value. A conjunct whose own arithmetic fails rules nothing out, or two faults would hide
 //! each other.
 
-use crate::compose::{TRUE, any};
+use crate::compose::{TRUE, all, any};
 use crate::names::Slots;
 use crate::rules::Draft;
 use crate::{Aggregate, Atom, Expression, Fault, Formula, Term, Variables};
 use std::ops::Bound::Unbounded;
+use templog_limits::{Budget, Stop};
 use templog_syntax::{AggregateFunction, Type};
 use templog_time::Interval;
 
@@ -28,7 +29,7 @@ struct Mishap {
     expression: Expression,
 }
 
-pub(crate) fn faults(draft: &Draft) -> Vec<Fault> {
+pub(crate) fn faults(draft: &Draft, budget: &Budget) -> Result<Vec<Fault>, Stop> {
     let mut faults = Vec::new();
     for mut mishap in mishaps(&draft.body) {
         let mut slots = draft.slots.clone();
@@ -36,12 +37,12 @@ pub(crate) fn faults(draft: &Draft) -> Vec<Fault> {
         let variables = at(&mut mishap.condition, &mishap.test).free_variables();
         let head =
             Atom { predicate: draft.head.predicate, arguments: variables.into_iter().map(Term::Variable).collect() };
-        for body in variants(&mishap, &mut slots) {
+        for body in variants(&mishap, &mut slots, budget)? {
             let rule = Draft { head: head.clone(), body, slots: slots.clone(), span: draft.span }.finish();
             faults.push(Fault { rule, expression: mishap.expression.clone() });
         }
     }
-    faults
+    Ok(faults)
 }
 
 fn mishaps(formula: &Formula) -> Vec<Mishap> {
@@ -115,34 +116,57 @@ fn sum_mishaps(aggregate: &Aggregate) -> Vec<Mishap> {
 }
 
 /// Safe formulas whose disjunction is the mishap's condition with every other conjunct allowed to go wrong too.
-fn variants(mishap: &Mishap, slots: &mut Slots) -> Vec<Formula> {
-    let is_tested = |variant: &Formula| {
-        let mut pruned = variant.clone();
-        prune_all(&mut pruned);
-        *at(&mut pruned, &mishap.test) != TRUE
-    };
-    let mut variants = vec![mishap.condition.clone()];
+fn variants(mishap: &Mishap, slots: &mut Slots, budget: &Budget) -> Result<Vec<Formula>, Stop> {
+    let mut units = Vec::new();
     for (address, unit) in fallible_units(&mishap.condition, &Address::new()) {
-        if address == mishap.test {
-            continue;
-        }
-        for index in 0..variants.len() {
-            let failed = failure_of(unit, slots);
-            let without = replaced(&variants[index], &address, failed.clone());
-            if !is_tested(&without) {
-                continue;
-            }
-            // One disjunction does for both cases, unless other conjuncts wait for the unit's result.
-            let lost = &(&unit.free_variables() - &unit.inputs()) - &without.binds(&Variables::new());
-            if lost.is_disjoint(&without.variables_where(|_| true)) || variants.len() >= MAX_VARIANTS {
-                at(&mut variants[index], &address).update(|unit| any([unit, failed]));
-            } else {
-                variants.push(without);
-            }
+        budget.check()?;
+        let dependents = prune_all(&mut replaced(&mishap.condition, &address, TRUE));
+        if address != mishap.test && !dependents.contains(&mishap.test) {
+            units.push((dependents.len(), address, unit));
         }
     }
-    variants.iter_mut().for_each(prune_all);
-    variants
+    // A unit may be moved along with one that it depends on, so it is dealt with first.
+    units.sort_by_key(|(dependents, ..)| *dependents);
+    let mut variants = vec![mishap.condition.clone()];
+    for (_, address, unit) in units {
+        for index in 0..variants.len() {
+            budget.check()?;
+            let (failed, may_split) = (failure_of(unit, slots), variants.len() < MAX_VARIANTS);
+            let other = tolerate(&mut variants[index], &address, failed, &mishap.test, may_split);
+            variants.extend(other);
+        }
+    }
+    variants.iter_mut().for_each(|variant| drop(prune_all(variant)));
+    Ok(variants)
+}
+
+/// Lets `failed` stand in for the unit at `address`, and for the conjuncts beside it that need its result. If some
+/// that need it stand elsewhere, that takes a second formula.
+fn tolerate(
+    variant: &mut Formula,
+    address: &[usize],
+    failed: Formula,
+    test: &Address,
+    may_split: bool,
+) -> Option<Formula> {
+    if *at(variant, address) == TRUE {
+        return None;
+    }
+    let mut without = replaced(variant, address, failed.clone());
+    let dependents = prune_all(&mut without);
+    if dependents.contains(test) {
+        return None;
+    }
+    let parent = &address[..address.len() - 1];
+    let is_beside = |other: &Address| other.len() == address.len() && other.starts_with(parent);
+    let is_local = dependents.iter().all(is_beside) && matches!(at(variant, parent), Formula::And(_));
+    if !dependents.is_empty() && !is_local && may_split {
+        return Some(without);
+    }
+    let moved: Vec<_> =
+        dependents.iter().filter(|_| is_local).map(|each| std::mem::replace(at(variant, each), TRUE)).collect();
+    at(variant, address).update(|unit| any([all([unit].into_iter().chain(moved)), failed]));
+    None
 }
 
 /// Holds when `unit` goes wrong.
@@ -167,25 +191,36 @@ fn fallible_units<'a>(formula: &'a Formula, address: &Address) -> Vec<(Address, 
     }
 }
 
-fn prune_all(formula: &mut Formula) {
-    let bound = formula.binds(&Variables::new());
-    prune(formula, &bound);
+/// Makes true whatever lacks an input, and says where. Every address outside those parts stays valid.
+fn prune_all(formula: &mut Formula) -> Vec<Address> {
+    let (bound, mut pruned) = (formula.binds(&Variables::new()), Vec::new());
+    prune(formula, &bound, &mut Address::new(), &mut pruned);
+    pruned
 }
 
-/// Makes true whatever lacks an input. Every address outside those parts stays valid.
-fn prune(formula: &mut Formula, bound: &Variables) {
+fn prune(formula: &mut Formula, bound: &Variables, address: &mut Address, pruned: &mut Vec<Address>) {
     if !formula.has_inputs(bound) {
-        match formula {
-            Formula::Since(left, ..) | Formula::Until(left, ..) => **left = TRUE,
-            _ => *formula = TRUE,
+        if let Formula::Since(left, ..) | Formula::Until(left, ..) = formula {
+            **left = TRUE;
+            pruned.push([address.as_slice(), &[0]].concat());
+        } else {
+            *formula = TRUE;
+            pruned.push(address.clone());
         }
     }
     let insides: Vec<_> = formula.parts().into_iter().map(|part| formula.bound_inside(part, bound)).collect();
-    std::iter::zip(formula.parts_mut(), insides).for_each(|(part, inside)| prune(part, &inside));
+    for (index, (part, inside)) in std::iter::zip(formula.parts_mut(), insides).enumerate() {
+        address.push(index);
+        prune(part, &inside, address, pruned);
+        address.pop();
+    }
 }
 
 fn at<'a>(formula: &'a mut Formula, address: &[usize]) -> &'a mut Formula {
-    address.iter().fold(formula, |formula, &index| formula.parts_mut().swap_remove(index))
+    address.iter().fold(formula, |formula, &index| {
+        // What is pruned stands for all that was inside it.
+        if *formula == TRUE { formula } else { formula.parts_mut().swap_remove(index) }
+    })
 }
 
 fn replaced(formula: &Formula, address: &[usize], part: Formula) -> Formula {

@@ -11,15 +11,14 @@ use templog_model::Value;
 /// Rewrites the safe `body` of a scope so that it is evaluable given `bound`. The free variables that it
 /// does not bind must mean "for some value", and may be gone afterwards.
 pub(crate) fn make_evaluable(mut body: Formula, bound: &Variables, slots: &mut Slots) -> Formula {
-    if body.is_evaluable(bound) {
-        return body;
-    }
-    for variable in &body.free_variables() - &body.binds(bound) {
-        if !sink(&mut body, variable, slots) {
-            // Where no branch that mentions the variable is needed, any value will do.
-            let arbitrary = Formula::Unify(Term::Variable(variable), Term::Constant(Value::default()));
-            body = all([any([candidates(&body, variable, bound, slots), arbitrary]), body]);
-        }
+    let mut loose = &body.free_variables() - &body.binds(bound);
+    loose.retain(|&variable| !sink(&mut body, variable, slots));
+    if !loose.is_empty() {
+        // Where no branch that mentions the variable is needed, any value will do.
+        let arbitrary = |variable| Formula::Unify(Term::Variable(variable), Term::Constant(Value::default()));
+        let generator = |variable| any([candidates(&body, variable, bound, slots), arbitrary(variable)]);
+        let generators: Vec<_> = loose.into_iter().map(generator).collect();
+        body = all(generators.into_iter().chain([body]));
     }
     repair(&mut body, bound, slots);
     body
@@ -45,7 +44,6 @@ fn sink(formula: &mut Formula, variable: VariableId, slots: &mut Slots) -> bool 
 /// Makes evaluable a formula that binds all its free variables.
 fn repair(formula: &mut Formula, bound: &Variables, slots: &mut Slots) {
     match formula {
-        _ if formula.is_evaluable(bound) => {}
         Formula::And(conjuncts) => repair_conjuncts(conjuncts, bound.clone(), slots),
         Formula::Exists(locals, part) => {
             part.update(|part| make_evaluable(part, bound, slots));
@@ -69,7 +67,7 @@ fn repair_conjuncts(conjuncts: &mut Vec<Formula>, mut bound: Variables, slots: &
     let mut waiting: Vec<usize> = (0..conjuncts.len()).collect();
     loop {
         let first = |test: &dyn Fn(&Formula) -> bool| waiting.iter().copied().find(|&index| test(&conjuncts[index]));
-        let ready = first(&|conjunct| conjunct.is_evaluable(&bound))
+        let ready = first(&|conjunct| conjunct.parts().is_empty() && conjunct.is_evaluable(&bound))
             .or_else(|| first(&|conjunct| conjunct.free_variables().is_subset(&conjunct.binds(&bound))));
         if let Some(index) = ready {
             repair(&mut conjuncts[index], &bound, slots);

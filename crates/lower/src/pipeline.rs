@@ -158,7 +158,7 @@ fn components(drafts: Vec<Draft>, strata: Strata, needed: &[bool], budget: &Budg
     for draft in drafts.into_iter().filter(|draft| needed[draft.head.predicate]) {
         budget.check()?;
         let component = &mut components[strata.component_of[draft.head.predicate]];
-        component.faults.extend(faults(&draft));
+        component.faults.extend(faults(&draft, budget)?);
         component.rules.push(draft.finish());
     }
     components.retain(|component| !component.rules.is_empty());

@@ -5,6 +5,7 @@
 
 use crate::rules::Draft;
 use crate::{Formula, Term, VariableId, Variables};
+use std::borrow::Cow;
 use templog_syntax::Diagnostic;
 
 impl Formula {
@@ -80,10 +81,10 @@ impl Formula {
     }
 
     /// What is bound inside `part`, one of its parts, given all that is bound around and by the whole.
-    pub(crate) fn bound_inside(&self, part: &Self, bound: &Variables) -> Variables {
+    pub(crate) fn bound_inside<'a>(&self, part: &Self, bound: &'a Variables) -> Cow<'a, Variables> {
         match self {
-            Self::Or(_) | Self::Exists(..) | Self::Aggregate(_) => part.binds(bound),
-            _ => bound.clone(),
+            Self::Or(_) | Self::Exists(..) | Self::Aggregate(_) => Cow::Owned(part.binds(bound)),
+            _ => Cow::Borrowed(bound),
         }
     }
 }

@@ -180,3 +180,16 @@ fn the_note_names_what_the_window_may_have_changed() {
         assert_eq!(notes(quiet, None), "", "{quiet}");
     }
 }
+
+/// Each of these would take time, or give rules, exponential in its size if lowering expanded anything.
+#[test]
+fn large_bodies_stay_small() {
+    let list = |each: &dyn Fn(usize) -> String| (0..24).map(each).collect::<Vec<_>>().join(", ");
+    let guards = lowered(&format!("p :- n(X), {}.", list(&|i| format!("A{i} is X + {i}, A{i} > 0"))));
+    assert_eq!(guards.core.components[0].faults.len(), 24);
+    let nested = (0..40).fold("r".to_owned(), |inner, i| format!("(q(X{i}), next ({inner} ; r))"));
+    for text in [nested, list(&|i| format!("(q(X{i}), q(X{}) ; r)", i + 1))] {
+        let body = body(&format!("p :- {text}."));
+        assert!(body.is_evaluable(&Variables::new()) && body.atoms().len() < 300);
+    }
+}
