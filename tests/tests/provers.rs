@@ -6,6 +6,7 @@ use templog_check::{Checker, Findings};
 use templog_limits::Budget;
 use templog_lower::{Failure, Request};
 use templog_model::Model;
+use templog_syntax::templog::TemplogClause;
 use templog_syntax::{Body, Fact, Program, Signature, Times, answer_variables, parse_goal_text, parse_text};
 use templog_tests::{Engine, Sample, Shape, for_all, lowered, seeds};
 use templog_tsld::{Interval, Prover, Search, Selection};
@@ -133,7 +134,9 @@ fn the_eight_rules_agree_with_the_fixpoint_under_every_computation_rule() {
     let selections = [Selection::Leftmost, Selection::Rightmost, Selection::FewestMatches];
     let (used, nested) = (selections.map(|_| RefCell::new(BTreeSet::new())), Cell::new(0));
     for_all(seeds(2000), Shape::TEMPLOG, |sample| {
-        let program = parse_text(&sample.text()).map_err(text)?;
+        let mut program = parse_text(&sample.text()).map_err(text)?;
+        // `always H :- B` has two □, which is one more than the paper's clauses.
+        program.clauses.retain(|clause| TemplogClause::of(clause).is_some());
         let (first, last) = (sample.goals.first(), sample.goals.last());
         let deep = first.zip(last).map(|(first, last)| format!("eventually ({first}, next eventually ({last}))"));
         for goal in first.into_iter().chain(&deep) {

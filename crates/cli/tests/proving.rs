@@ -113,7 +113,7 @@ fn a_stored_proof_is_replayed_and_its_answer_looked_up() {
     for (from, to, status, text) in [
         ("\"rule\": 3", "\"rule\": 2", 1, "refutation 1: step 1: the rule is `3`"),
         ("arc(b, c) @", "arc(b, b) @", 1, "step 2: the program has no clause"),
-        ("\"steps\": [", "\"steps\": ", 2, "r.json:10:"),
+        ("\"steps\": [", "\"steps\": ", 2, "r.json:20:9"),
         ("\"version\": 1", "\"version\": 7", 2, "r.json:3:3: the proof has version 7"),
         ("\"goal\": \"next", "\"goal\": \"(next", 2, "r.json: refutation 1: its goal cannot be read"),
     ] {
