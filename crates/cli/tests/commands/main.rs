@@ -2,6 +2,7 @@
 
 mod behaviour;
 mod cases;
+mod explain;
 mod limits;
 mod repl;
 mod support;
