@@ -6,7 +6,11 @@ use rustc_hash::FxHashMap;
 use templog_syntax::MAX_INSTANT;
 use templog_tsld::{Answers, Call, INFINITY, Instant, Interval, Search, Tuple};
 
-const STEPS: u64 = 300_000;
+/// The steps of each search: a few, and more for each tuple compared, up to a limit.
+const STEPS: u64 = 10_000;
+const STEPS_PER_TUPLE: u64 = 100;
+const MAX_STEPS: u64 = 1_000_000;
+
 const NOTES: usize = 3;
 
 impl Checker<'_> {
@@ -38,7 +42,8 @@ impl Checker<'_> {
     }
 
     fn up_to(&self, horizon: Instant) -> Search {
-        Search { window: Interval::new(self.search.window.lo, horizon), max_steps: Some(STEPS), ..self.search }
+        let max_steps = Some(MAX_STEPS.min(STEPS + STEPS_PER_TUPLE * self.findings.tuples as u64));
+        Search { window: Interval::new(self.search.window.lo, horizon), max_steps, ..self.search }
     }
 
     /// Doubles the distance past the horizon until `call` has a proof, then halves the gap.

@@ -60,6 +60,7 @@ fn a_spent_budget_is_unknown_and_never_no_or_agree() {
     folder.expect("check --horizon 30 --steps 20 --sample 2", 3, &["unknown"]);
     let endless = Folder::with("nat(z). nat(s(X)) <- nat(X).");
     endless.expect("prove --goal 'nat(X)' --steps 200", 0, &["X = s(z)\n", "yes\n", "there may be more answers"]);
+    endless.expect("prove --goal 'nat(X), X < a' --max-facts 100", 3, &["unknown\n", "100 facts"]);
     assert_eq!(endless.run("prove --goal 'nat(X)' --answers 2").stdout, "X = z\nX = s(z)\nyes\n");
 }
 

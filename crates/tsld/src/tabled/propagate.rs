@@ -138,6 +138,7 @@ impl<'a> Solver<'a> {
             self.has_open_answers |= !answer.tuple.iter().all(|&term| self.terms.is_ground(term));
         }
         self.task.spend(instants.weight() + answer.instants.insertion_cost(&instants))?;
+        self.task.budget.add_facts(instants.weight() as u64)?;
         answer.instants.insert(&instants)?;
         answer.history.push(delta);
         match (self.task.breadth_first, self.level(table)) {
