@@ -3,6 +3,7 @@
 use super::{LAST_INSTANT, Recursion};
 use crate::recursion::invents_values;
 use std::collections::BTreeSet;
+use templog_lower::Term;
 use templog_time::Instant;
 
 /// The steps that any recursion gets before its period is looked for, and the extra for each interval that it reads.
@@ -10,7 +11,10 @@ const FIRST_ALLOWANCE: (u64, u64) = (1 << 10, 16);
 
 /// The steps after which a search gives up, and the extra for each interval read and each tuple that cannot be new
 /// for ever.
-const CEILING: (u64, u64) = (1 << 23, 64);
+const CEILING: (u64, u64) = (3 << 20, 64);
+
+/// The ceiling where terms can grow with time. They seldom stop, and each step costs a new one.
+const CEILING_FOR_TERMS: u64 = 1 << 20;
 
 /// A tuple turns on, and then off.
 pub(super) const STEPS_PER_INTERVAL: u64 = 2;
@@ -20,6 +24,8 @@ pub(super) struct Effort {
     /// The number of rules and of intervals that they read.
     inputs: u64,
     invents_values: bool,
+    /// The ceiling for a small program.
+    base: u64,
     tuples: u64,
     allowance: u64,
     spent: u64,
@@ -34,17 +40,28 @@ impl Effort {
         let inputs =
             (rules.len() + read.into_iter().map(|read| db.table(read).stored_intervals()).sum::<usize>()) as u64;
         let allowance = FIRST_ALLOWANCE.0 + FIRST_ALLOWANCE.1 * inputs;
-        Self { inputs, invents_values: rules.iter().any(invents_values), tuples: 0, allowance, spent: 0, excused: 0 }
+        let is_compound = |term: &Term| matches!(term, Term::Compound(..));
+        let builds_terms = rules.iter().any(|rule| rule.head.arguments.iter().any(is_compound));
+        let base = if builds_terms && recursion.moves() { CEILING_FOR_TERMS } else { CEILING.0 };
+        Self {
+            inputs,
+            base,
+            invents_values: rules.iter().any(invents_values),
+            tuples: 0,
+            allowance,
+            spent: 0,
+            excused: 0,
+        }
     }
 
     /// The steps that the next attempt may take.
     pub fn allowance(&self) -> u64 {
-        self.allowance
+        self.allowance.min(self.ceiling().saturating_sub(self.spent))
     }
 
     /// The steps that the whole search may take.
     pub fn ceiling(&self) -> u64 {
-        CEILING.0 + CEILING.1 * (self.inputs + self.tuples)
+        self.base + CEILING.1 * (self.inputs + self.tuples)
     }
 
     /// Notes the size of the model so far. An attempt that did much less would not repay the cost of starting it.
@@ -57,14 +74,14 @@ impl Effort {
         self.spent = self.spent.saturating_add(steps);
     }
 
-    /// Doubles the allowance, as far as there are steps left.
+    /// Doubles the allowance.
     pub fn escalate(&mut self) {
-        self.allowance = (2 * self.allowance).min(self.ceiling().saturating_sub(self.spent)).max(self.allowance);
+        self.allowance = self.allowance.saturating_mul(2);
     }
 
     /// Accounts for an attempt that ran out of steps.
     pub fn fail(&mut self) {
-        self.spend(self.allowance);
+        self.spend(self.allowance());
         self.escalate();
     }
 
@@ -76,7 +93,7 @@ impl Effort {
 
     /// The length of a stretch that should fit the allowance, given one of `length` that gave so many intervals.
     pub fn lengthen(&self, length: Instant, intervals: u64) -> Instant {
-        let room = self.allowance / (STEPS_PER_INTERVAL * intervals + intervals / 2 + 1);
+        let room = self.allowance() / (STEPS_PER_INTERVAL * intervals + intervals / 2 + 1);
         length.saturating_mul(room.clamp(1, 8) as Instant).min(LAST_INSTANT)
     }
 

@@ -10,12 +10,19 @@ const STEPS_BETWEEN_REPORTS: u64 = 256;
 /// Ever longer integers fill the memory in few steps, so they too exhaust an allowance.
 const MAX_INTEGER_BYTES: u64 = 200 << 20;
 
+/// The steps that one join counts for where rules make up values, since it can then outgrow all that came before.
+#[inline]
+pub(super) fn join_steps(instances: u64, new_tuples: u64) -> u64 {
+    const INSTANCES_PER_STEP: u64 = 8;
+    instances / INSTANCES_PER_STEP + new_tuples.saturating_sub(1)
+}
+
 /// One task's work.
 pub(super) struct Meter<'a> {
     problem: Problem<'a>,
     spent: u64,
     /// Whether the rules can make up values, and so tuples without end.
-    invents: bool,
+    pub invents: bool,
     unreported_steps: u64,
     /// New intervals that the budget has not heard of.
     pub facts: u64,

@@ -3,6 +3,7 @@
 //! With a pivot, each of its values is a small fixpoint of its own, and tasks share those out. Without one, they
 //! share out each round's delta.
 
+use super::meter::join_steps;
 use super::seeds::SeedGroups;
 use super::{Meter, Problem, Solution, delta};
 use crate::context::{Break, Halt};
@@ -84,7 +85,8 @@ impl Fixpoint<'_> {
             for variant in self.variants.iter().filter(|variant| self.stores[variant.delta].len() > 0) {
                 let rule = &self.problem.rules[variant.rule];
                 let slot = self.problem.slot(rule.head.predicate);
-                let application = Application { problem: self.problem, variant, stores: &self.stores, slot };
+                let allowance = if meter.invents { self.problem.allowance } else { u64::MAX };
+                let application = Application { problem: self.problem, variant, stores: &self.stores, slot, allowance };
                 let before = self.found[slot].len();
                 application.run(&mut self.found[slot]).map_err(|why| why.in_rule(rule.span))?;
                 meter.work.tuples[variant.rule] += (self.found[slot].len() - before) as u64;
@@ -122,6 +124,8 @@ struct Application<'a> {
     stores: &'a [Store],
     /// The slot of the head's predicate.
     slot: usize,
+    /// The steps that the join may take.
+    allowance: u64,
 }
 
 impl Application<'_> {
@@ -146,11 +150,12 @@ impl Application<'_> {
         let (known, room) = (&self.stores[self.slot], cx.budget.facts_left().unwrap_or(u64::MAX));
         let mut bindings = Tuple::from_elem(Value::default(), rule.variables.len());
         let mut tuple = Tuple::from_elem(Value::default(), rule.head.arguments.len());
-        let mut new_tuples = 0;
+        let (mut instances, mut new_tuples, allowance) = (0, 0, self.allowance / share.1 as u64);
         let mut keep_if_new = |bindings: &mut [Value], times: TimeRef<'_>| {
             std::iter::zip(&mut tuple, &rule.head.arguments)
                 .for_each(|(slot, term)| *slot = term.value(bindings, cx.values));
-            if times.is_too_large() {
+            instances += 1;
+            if times.is_too_large() || join_steps(instances, new_tuples) > allowance {
                 return Err(Break::Endless);
             }
             if let Some(row) = known.find(&tuple) {

@@ -7,14 +7,14 @@ use super::signal::{State, Support};
 use super::watch::Watches;
 use crate::context::Halt;
 use crate::data::Store;
+use crate::infinite::no_first_instant;
+use crate::recursion::meter::join_steps;
 use crate::recursion::seeds::Output;
 use crate::recursion::{Meter, Problem};
 use crate::shape::Direction;
 use crate::stats::Work;
 use std::collections::VecDeque;
-use templog_lower::Failure;
 use templog_model::Value;
-use templog_syntax::Diagnostic;
 use templog_time::{Instant, Interval, NEG_INFINITY, TimeRef};
 
 /// The values of a pivot that one task follows.
@@ -144,9 +144,7 @@ impl<'a> Sweep<'a> {
             self.settle()?;
             let mut supports = self.states[predicates.clone()].iter().flat_map(|state| &state.supports);
             if !is_monotone && supports.any(|support| support.firm + support.looped > 0) {
-                let message = "this recursion through `not` or an aggregate has no first instant to start from";
-                let help = "make its atoms false before some instant, or give `--horizon` and `--from`";
-                return Err(Failure::Invalid(Diagnostic::at(self.problem.rules[0].span, message).help(help)).into());
+                return Err(no_first_instant(self.problem.rules[0].span).into());
             }
         }
         self.is_open = true;
@@ -284,7 +282,7 @@ impl<'a> Sweep<'a> {
         let (stores, states, head) = (&self.stores, &self.states, &gate.terms);
         let mut firing = Firing { cx, circuit, stores, states, flipped, head, heads: &mut heads, count: 0 };
         firing.join(&trigger.steps, &mut self.bindings).map_err(|stop| self.meter.blame(stop.into()))?;
-        let count = firing.count;
+        let (count, rows) = (firing.count, self.stores[gate.head].len());
         if let Some(rule) = gate.rule.filter(|_| starts) {
             self.meter.work.tuples[rule] += count as u64;
         }
@@ -304,6 +302,9 @@ impl<'a> Sweep<'a> {
         }
         heads.clear();
         self.heads = heads;
+        if self.meter.invents {
+            self.meter.step(join_steps(count as u64, (self.stores[gate.head].len() - rows) as u64))?;
+        }
         Ok(())
     }
 }
