@@ -234,3 +234,43 @@ fn the_whole_column_decides_the_order_of_a_date() {
     );
     gives(&with(DATED, "dates = month_first"), "a,04/05/2024\n", "p(a) @ 624.");
 }
+
+/// Ragged rows never take the fast path, so the option serves to compare it with the careful one.
+#[test]
+fn both_paths_read_damaged_tables_alike() {
+    const CELLS: [&str; 12] =
+        ["1", "2", "30", "123456789", "0", "a", "src", "é", "\"4\"", "\"b c\"", "-5", "abcdefghijklm"];
+    const DAMAGE: [&str; 20] = [
+        " ", "\t", "\r", "\n", ",", ";", "\"", "\"\"", "#", "# ", "0", ".", "-", "\u{a0}", "\u{feff}", "\u{1a}", "\0",
+        "/", "\u{1}", "inf",
+    ];
+    let mut compared = 0;
+    for seed in crate::seeds(3000) {
+        let mut rng = fastrand::Rng::with_seed(seed);
+        let (separator, end) = (rng.choice([",", "\t", " ", ";"]).unwrap(), rng.choice(["\n", "\r\n"]).unwrap());
+        let mut parts = if rng.bool() { vec!["src", separator, "dst", separator, "time", end] } else { Vec::new() };
+        for _ in 0..4 {
+            parts.extend([
+                CELLS[rng.usize(..12)],
+                separator,
+                CELLS[rng.usize(..12)],
+                separator,
+                CELLS[rng.usize(..5)],
+                end,
+            ]);
+        }
+        for _ in 0..rng.u8(1..4) {
+            let place = rng.usize(..parts.len());
+            parts.splice(place..place + rng.usize(..2), [DAMAGE[rng.usize(..20)]]);
+        }
+        let (table, directive) = (parts.concat(), rng.choice([NAMED, PLACED, PAIRS, SINGLE]).unwrap());
+        let read = |ragged| Case::new(&format!("{directive} with ragged = {ragged}."), &table).load();
+        if let Some(strict) =
+            read(false).ok().filter(|loaded| !loaded.1.iter().any(|warning| warning.contains("comment")))
+        {
+            assert_eq!(read(true).map(|loaded| loaded.0), Ok(strict.0), "seed {seed}: {directive}: {table:?}");
+            compared += 1;
+        }
+    }
+    assert!(compared > 0);
+}
