@@ -93,8 +93,9 @@ impl Effort {
 
     /// The length of a stretch that should fit the allowance, given one of `length` that gave so many intervals.
     pub fn lengthen(&self, length: Instant, intervals: u64) -> Instant {
-        let room = self.allowance() / (STEPS_PER_INTERVAL * intervals + intervals / 2 + 1);
-        length.saturating_mul(room.clamp(1, 8) as Instant).min(LAST_INSTANT)
+        // A sweep also pays for each instant that it visits, and overshooting wastes the whole allowance.
+        let room = self.allowance() as f64 / (2 * STEPS_PER_INTERVAL * intervals + 1) as f64;
+        ((length as f64 * room.min(8.0)) as Instant).clamp(1, LAST_INSTANT)
     }
 
     pub fn is_spent(&self) -> bool {

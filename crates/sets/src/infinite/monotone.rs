@@ -13,6 +13,9 @@ use crate::shape::Direction;
 use templog_lower::{Failure, Rule};
 use templog_time::{Instant, Interval, TimeSet};
 
+/// How far the frontier is pushed at first.
+const FIRST_RADIUS: Instant = 32;
+
 /// How many stretches of the frontier are pushed on in one pass.
 const STRETCHES_PER_PASS: usize = 4;
 
@@ -21,8 +24,7 @@ const PROOF_ALLOWANCE: u64 = 16;
 
 /// The least model of `recursion`, which must be monotone.
 pub(super) fn solve(recursion: Recursion<'_>, effort: Effort) -> Attempt<Tables> {
-    let radius = blocks::reach(recursion.rules, recursion.predicates).saturating_add(2).saturating_mul(8);
-    let mut search = Search { recursion, effort, known: recursion.facts(), radius, detour: 2, turn: 0 };
+    let mut search = Search { recursion, effort, known: recursion.facts(), radius: FIRST_RADIUS, detour: 2, turn: 0 };
     while !search.effort.is_spent() {
         let Some(stepped) = search.consequences()? else { break };
         let frontier = stepped.subtract(&search.known);
@@ -74,7 +76,7 @@ impl Search<'_> {
     }
 
     /// Derives all it can near the ends of `frontier`, and tries to leap on from there in both directions. Returns
-    /// whether a leap paid.
+    /// whether the next pass is worth making with the same allowance.
     fn push(&mut self, frontier: &Tables) -> Result<bool, Failure> {
         let radius = self.radius.min(LAST_INSTANT / 4);
         let ends = frontier.times().filter_map(|times| times.hull()).flat_map(|hull| [hull.lo, hull.hi]);
@@ -103,6 +105,10 @@ impl Search<'_> {
             return Ok(true);
         }
         self.radius = self.effort.lengthen(radius, gained).max(radius + radius / 2);
+        // No pattern of a long step shows until the radius spans a few of them.
+        if self.radius / 4 > radius && radius / 8 < blocks::reach(self.recursion.rules, self.recursion.predicates) {
+            return Ok(true);
+        }
         self.detour += self.detour / 2;
         Ok(false)
     }
@@ -120,7 +126,11 @@ impl Search<'_> {
             return Ok(false);
         }
         let (claim, allowance) = (Claim { guess, span, direction, detour: self.detour }, PROOF_ALLOWANCE * allowance);
-        let proved = blocks::prove(self.recursion, &self.known, &claim, allowance)?;
+        // A rule that reaches further than the push has had no part in the pattern, and would only lengthen the blocks.
+        let Recursion { rules, predicates, .. } = self.recursion;
+        let is_near = |rule: &&Rule| blocks::reach(std::slice::from_ref(rule), predicates) <= self.radius;
+        let rules: Vec<_> = rules.iter().filter(is_near).cloned().collect();
+        let proved = blocks::prove(Recursion { rules: &rules, ..self.recursion }, &self.known, &claim, allowance)?;
         let Some(known) = proved.map(|proved| self.known.union(&proved)).filter(|known| !known.is_too_large()) else {
             self.effort.spend(allowance);
             return Ok(false);
