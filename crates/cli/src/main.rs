@@ -1,7 +1,5 @@
 //! The `templog` command: flags and diagnostics over the `templog` library.
 
-#![allow(dead_code)]
-
 mod allocator;
 mod commands;
 mod flags;

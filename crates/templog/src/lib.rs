@@ -36,12 +36,13 @@
 //! | bound time, memory and threads; follow or cancel a call | [`Limits`] |
 //! | read a result | [`Model::atoms`], [`Answers::iter`], [`Times`], [`TermRef`] |
 //! | write a result as text, a table or a picture | [`Model::write`], [`Format`], [`OutputFile`] |
+//! | learn why a fact holds, or does not | [`Program::explain`] |
+//! | answer a goal top-down, or check the model that way | [`Program::prove`], [`Program::check`] |
+//! | rewrite a negative goal | [`Program::simplify`] |
 //! | see the definition at work | [`Program::stages`], [`Program::unfold`] |
 //!
 //! Nothing here prints. What the user should know comes back as [`Diagnostic`]s, from [`Program::warnings`] and from
 //! each result's `notes`. An [`Error`] has one too, and an [`ErrorKind`] to match on.
-
-#![allow(dead_code, unused_imports)]
 
 mod answers;
 mod check;
@@ -86,3 +87,8 @@ pub use simplify::*;
 pub use stats::Stats;
 pub use term::{Term, TermRef};
 pub use times::Times;
+
+/// Runs the manual's example as a test.
+#[cfg(doctest)]
+#[doc = include_str!("../../../docs/library.md")]
+struct Manual;

@@ -7,7 +7,7 @@ use std::ops::RangeBounds;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use templog_io::Data;
-use templog_syntax::{self as syntax, Fact, Input, MAX_INSTANT, Signature, Source, SourceId, Sources, Span};
+use templog_syntax::{self as syntax, Fact, MAX_INSTANT, Signature, Source, SourceId, Sources, Span};
 
 /// The place of what stands in no text.
 const NOWHERE: Span = Span { source: SourceId(u32::MAX), start: 0, end: 0 };
@@ -17,7 +17,6 @@ const NOWHERE: Span = Span { source: SourceId(u32::MAX), start: 0, end: 0 };
 pub struct Program {
     pub(crate) syntax: syntax::Program,
     pub(crate) sources: Sources,
-    paths: TablePaths,
     /// The table of each `#input`, in their order.
     pub(crate) tables: Vec<Arc<Data>>,
 }
@@ -79,11 +78,6 @@ impl Program {
     pub fn instant(&self, text: &str) -> Result<i64, Error> {
         syntax::parse_instant(text, self.syntax.clock).map_err(|why| Error::invalid(why, &self.sources))
     }
-
-    /// Where the table of `input` is.
-    pub(crate) fn input_path(&self, input: &Input) -> PathBuf {
-        self.paths.resolve(input, &self.sources)
-    }
 }
 
 /// Gathers the parts of a [`Program`], which count in the order given.
@@ -143,7 +137,7 @@ impl ProgramBuilder {
             }
             let syntax = syntax::parse_program(&sources).map_err(|why| Error::invalid(why, &sources))?;
             let tables = self.paths.open(&syntax.inputs, &sources)?;
-            Ok(Program { syntax, sources, paths: self.paths, tables })
+            Ok(Program { syntax, sources, tables })
         })
     }
 }

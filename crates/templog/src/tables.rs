@@ -1,8 +1,9 @@
 //! Finding and reading the `#input` tables.
 
+use crate::predicate::{input_signature, mentioned_by_clauses};
 use crate::{Diagnostic, Error, ErrorKind, Program, Severity};
 use rayon::prelude::*;
-use std::collections::{HashMap, HashSet};
+use std::collections::{BTreeSet, HashMap};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use templog_io::{Data, ReadError, Reader};
@@ -22,7 +23,7 @@ pub(crate) struct TablePaths {
 }
 
 impl TablePaths {
-    pub fn resolve(&self, input: &Input, sources: &Sources) -> PathBuf {
+    fn resolve(&self, input: &Input, sources: &Sources) -> PathBuf {
         if let Some((_, path)) = self.replaced.iter().rev().find(|(name, _)| **name == *input.name) {
             return path.clone();
         }
@@ -67,7 +68,7 @@ impl Program {
     pub(crate) fn read_tables(&self, request: &Request, values: &Values, budget: &Budget) -> Result<Rows, Error> {
         let used = used_predicates(&self.syntax, request);
         let read = |(index, input): (usize, &Input)| {
-            let signature = Signature { name: input.name.clone(), arity: input.columns.len() };
+            let signature = input_signature(input);
             if used.as_ref().is_some_and(|used| !used.contains(&signature)) {
                 return Ok(((signature, Relation::empty(input.columns.len())), Vec::new()));
             }
@@ -85,23 +86,20 @@ impl Program {
     }
 }
 
-/// The predicates that anything but an `#input` mentions, or `None` if every table's terms may matter.
-fn used_predicates(program: &syntax::Program, request: &Request) -> Option<HashSet<Signature>> {
+/// The predicates that anything but an `#input` mentions, or `None` if every table must be read.
+fn used_predicates(program: &syntax::Program, request: &Request) -> Option<BTreeSet<Signature>> {
     let is_closed = |clause: &syntax::Clause| !ranges_over_universe(&clause.head, &mut Vec::new());
     if program.inputs.is_empty() || !program.properties.is_empty() || !program.clauses.iter().all(is_closed) {
         return None;
     }
-    let mut used: HashSet<_> = match &request.shown {
-        Some(shown) => shown.iter().cloned().collect(),
-        None => program.shows.iter().map(|(signature, _)| signature.clone()).collect(),
-    };
-    used.extend(program.facts.chunk_by(|a, b| a.predicate == b.predicate).map(|run| run[0].predicate.clone()));
-    let mut mention = |atom: &Atom| _ = used.insert(atom.signature());
-    for clause in &program.clauses {
-        clause.head.for_each_atom(&mut mention);
-        clause.head.for_each_body(&mut |body| body.for_each_atom(&mut mention));
+    let mut used = mentioned_by_clauses(program);
+    match &request.shown {
+        Some(shown) => used.extend(shown.iter().cloned()),
+        // A program that singles nothing out may be run just to see whether its tables load.
+        None if program.shows.is_empty() => return None,
+        None => used.extend(program.shows.iter().map(|(signature, _)| signature.clone())),
     }
-    request.goals.iter().for_each(|goal| goal.for_each_atom(&mut mention));
+    request.goals.iter().for_each(|goal| goal.for_each_atom(&mut |atom: &Atom| _ = used.insert(atom.signature())));
     Some(used)
 }
 

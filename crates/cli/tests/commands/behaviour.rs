@@ -102,9 +102,11 @@ fn tables_are_found_beside_the_program_or_where_flags_say() {
 #[test]
 fn a_table_is_read_only_if_it_can_matter() {
     let folder = folder_with(&[("p.csv", "name\na\n")]);
-    assert_eq!(run_in(folder.path(), "run -e '#input p(1) from \"missing.csv\". q.'").output(), "q @ 0.\n");
+    let unused = "run -e '#input p(1) from \"missing.csv\". q.'";
+    run_in(folder.path(), unused).assert_fails(2, "missing.csv");
+    assert_eq!(run_in(folder.path(), &format!("{unused} --show q")).output(), "q @ 0.\n");
     // A variable that occurs only in a head ranges over the terms of every table.
-    assert_eq!(run_in(folder.path(), "run -e '#input p(name) from \"p.csv\". q(X).'").output(), "q(a) @ 0.\n");
+    assert_eq!(run_in(folder.path(), "run -e '#input p(name) from \"p.csv\". q(X).' --show q").output(), "q(a) @ 0.\n");
 }
 
 #[test]

@@ -16,7 +16,7 @@ macro_rules! folders {
     )*};
 }
 
-folders!(templog extended errors data infinite negation);
+folders!(templog extended errors data infinite tsld etp negation);
 
 #[test]
 fn templog_and_extended_on_the_ground_engine() {
@@ -41,6 +41,9 @@ fn check(case: &Path, extra: &[&str]) -> Result<(), String> {
     let outcome = run_with_input(case.parent().unwrap(), &arguments, "");
 
     let fail = |why: &str| Err(format!("{}: {why}: {outcome:#?}", case.display()));
+    if outcome.stderr.contains("time limit") {
+        return fail("it did not end");
+    }
     if outcome.status != Some(wanted.get("exit").map_or(0, |status| status.parse().unwrap())) {
         return fail("wrong exit status");
     }

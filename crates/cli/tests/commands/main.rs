@@ -4,5 +4,7 @@ mod behaviour;
 mod cases;
 mod explain;
 mod limits;
+mod manual;
+mod programs;
 mod repl;
 mod support;

@@ -35,6 +35,12 @@ fn each_question_has_its_own_limits() {
     assert_eq!(outcome.stdout, "n(0) @ 0.\n");
 }
 
+#[test]
+fn it_proves_and_explains() {
+    let output = session("tick.tl", ":prove next^4 tick\n:prove next tick\n:explain tick @ 2\n:quit\n:help").output();
+    assert!(output.starts_with("yes\nno\ntick @ 2") && !output.contains(":undo"), "{output}");
+}
+
 #[cfg(unix)]
 #[test]
 fn ctrl_c_ends_only_the_question() {

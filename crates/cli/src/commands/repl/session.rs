@@ -7,12 +7,13 @@ use crate::{Failure, output, report, watch};
 use clap::ValueEnum;
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
-use templog::{Diagnostic, Goal, Limits, Options, Program, ProgramBuilder, Severity};
+use templog::{Diagnostic, Goal, Limits, Options, Program, ProgramBuilder, ProveOptions, Severity};
 
 /// How each command is written, and what it does.
 pub const COMMANDS: &[(&str, &str)] = &[
     (":load FILE", "add a file, or read it again"),
     (":run [p/N, …]", "print the model"),
+    (":prove GOAL", "answer a goal top-down, at instant 0"),
     (":explain FACT", "show why `p(a) @ 3` holds, or why it does not"),
     (":horizon [H|off]", "set or show the last instant"),
     (":from [A|off]", "set or show the first instant"),
@@ -75,6 +76,7 @@ impl Session {
         match (command, argument.trim()) {
             (":load", path) if !path.is_empty() => self.load(unquoted(path)),
             (":run", shown) => self.run(shown),
+            (":prove", goal) if !goal.is_empty() => self.prove(goal),
             (":explain", fact) if !fact.is_empty() => self.explain(fact),
             (":horizon", value) => self.set(value, |window| &mut window.horizon),
             (":from", value) => self.set(value, |window| &mut window.from),
@@ -177,6 +179,13 @@ impl Session {
             output::write(None, |out| Ok(answers.write(style, out)?))?;
         }
         self.report(answers.notes());
+        Ok(())
+    }
+
+    fn prove(&mut self, goal: &str) -> Outcome {
+        let proofs = self.program.prove(&self.goal(goal)?, &ProveOptions::new().limits(self.limits()))?;
+        output::print(&proofs)?;
+        self.report(proofs.notes());
         Ok(())
     }
 
