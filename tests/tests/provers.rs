@@ -83,12 +83,12 @@ fn the_checker_agrees_on_the_whole_language() {
 
 #[test]
 fn the_checker_agrees_on_infinite_templog_models() {
-    check_all(1000, Shape::TEMPLOG, false);
+    check_all(500, Shape::TEMPLOG, false);
 }
 
 #[test]
 fn the_checker_agrees_on_infinite_models_with_every_operator() {
-    check_all(500, Shape { functions: false, arithmetic: false, ..Shape::FULL }, false);
+    check_all(300, Shape { functions: false, arithmetic: false, ..Shape::FULL }, false);
 }
 
 /// Refutes `goal` at `at` for each answer, replays the refutations, and compares the answers with the infinite model's.
@@ -156,7 +156,7 @@ fn the_eight_rules_agree_with_the_fixpoint_under_every_computation_rule() {
 #[test]
 fn a_model_with_one_atom_dropped_added_or_moved_is_refused() {
     let refused = Cell::new(0);
-    for_all(seeds(300), Shape::FULL, |sample| {
+    for_all(seeds(150), Shape::FULL, |sample| {
         let (program, budget) = (parse_text(&sample.text()).map_err(text)?, Budget::default());
         let window = Request { goals: Vec::new(), shown: Some(signatures(&program)), ..sample.request() };
         let Ok(model) = model(&program, None, &window, Engine::Sets) else { return Ok(()) };

@@ -66,7 +66,9 @@ impl Checker<'_> {
             let chosen = rng.usize(position..rows.len());
             rows.swap(position, chosen);
             let altered = (0..ATTEMPTS * signature.arity.min(1)).map(|_| {
-                let (mut tuple, column) = (rows[position].clone(), rng.usize(..signature.arity));
+                // Later arguments are likelier, since a miss with the same first one shares the tuple's tables.
+                let column = rng.usize(..signature.arity).max(rng.usize(..signature.arity));
+                let mut tuple = rows[position].clone();
                 let source = if rng.bool() { column } else { rng.usize(..signature.arity) };
                 tuple[column] = rows[rng.usize(..rows.len())][source];
                 tuple

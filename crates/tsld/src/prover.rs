@@ -128,7 +128,19 @@ impl Prover {
             let retried = self.solve(call, &grounded, budget)?;
             return Ok(if matches!(retried.cut, None | Some(Cut::Answers)) { retried } else { solution });
         }
+        if solution.cut == Some(Cut::TooLarge) && search.instants.is_point() {
+            return Ok(self.solve_for_all_time(call, search, budget).unwrap_or(solution));
+        }
         Ok(solution)
+    }
+
+    /// A pattern that is too long to unroll up to a far instant may be short when it is left to repeat for ever.
+    fn solve_for_all_time(&mut self, call: &Call, search: &Search, budget: &Budget) -> Option<Solution> {
+        let everywhere = Search { instants: Interval::ALL, max_answers: None, ..*search };
+        let mut solution = self.solve(call, &everywhere, budget).ok().filter(|solution| solution.cut.is_none())?;
+        solution.answers.retain(|(_, instants)| instants.meets(search.instants));
+        solution.answers.iter_mut().for_each(|(_, instants)| *instants = search.instants.into());
+        Some(solution)
     }
 
     /// Searches for the answers of several calls, which share their tables.

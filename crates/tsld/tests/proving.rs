@@ -65,7 +65,7 @@ fn far_instants_take_few_steps() {
     assert_eq!(prove_at("p @ 1000000000. next p :- p.", "p", far), "yes");
     assert_eq!(prove_at("p. stop @ 999999999999. next p :- p, not stop.", "prev p, not p", far), "yes");
     assert_eq!(prove_at("p. next q :- p. p :- q.", "p", far), "yes");
-    assert_eq!(prove_at("at(0). next at(Y) :- at(X), Y is (X + 1) mod 3.", "at(X)", 100), "1; yes");
+    assert_eq!(prove_at("at(0). next at(Y) :- at(X), Y is (X + 1) mod 3.", "at(X)", far), "1; yes");
     assert_eq!(prove_at("p(a). next p(b) :- p(a). next^6 p(a) :- p(b).", "p(X)", far), "b; yes");
     assert_eq!(prove_at("next p :- not p.", "prev p, not p", far), "yes");
     assert_eq!(prove_at("#timeline integers. p. prev^3 p :- p.", "prev^2 p, not p", -far), "yes");
@@ -109,7 +109,7 @@ fn joins_and_now_visit_only_the_instants_that_matter() {
 #[test]
 fn an_arithmetic_error_counts_unless_a_conjunct_rules_it_out() {
     assert_eq!(prove("n(0). n(2).", "eventually (n(X), Y is 4 / X), X != 0"), "2 2; yes");
-    assert!(prove("n(0). n(2).", "eventually (n(X), Y is 4 / X)").contains("division by zero"));
+    assert!(prove("n(0). n(2).", "eventually (n(X), Y is 4 / X)").contains("division by zero, with X = 0"));
     assert!(prove("n(a).", "S = sum { X : n(X) }").contains("not a number"));
 }
 

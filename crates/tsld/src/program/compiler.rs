@@ -178,7 +178,12 @@ impl<'a> Compiler<'a> {
         let computes = |literal: &Literal| {
             matches!(literal.kind, LiteralKind::Is(..) | LiteralKind::Now(_)) || literal.terms().iter().any(builds)
         };
+        let is_arithmetic = |literal: &&Literal| matches!(literal.kind, LiteralKind::Is(..) | LiteralKind::Compare(..));
+        let read: FxHashSet<Term> =
+            body.literals.iter().filter(is_arithmetic).flat_map(|literal| literal.inputs.clone()).collect();
+        let names = self.names.iter().map(|(name, &number)| (name.clone(), Term::variable(number)));
         let rule = Rule {
+            names: names.filter(|(_, variable)| read.contains(variable)).collect(),
             invents: head.arguments.iter().any(builds) || body.literals.iter().any(computes),
             head: head.arguments.clone(),
             variables: self.variables,

@@ -14,7 +14,7 @@ pub(crate) use universe::Universe;
 use crate::instants::{INFINITY, Instant, Interval};
 use crate::terms::{Term, Terms, Tuple};
 use rustc_hash::FxHashMap;
-use templog_syntax::{AggregateFunction, Comparison, Operation, Signature, Span, Timeline, Type};
+use templog_syntax::{AggregateFunction, Comparison, Name, Operation, Signature, Span, Timeline, Type};
 
 pub(crate) type PredicateId = usize;
 
@@ -65,6 +65,8 @@ pub(crate) struct Predicate {
 pub(crate) struct Rule {
     pub head: Tuple,
     pub variables: usize,
+    /// The names of the variables that its arithmetic reads, for error messages.
+    pub names: Vec<(Name, Term)>,
     pub during: Interval,
     pub literals: Vec<Literal>,
     /// The clause or goal that it comes from.

@@ -30,12 +30,13 @@ impl<'a> Solver<'a> {
             _ => Ok(false),
         };
         if let Err(error) = holds {
-            let values = frame.bindings.variant(&literal.inputs, self.terms);
-            let values: Vec<String> = values.iter().map(|&value| self.terms.show(value)).collect();
-            let message = match values.len() {
-                0 => error.to_string(),
-                _ => format!("{error}, where its variables are {}", values.join(", ")),
-            };
+            let name = |input: &Term| frame.rule.names.iter().find(|(_, variable)| variable == input);
+            let mut message = error.to_string();
+            for (position, (name, variable)) in literal.inputs.iter().filter_map(name).enumerate() {
+                let (value, name) = (frame.bindings.apply(*variable, self.terms), templog_syntax::written_name(name));
+                message +=
+                    &format!("{} {name} = {}", if position == 0 { ", with" } else { "," }, self.terms.show(value));
+            }
             frame.fault = frame.fault.or(Some(self.task.fault(literal.span, message)));
         }
         if holds == Ok(false) { Ok(()) } else { self.proceed(frame) }
