@@ -1,7 +1,7 @@
 //! Terms: fresh variables, substitution, and taking equations apart.
 
 use rustc_hash::FxHashMap;
-use templog_syntax::{NIL, Name, Span, Term, Variable, written_name};
+use templog_syntax::{CONS, NIL, Name, Span, Term, Variable, written_name};
 
 /// What to put in place of each variable.
 pub(crate) type Substitution = FxHashMap<Name, Term>;
@@ -47,6 +47,13 @@ pub(crate) fn list(mut items: Vec<Term>, tail: Option<Term>) -> Term {
         }
         tail => Term::List(items, tail.map(Box::new)),
     }
+}
+
+/// `'[|]'(H, T)` in the form `[H | T]`, which is the same term.
+pub(crate) fn spelt_as_list(term: &Term) -> Option<Term> {
+    let Term::Compound(name, arguments) = term else { return None };
+    let [head, tail] = arguments.as_slice() else { return None };
+    (&**name == CONS).then(|| list(vec![head.clone()], Some(tail.clone())))
 }
 
 fn arguments(term: &Term) -> impl Iterator<Item = &Term> {
@@ -120,6 +127,8 @@ pub(crate) fn decompose(left: &Term, right: &Term) -> Option<Vec<(Name, Term)>> 
 }
 
 fn decompose_into(left: &Term, right: &Term, equations: &mut Vec<(Name, Term)>) -> bool {
+    let (left_list, right_list) = (spelt_as_list(left), spelt_as_list(right));
+    let (left, right) = (left_list.as_ref().unwrap_or(left), right_list.as_ref().unwrap_or(right));
     match (left, right) {
         (Term::Wildcard(_), _) | (_, Term::Wildcard(_)) => true,
         (Term::Variable(a), Term::Variable(b)) if a.name == b.name => true,

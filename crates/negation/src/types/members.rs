@@ -3,7 +3,7 @@
 use super::line::{Cut, floor, is_integer, step};
 use super::lists::Family;
 use super::{Parts, Type};
-use crate::terms::list;
+use crate::terms::{list, spelt_as_list};
 use templog_syntax::{NIL, Name, Number, Operation, Term};
 
 impl Type {
@@ -15,7 +15,9 @@ impl Type {
             Term::Wildcard(_) => Self::Any,
             Term::Number(number) => Self::number(number),
             Term::Symbol(name) if &**name == NIL => Self::list(Self::None),
-            Term::Symbol(_) | Term::Compound(..) => others(),
+            Term::Symbol(_) | Term::Compound(..) => {
+                spelt_as_list(term).map_or_else(others, |it| Self::of_term(&it, types))
+            }
             Term::List(items, tail) => {
                 let tail = tail.as_ref().map_or_else(|| Self::list(Self::None), |tail| Self::of_term(tail, types));
                 let items: Vec<_> = items.iter().map(|item| Self::of_term(item, types)).collect();
