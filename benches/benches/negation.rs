@@ -2,7 +2,7 @@
 //!
 //! The time should be linear in the length, so the throughput should stay level.
 
-use criterion::{BenchmarkId, Criterion, Throughput, criterion_group, criterion_main};
+use criterion::{BenchmarkId, Criterion, Throughput};
 use templog_limits::Budget;
 use templog_negation::{Options, simplify};
 use templog_syntax::{Program, parse_text};
@@ -30,5 +30,8 @@ fn example_14(criterion: &mut Criterion) {
     group.finish();
 }
 
-criterion_group!(benches, example_14);
-criterion_main!(benches);
+fn main() {
+    let mut criterion = Criterion::default().configure_from_args();
+    example_14(&mut criterion);
+    criterion.final_summary();
+}

@@ -58,7 +58,7 @@ fn what_cannot_be_solved_flounders() {
     ] {
         let proofs = prove("", goal, 0);
         assert!(proofs.answers().len() == 0 && !proofs.is_exhaustive(), "{proofs}");
-        assert!(proofs.notes().iter().any(|note| note.to_string().contains("floundering")), "{goal}");
+        assert!(proofs.notes().iter().any(|note| note.to_string().contains("flounder")), "{goal}");
     }
 }
 

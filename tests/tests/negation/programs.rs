@@ -151,6 +151,14 @@ fn a_broken_property_is_an_error_with_its_counterexample() {
 }
 
 #[test]
+fn an_initial_clause_relies_on_a_property_only_at_0() {
+    let text = "#exists_unique p(in any, out any). always n(1). p(1, 2). #show h/1. \
+                h(X) <- n(X), not exists [Y] (p(X, Y), q(Y)).";
+    assert!(is_rewritten(text, false));
+    assert_eq!(run(text, &Options::new()).unwrap(), "h(1) @ 0.\n");
+}
+
+#[test]
 fn a_complement_does_not_replace_its_own_definition() {
     let text = "#complement odd(in any) = even. n(1). n(2). odd(1). even(X) :- n(X), not odd(X). #show even/1.";
     assert_eq!(run(text, &Options::new()).unwrap(), "even(2) @ 0.\n");

@@ -106,7 +106,8 @@ impl Pass<'_> {
             is_immediate(head) || conjuncts(body).iter().any(|each| matches!(each.kind, BodyKind::Atom(_)));
         let site = Site {
             is_complete: &|predicate: &Signature| !dependents.contains(predicate),
-            sees_gaps: !self.windowed || is_in_window,
+            // The check of an initial clause has `now(0)`, which would put 0 into the universe.
+            sees_gaps: (!self.windowed || is_in_window) && !(is_initial && self.keeps_text),
             is_initial,
         };
         if let Some(simpler) = self.simplify_body(body, site)? {

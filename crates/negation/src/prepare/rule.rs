@@ -2,14 +2,13 @@
 
 use super::Pass;
 use crate::Error;
-use crate::arithmetic::{BuiltIns, bound_by, can_go_wrong, is_evaluable};
+use crate::arithmetic::{BuiltIns, ZERO, bound_by, can_go_wrong, is_evaluable};
 use crate::bodies::{
-    Names, and, any_within, conjuncts, erase_type_variables, exists, free_variables, has_type, or, renamed_apart,
+    Names, and, any_within, conjuncts, erase_type_variables, exists, free_variables, or, renamed_apart,
 };
 use crate::rewrite::{Caution, Conjunction, Rewriter, Types, checked_size};
-use crate::terms::variable;
 use crate::types::Type;
-use templog_syntax::{Body, BodyKind, Number, Signature, Span, Term};
+use templog_syntax::{Body, BodyKind, Signature, Span, Term};
 
 /// The most disjuncts that may replace one negation. More would cost an engine more than they save.
 const MAX_DISJUNCTS: usize = 8;
@@ -50,7 +49,8 @@ impl Pass<'_> {
             }
             let others = (0..written.len()).filter(|other| *other != index && guards[*other]);
             let mut context: Vec<_> = others.map(|other| written[other].clone()).collect();
-            context.extend(site.is_initial.then(|| self.at_instant_zero(body.span)));
+            context
+                .extend(site.is_initial.then_some(Body { kind: BodyKind::Now(Term::Number(ZERO)), span: body.span }));
             let Some(disjuncts) = self.rewrite(negation, &context, site)? else { continue };
             let replacement = self.replacement(disjuncts, &bound, negation.span);
             let is_recursive = any_within(
@@ -63,13 +63,6 @@ impl Pass<'_> {
             }
         }
         Ok(has_changed.then(|| and(simpler, body.span)))
-    }
-
-    /// `now(0)`, without putting the constant 0 into the program's universe.
-    fn at_instant_zero(&mut self, span: Span) -> Body {
-        let now = variable(&self.fresh.name("Now"));
-        let is_zero = has_type(now.clone(), &Type::number(&Number::Small(0)), span);
-        and(vec![Body { kind: BodyKind::Now(now), span }, is_zero], span)
     }
 
     /// The disjuncts of a negation where `context` holds, unless there are too many.
