@@ -67,6 +67,7 @@ fn unbounded_operators_are_exact_inside_a_recursion() {
 fn far_facts_and_huge_steps_cost_nothing() {
     assert_eq!(model("p @ 1700000000. next^86400 p :- p."), "p @ 1700000000 every 86400.");
     assert_eq!(model("p. next^1000000000000 p :- p."), "p @ 0 every 1000000000000.");
+    assert_eq!(model("p. next^100000000000000000 p :- p."), "p @ 0 every 100000000000000000.");
     assert_eq!(model("p. next^1000003 q :- p. p :- next^3 q. #show p/0."), "p @ 0 every 1000000.");
     assert_eq!(times("p @ 1700000000. p :- next^7 p.", None), every(1_700_000_000, -7, Interval::starting(0)));
     assert_eq!(model("p @ 1700000000. next^5 p :- p. p :- next^3 p."), "p @ [0,inf].");
@@ -116,6 +117,7 @@ fn a_program_with_no_finite_form_is_refused() {
         ("p(a). ", "next p(s(X)) :- p(X)."),
         ("always p(a). ", "next p(f(X, Y)) :- p(X), p(Y)."),
         ("n(1). ", "next n(M) :- n(N), M is N * 1000000."),
+        ("p. ", "next^4611686018427387903 p :- p."),
         ("p @ 0 every 2. ", "seen(T) :- p, now(T)."),
         (&any, "next p :- c(_), not p."),
     ];

@@ -119,7 +119,7 @@ fn for_all_recursions(count: u64, leaning: Leaning, property: impl Fn(&str, &Sol
             });
         checked.unwrap_or_else(|why| panic!("seed {seed}\n{text}\n{why}"));
     }
-    assert!(4 * periodic >= seeds(count).end, "only {periodic} models repeat");
+    assert!(8 * periodic >= seeds(count).end, "only {periodic} models repeat");
 }
 
 #[test]

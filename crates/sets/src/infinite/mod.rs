@@ -64,7 +64,8 @@ pub(crate) fn solve(cx: Context<'_>, db: &Database, component: &Component) -> Re
     };
     let is_last_word = allowance != effort.allowance();
     let failure = match recursion::solve(cx, db, recursion.predicates, recursion.rules, allowance) {
-        Ok(relations) => return Ok(relations),
+        Ok(relations) if !recursion.overflows(&relations) => return Ok(relations),
+        Ok(_) => no_finite_form(recursion.rules[0].span, cx.window),
         Err(Halt::Exhausted(span)) => no_finite_form(span, cx.window),
         Err(Halt::Failed(failure @ Failure::TooLarge(_))) => failure,
         Err(Halt::Failed(failure)) => return Err(failure),
@@ -134,6 +135,13 @@ impl Recursion<'_> {
         let relations = attempt(recursion::solve(self.cx, self.db, self.predicates, self.rules, allowance))?;
         let tables = relations.map(|relations| relations.into_iter().map(Relation::into_table).collect::<Tables>());
         Ok(tables.filter(|tables| !tables.is_too_large()))
+    }
+
+    /// Whether it has reached `relations` by stepping off the end of time. Short steps cannot get that far.
+    fn overflows(&self, relations: &[Relation]) -> bool {
+        const LONG_STEP: Instant = 1 << 28;
+        blocks::reach(self.rules, self.predicates) >= LONG_STEP
+            && relations.iter().flat_map(Relation::iter).any(|(_, times)| tables::overflows(times))
     }
 
     /// Whether some rule reads the component at another instant than its head's.

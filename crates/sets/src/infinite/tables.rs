@@ -1,8 +1,9 @@
 //! The relations of a component, and the algebra of time sets applied tuple by tuple.
 
+use super::LAST_INSTANT;
 use std::cmp::Ordering;
 use templog_model::{Relation, Table, TableBuilder, Value};
-use templog_time::{Instant, Interval, TimeRef, TimeSet};
+use templog_time::{INFINITY, Instant, Interval, TimeRef, TimeSet};
 
 /// A sorted table for each predicate of a component.
 #[derive(Clone)]
@@ -22,7 +23,7 @@ impl Tables {
     }
 
     pub fn is_too_large(&self) -> bool {
-        self.times().any(TimeRef::is_too_large)
+        self.times().any(|times| times.is_too_large() || overflows(times))
     }
 
     pub fn map(&self, image: impl Fn(TimeRef<'_>) -> TimeSet) -> Self {
@@ -72,6 +73,13 @@ impl IntoIterator for Tables {
     fn into_iter(self) -> Self::IntoIter {
         self.0.into_iter()
     }
+}
+
+/// Whether a list has run off the instants that exist, where a recursion would only seem to settle.
+pub(super) fn overflows(times: TimeRef<'_>) -> bool {
+    let Some([first, .., last] | [first @ last]) = times.as_list() else { return false };
+    let ends_beyond = |end: Interval| end.lo > LAST_INSTANT || (LAST_INSTANT < end.hi && end.hi < INFINITY);
+    ends_beyond(*last) || ends_beyond(first.mirror())
 }
 
 fn build<'a>(arity: usize, rows: impl Iterator<Item = (&'a [Value], TimeSet)>) -> Table {
