@@ -149,7 +149,7 @@ impl World {
         self.all_hold(vec![(body, instant)], binding)
     }
 
-    fn all_hold<'a>(&self, mut goals: Vec<(&'a Body, i64)>, binding: &Binding) -> bool {
+    fn all_hold(&self, mut goals: Vec<(&Body, i64)>, binding: &Binding) -> bool {
         let mut literals = Vec::new();
         while let Some((body, instant)) = goals.pop() {
             match &body.kind {
