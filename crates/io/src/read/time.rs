@@ -197,9 +197,14 @@ impl Load<'_> {
     /// Warns of a number under a clock that is more likely something else than Unix seconds.
     #[inline]
     pub fn doubt_unit(&mut self, number: u64, at: At, column: usize) {
-        if self.assumes_seconds && !(21_000_101..300_000_000_000).contains(&number) {
+        if self.may_doubt_unit(number) {
             self.suggest_unit(number, at, column);
         }
+    }
+
+    #[inline]
+    pub fn may_doubt_unit(&self, number: u64) -> bool {
+        self.assumes_seconds && !(21_000_101..300_000_000_000).contains(&number)
     }
 
     fn suggest_unit(&mut self, number: u64, at: At, column: usize) {

@@ -240,6 +240,8 @@ fn the_whole_column_decides_the_order_of_a_date() {
 fn both_paths_read_damaged_tables_alike() {
     const CELLS: [&str; 12] =
         ["1", "2", "30", "123456789", "0", "a", "src", "é", "\"4\"", "\"b c\"", "-5", "abcdefghijklm"];
+    const QUOTED: [&str; 3] = ["\"0\"", "\"12345678\"", "\"123456789\""];
+    const LARGE: [&str; 3] = ["2147483647", "2147483648", "1234567890123456"];
     const DAMAGE: [&str; 20] = [
         " ", "\t", "\r", "\n", ",", ";", "\"", "\"\"", "#", "# ", "0", ".", "-", "\u{a0}", "\u{feff}", "\u{1a}", "\0",
         "/", "\u{1}", "inf",
@@ -249,21 +251,27 @@ fn both_paths_read_damaged_tables_alike() {
         let mut rng = fastrand::Rng::with_seed(seed);
         let (separator, end) = (rng.choice([",", "\t", " ", ";"]).unwrap(), rng.choice(["\n", "\r\n"]).unwrap());
         let mut parts = if rng.bool() { vec!["src", separator, "dst", separator, "time", end] } else { Vec::new() };
-        for _ in 0..4 {
-            parts.extend([
-                CELLS[rng.usize(..12)],
-                separator,
-                CELLS[rng.usize(..12)],
-                separator,
-                CELLS[rng.usize(..5)],
-                end,
-            ]);
+        // Long tables of one kind of number have a path of their own.
+        let (rows, cells, times) = rng
+            .choice([
+                (4, &CELLS[..], &CELLS[..5]),
+                (40, &CELLS[..5], &CELLS[..5]),
+                (40, &QUOTED, &QUOTED),
+                (40, &LARGE, &LARGE),
+            ])
+            .unwrap();
+        for _ in 0..rows {
+            let [a, b, time] = [cells, cells, times].map(|cells| cells[rng.usize(..cells.len())]);
+            parts.extend([a, separator, b, separator, time, end]);
         }
-        for _ in 0..rng.u8(1..4) {
+        for _ in 0..rng.u8(..3) {
             let place = rng.usize(..parts.len());
             parts.splice(place..place + rng.usize(..2), [DAMAGE[rng.usize(..20)]]);
         }
-        let (table, directive) = (parts.concat(), rng.choice([NAMED, PLACED, PAIRS, SINGLE]).unwrap());
+        let (table, directive) = (
+            parts.concat(),
+            rng.choice([NAMED, PLACED, PAIRS, SINGLE, DATED, r#"#input p(3) @ [2, 1] from "t""#]).unwrap(),
+        );
         let read = |ragged| Case::new(&format!("{directive} with ragged = {ragged}."), &table).load();
         if let Some(strict) =
             read(false).ok().filter(|loaded| !loaded.1.iter().any(|warning| warning.contains("comment")))

@@ -4,6 +4,7 @@
 //! up the chunk, which is then read row by row.
 
 use super::record::{Dialect, trim};
+use super::words::{Naturals, bytes_at, find, natural};
 use super::{Delimited, Separator};
 use crate::numeral;
 use crate::read::chunks::Chunk;
@@ -17,6 +18,11 @@ use templog_time::{INFINITY, Instant, Interval, NEG_INFINITY};
 
 /// The widest table that is worth a role for each column.
 const MAX_WIDTH: usize = 1 << 12;
+/// The rows of natural numbers that are read before they are stored.
+const BLOCK: usize = 128;
+
+/// The number of rows read, and where the next starts.
+type Reached = (usize, usize);
 
 /// A chunk of a table.
 pub(in crate::read) struct Lines<'a> {
@@ -54,54 +60,6 @@ pub(in crate::read) struct Columns {
     ends: Vec<Instant>,
 }
 
-const fn each_byte(byte: u8) -> u64 {
-    u64::from_ne_bytes([byte; 8])
-}
-
-#[inline(always)]
-fn bytes_at<const N: usize>(text: &[u8], position: usize) -> [u8; N] {
-    text[position..position + N].try_into().expect("the slice has that length")
-}
-
-/// The value of the digits that start `word`, and how many they are.
-#[inline(always)]
-fn digits_in(word: [u8; 8]) -> (u64, usize) {
-    let digits = u64::from_le_bytes(word) ^ each_byte(b'0');
-    let count = ((digits.wrapping_add(each_byte(0x76)) | digits) & each_byte(0x80)).trailing_zeros() / 8;
-    let aligned = digits.unbounded_shl(64 - 8 * count);
-    // Each step joins neighbours: digits into pairs, pairs into fours, and fours into the whole.
-    let pairs = (aligned.wrapping_mul(10 << 8 | 1) >> 8) & 0x00FF_00FF_00FF_00FF;
-    let fours = (pairs.wrapping_mul(100 << 16 | 1) >> 16) & 0x0000_FFFF_0000_FFFF;
-    (fours.wrapping_mul(10_000 << 32 | 1) >> 32, count as usize)
-}
-
-/// The value and the end of up to 16 digits at `position`, unless there are none or they start with a needless zero.
-#[inline(always)]
-fn natural(text: &[u8], position: usize) -> Option<(u64, usize)> {
-    const POWERS: [u64; 9] = [1, 10, 100, 1_000, 10_000, 100_000, 1_000_000, 10_000_000, 100_000_000];
-    let word = bytes_at(text, position);
-    let (mut number, mut count) = digits_in(word);
-    if text[position + 8].is_ascii_digit() & (count == 8) {
-        let (low, more) = digits_in(bytes_at(text, position + 8));
-        (number, count) = (number * POWERS[more] + low, 8 + more);
-    }
-    (count != 0 && !((word[0] == b'0') & (count > 1))).then_some((number, position + count))
-}
-
-/// The position of the first `wanted` or control character from `position` on.
-#[inline(always)]
-fn find(text: &[u8], mut position: usize, wanted: u8) -> usize {
-    let below = |word: u64, bound: u8| word.wrapping_sub(each_byte(bound)) & !word & each_byte(0x80);
-    loop {
-        let word = u64::from_le_bytes(bytes_at(text, position));
-        let found = below(word ^ each_byte(wanted), 1) | below(word, b' ');
-        if found != 0 {
-            return position + found.trailing_zeros() as usize / 8;
-        }
-        position += 8;
-    }
-}
-
 fn separator_byte(dialect: Dialect) -> u8 {
     if let Separator::Byte(byte) = dialect.separator { byte } else { b' ' }
 }
@@ -114,8 +72,33 @@ impl Field {
             .then_some(position + self.ending_length)
     }
 
-    /// The text of the cell at `position`, and where the next starts.
+    /// The cell at `position`: its value if it is a natural number, its text, and where the next starts.
     #[inline(always)]
+    fn read(&self, dialect: Dialect, text: &[u8], position: usize) -> Option<(Option<u64>, Range<usize>, usize)> {
+        let first = text[position];
+        if first.is_ascii_digit() {
+            if let Some((number, end)) = natural(text, position)
+                && let Some(next) = self.pass_ending(text, end)
+            {
+                return Some((Some(number), position..end, next));
+            }
+        } else if Some(first) == dialect.quote {
+            if let Some((number, end)) = natural(text, position + 1).filter(|&(_, end)| text[end] == first)
+                && let Some(next) = self.pass_ending(text, end + 1)
+            {
+                return Some((Some(number), position + 1..end, next));
+            }
+        } else if first.is_ascii_alphabetic() {
+            let end = find(text, position, separator_byte(dialect));
+            if let Some(next) = self.pass_ending(text, end).filter(|_| text[end - 1].is_ascii_graphic()) {
+                return Some((None, position..end, next));
+            }
+        }
+        let (cell, next) = self.cut(dialect, text, position)?;
+        Some((natural(text, cell.start).filter(|&(_, end)| end == cell.end).map(|(number, _)| number), cell, next))
+    }
+
+    /// The text of the cell at `position`, and where the next starts.
     fn cut(&self, dialect: Dialect, text: &[u8], position: usize) -> Option<(Range<usize>, usize)> {
         let start = if text[position] > b' ' { position } else { dialect.skip_blanks(text, position) };
         let (cell, end) = match dialect.quote {
@@ -213,11 +196,11 @@ impl Columns {
         let fields = lines.fields(plan).filter(|_| !plan.is_export && (arity > 0 || plan.start.is_some()))?;
         // A constant width unrolls the loop over the cells, so that each has its own branches to predict.
         let read = match fields[..] {
-            [a] => self.read_rows([a], lines, load),
-            [a, b] => self.read_rows([a, b], lines, load),
-            [a, b, c] => self.read_rows([a, b, c], lines, load),
-            [a, b, c, d] => self.read_rows([a, b, c, d], lines, load),
-            _ => self.read_rows(fields, lines, load),
+            [a] => self.read_narrow([a], lines, load),
+            [a, b] => self.read_narrow([a, b], lines, load),
+            [a, b, c] => self.read_narrow([a, b, c], lines, load),
+            [a, b, c, d] => self.read_narrow([a, b, c, d], lines, load),
+            _ => self.read_rows(fields, lines, load, (0, lines.chunk.rows.start), usize::MAX),
         };
         load.symbols.resolve(read.map(|_| &mut self.tuples[..]), load.context.reader.values).ok()?;
         let (rows, end) = read?;
@@ -233,17 +216,83 @@ impl Columns {
         Some(end)
     }
 
-    /// Returns the number of rows, and where they end.
+    /// Reads blocks of natural numbers for as long as it can, and a stretch of other rows whenever it cannot.
+    fn read_narrow<const N: usize>(
+        &mut self,
+        fields: [Field; N],
+        lines: &Lines<'_>,
+        load: &mut Load<'_>,
+    ) -> Option<Reached> {
+        let (chunk, dialect, mut block) = (lines.chunk, lines.table.dialect, [[0; N]; BLOCK]);
+        let (mut rows, mut position, suspects) = (0, chunk.rows.start, lines.suspects());
+        let line_end = &fields[N - 1].ending.to_le_bytes()[..fields[N - 1].ending_length];
+        let naturals = Naturals::new(
+            separator_byte(dialect),
+            line_end,
+            dialect.quote.filter(|&quote| chunk.padded[position] == quote),
+        );
+        let digits_start_rows = !(b'0'..=b'9').any(|digit| suspects[usize::from(digit)]);
+        while position < chunk.rows.end {
+            let (count, next) = naturals.read(chunk.padded, position..chunk.rows.end, &mut block);
+            (rows, position) = match digits_start_rows && count > 0 && self.store(&block[..count], &fields, rows, load)
+            {
+                true => (rows + count, next),
+                false => self.read_rows(fields, lines, load, (rows, position), rows + 4 * BLOCK)?,
+            };
+        }
+        Some((rows, position))
+    }
+
+    /// Puts `block` after the first `rows` rows, unless one of its numbers needs more than a copy.
+    fn store<const N: usize>(&mut self, block: &[[u64; N]], fields: &[Field; N], rows: usize, load: &Load<'_>) -> bool {
+        let (plan, arity, places) = (load.context.plan, load.context.plan.arguments.len(), rows..rows + block.len());
+        while self.starts.len() < places.end {
+            self.grow(arity);
+        }
+        let (starts, ends) = (&mut self.starts[places.clone()], &mut self.ends[places]);
+        for (column, field) in fields.iter().enumerate() {
+            let numbers = block.iter().map(|row| row[column]);
+            match (field.role, load.scale) {
+                (Role::Unused, _) => {}
+                (Role::Argument, _) => {
+                    let mut bits = 0;
+                    for (tuple, number) in self.tuples[rows * arity..].chunks_exact_mut(arity).zip(numbers) {
+                        tuple[field.slot] = Value::from_id(number as u32);
+                        bits |= number;
+                    }
+                    if bits >= 1 << 31 {
+                        return false;
+                    }
+                }
+                (role, Some(scale)) if !numbers.clone().any(|number| load.may_doubt_unit(number)) => {
+                    let instants = if role == Role::Start { &mut *starts } else { &mut *ends };
+                    instants.iter_mut().zip(numbers).for_each(|(instant, number)| *instant = scale.instant(number));
+                }
+                _ => return false,
+            }
+        }
+        if plan.start.is_none() {
+            starts.fill(NEG_INFINITY);
+            ends.fill(INFINITY);
+        } else if plan.end.is_none() {
+            ends.copy_from_slice(starts);
+        }
+        std::iter::zip(starts, ends).all(|(start, end)| *end >= (*start).max(0))
+    }
+
+    /// Reads on until the chunk ends or there are `most` rows.
     fn read_rows(
         &mut self,
         fields: impl AsRef<[Field]>,
         lines: &Lines<'_>,
         load: &mut Load<'_>,
-    ) -> Option<(usize, usize)> {
+        (mut rows, mut position): Reached,
+        most: usize,
+    ) -> Option<Reached> {
         let (chunk, dialect, suspects) = (lines.chunk, lines.table.dialect, lines.suspects());
         let (text, plan, arity) = (chunk.padded, load.context.plan, load.context.plan.arguments.len());
-        let (mut position, mut rows, scale) = (chunk.rows.start, 0, load.scale);
-        while position < chunk.rows.end {
+        let scale = load.scale;
+        while position < chunk.rows.end && rows < most {
             if suspects[usize::from(text[position])] && !lines.is_row(position)? {
                 position = dialect.skip_blanks(text, position) + 1;
                 continue;
@@ -254,17 +303,7 @@ impl Columns {
             let (at, mut interval) = (chunk.offset + position as u64, Interval::ALL);
             for field in fields.as_ref() {
                 let place = rows * arity + field.slot;
-                let digits = |from| natural(text, from);
-                let (number, cell, next) = match digits(position)
-                    .and_then(|(number, end)| Some((number, end, field.pass_ending(text, end)?)))
-                {
-                    Some((number, end, next)) => (Some(number), position..end, next),
-                    None => {
-                        let (cell, next) = field.cut(dialect, text, position)?;
-                        let number = text[cell.start].is_ascii_digit().then(|| digits(cell.start)).flatten();
-                        (number.filter(|number| number.1 == cell.end).map(|number| number.0), cell, next)
-                    }
-                };
+                let (number, cell, next) = field.read(dialect, text, position)?;
                 position = next;
                 match (field.role, number) {
                     (Role::Argument, Some(number @ ..0x8000_0000)) => {

@@ -5,6 +5,7 @@ mod detect;
 mod heading;
 mod record;
 mod sample;
+mod words;
 
 pub(super) use clean::{Columns, Lines};
 pub(super) use record::Separator;
