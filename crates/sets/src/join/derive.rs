@@ -100,8 +100,18 @@ impl Query<'_> {
         }
         let sinks = (0..tasks).into_par_iter().try_fold(Sink::default, run_task);
         let batches = sinks.map(|sink| sink.map(Sink::finish)).collect::<Result<Vec<_>, Break>>()?;
-        Ok(batches.into_iter().flatten().collect())
+        let batches: Vec<_> = batches.into_iter().flatten().collect();
+        let rows = batches.iter().map(Batch::len).sum();
+        if rows >= ROWS_BEFORE_MERGING {
+            cx.budget.reserve(sorting_bytes(rows, self.terms.len()))?;
+        }
+        Ok(batches)
     }
+}
+
+/// The memory that a table of these rows may take. Sorting does not poll the budget, so it asks first.
+fn sorting_bytes(rows: usize, arity: usize) -> u64 {
+    (rows * (arity * size_of::<Value>() + size_of::<Interval>())) as u64
 }
 
 /// Where one task's rows go.
@@ -124,7 +134,8 @@ impl Sink {
         self.rows += self.open.len();
         self.full.push(std::mem::replace(&mut self.open, Batch::with_capacity(arity, BATCH_ROWS + BATCH_ROWS / 8)));
         let room = cx.budget.facts_left().map_or(usize::MAX, |left| left as usize);
-        if self.rows >= ROWS_BEFORE_MERGING.min(room).max(4 * self.rows_after_merging) {
+        if self.rows >= ROWS_BEFORE_MERGING.min(room).max(8 * self.rows_after_merging) {
+            cx.budget.reserve(sorting_bytes(self.rows, arity))?;
             let merged = Relation::from_batches(arity, std::mem::take(&mut self.full));
             self.full = merged.to_batches();
             self.rows = self.full.iter().map(Batch::len).sum();

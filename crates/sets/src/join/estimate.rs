@@ -14,7 +14,8 @@ impl Planner<'_> {
             Formula::Atom(atom) => self.atom_fan_out(atom, bound),
             Formula::And(conjuncts) => {
                 let (mut bound, mut product) = (bound.clone(), 1.0);
-                for conjunct in self.order(conjuncts, &bound) {
+                // Any order gives about the same product, and choosing one at each depth would be exponential.
+                for conjunct in conjuncts {
                     product *= self.fan_out(conjunct, &bound);
                     bound.extend(conjunct.free_variables());
                 }
@@ -43,6 +44,19 @@ impl Planner<'_> {
         }
         let frozen = self.db.frozen(atom.predicate);
         keys.fold(frozen.table.len() as f64, |rows, column| rows / frozen.distinct(column))
+    }
+
+    /// Whether `formula` is likely to yield each value of the variables that are `needed` several times.
+    pub(super) fn repeats(&self, formula: &Formula, bound: &Variables, needed: &Variables) -> bool {
+        let outputs = &formula.free_variables() - bound;
+        match formula {
+            _ if outputs.is_disjoint(needed) => false,
+            Formula::Atom(atom) if self.slot(atom.predicate).is_none() => {
+                self.atom_fan_out(atom, &(bound | needed)) >= 4.0
+            }
+            Formula::Exists(_, inner) | Formula::Sometime(_, inner) => self.repeats(inner, bound, needed),
+            _ => !outputs.is_subset(needed),
+        }
     }
 
     /// `conjuncts` in the order in which to evaluate them, chosen greedily.

@@ -77,24 +77,17 @@ impl<'a> Planner<'a> {
         for position in (1..conjuncts.len()).rev() {
             needed_after[position - 1] = &needed_after[position] | &free[position];
         }
-        let (mut bound, mut steps) = (bound.clone(), Vec::new());
-        // From this step on, the conjuncts only have to be satisfiable: one witness for each instant will do.
-        let mut witnesses = None;
+        let (mut bound, mut steps) = (bound.clone(), Vec::<Step>::new());
         for (position, conjunct) in conjuncts.iter().enumerate() {
-            steps.push(self.plan(conjunct, &bound, &needed_after[position]));
-            let outputs = &free[position] - &bound;
-            if !outputs.is_disjoint(needed) {
-                witnesses = None;
-            } else if !outputs.is_empty() {
-                witnesses = witnesses.or(Some(position));
-            }
+            let (needed, outputs) = (&needed_after[position], &free[position] - &bound);
+            let plan = self.plan(conjunct, &bound, needed);
+            let fan_out = if outputs.is_disjoint(needed) { 1.0 } else { self.fan_out(conjunct, &bound) };
+            let repeats = self.repeats(conjunct, &bound, needed);
+            steps.push(Step { plan, outputs: &outputs & needed, fan_out, repeats });
+            project(&mut steps, needed, position + 1 == conjuncts.len());
             bound.extend(outputs);
         }
-        if let Some(first) = witnesses.filter(|&first| first + 1 < steps.len()) {
-            let rest = Plan::Sequence(steps.split_off(first));
-            steps.push(group(Variables::new(), rest));
-        }
-        if steps.len() == 1 { steps.remove(0) } else { Plan::Sequence(steps) }
+        chained(steps)
     }
 
     fn chain(
@@ -127,6 +120,45 @@ impl<'a> Planner<'a> {
         };
         Scan { source, key, patterns, fan_out: self.atom_fan_out(atom, bound), drives: false }
     }
+}
+
+/// Part of a sequence.
+struct Step {
+    plan: Plan,
+    /// The variables that it binds for later steps.
+    outputs: Variables,
+    fan_out: f64,
+    /// Whether it is likely to yield the same `outputs` many times.
+    repeats: bool,
+}
+
+fn chained(mut steps: Vec<Step>) -> Plan {
+    if steps.len() == 1 {
+        steps.remove(0).plan
+    } else {
+        Plan::Sequence(steps.into_iter().map(|step| step.plan).collect())
+    }
+}
+
+/// Merges the bindings of the last steps that differ only in what is no longer `needed`, so that later steps do
+/// not repeat their work for each. If nothing of theirs is needed, one witness for each instant will do.
+fn project(steps: &mut Vec<Step>, needed: &Variables, is_last: bool) {
+    const WORTH_MERGING: f64 = 8.0;
+    let Some(first) = steps.iter().position(|step| step.repeats || !step.outputs.is_subset(needed)) else { return };
+    let outputs: Variables =
+        steps[first..].iter().flat_map(|step| step.outputs.intersection(needed)).copied().collect();
+    let fan_out = steps[first..].iter().map(|step| step.fan_out).product::<f64>();
+    if outputs.is_empty() || (!is_last && fan_out >= WORTH_MERGING) {
+        let plan = group(outputs.clone(), chained(steps.split_off(first)));
+        steps.push(Step { plan, fan_out: if outputs.is_empty() { 1.0 } else { fan_out }, outputs, repeats: false });
+    } else if let Some(witness) = (first..steps.len()).find(|&from| is_witness(&steps[from..], needed)) {
+        let plan = group(Variables::new(), chained(steps.split_off(witness)));
+        steps.push(Step { plan, outputs: Variables::new(), fan_out: 1.0, repeats: false });
+    }
+}
+
+fn is_witness(steps: &[Step], needed: &Variables) -> bool {
+    !steps[0].outputs.is_empty() && steps.iter().all(|step| step.outputs.is_disjoint(needed))
 }
 
 fn group(variables: Variables, plan: Plan) -> Plan {

@@ -36,6 +36,7 @@ impl<'a> Runner<'a> {
     pub fn run(&self, plan: &Plan, bindings: &mut [Value], demand: TimeRef<'_>, next: Next<'_>) -> Flow {
         match plan {
             Plan::Scan(scan) => self.scan(scan, bindings, demand, next),
+            Plan::During(times) if is_inside(demand, times.view()) => next(bindings, demand),
             Plan::During(times) => pass(bindings, &demand.intersect(times.view()), next),
             Plan::Builtin(builtin) if builtin.holds(bindings, self.cx.values) => next(bindings, demand),
             Plan::Builtin(_) => Ok(()),

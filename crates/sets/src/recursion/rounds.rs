@@ -4,7 +4,7 @@
 //! share out each round's delta.
 
 use super::meter::join_steps;
-use super::seeds::SeedGroups;
+use super::seeds::{SeedGroups, solve_each};
 use super::{Meter, Problem, Solution, delta};
 use crate::context::{Break, Halt};
 use crate::data::{Store, Tuple};
@@ -46,7 +46,7 @@ pub(super) fn solve(problem: Problem<'_>) -> Result<Solution, Halt> {
         let found = seeds.iter().map(|seeds| Store::new(seeds.arity())).collect();
         Fixpoint { problem, variants: &variants, stores: stores.clone(), found }
     };
-    groups.solve_each(problem, start, |fixpoint, group, meter, output| {
+    solve_each(problem, groups.len(), start, |fixpoint, group, meter, output| {
         for (slot, row) in groups.rows(group) {
             fixpoint.found[slot].insert(seeds[slot].tuple(row), seeds[slot].times(row));
         }

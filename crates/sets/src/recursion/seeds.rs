@@ -52,35 +52,31 @@ impl SeedGroups {
         let rows = &self.rows[self.bounds[group] as usize..self.bounds[group + 1] as usize];
         rows.iter().map(|&(slot, row)| (slot as usize, row as usize))
     }
+}
 
-    /// Runs `solve` on every group. Each thread has one state, from `start`, and takes groups until none is left.
-    pub fn solve_each<State>(
-        &self,
-        problem: Problem<'_>,
-        start: impl Fn() -> State + Sync,
-        solve: impl Fn(&mut State, usize, &mut Meter<'_>, &mut Output) -> Result<(), Halt> + Sync,
-    ) -> Result<Solution, Halt> {
-        let (taken, threads) = (AtomicUsize::new(0), rayon::current_num_threads());
-        let stride = (self.len() / (256 * threads)).max(1);
-        let work_through = |_| {
-            let (mut state, mut meter, mut output) = (start(), Meter::new(problem), Output::new(problem.seeds));
-            let firsts =
-                std::iter::repeat_with(|| taken.fetch_add(stride, Relaxed)).take_while(|&first| first < self.len());
-            let mut groups = firsts.flat_map(|first| first..self.len().min(first + stride));
-            let solved = groups.try_for_each(|group| {
-                meter.restart();
-                solve(&mut state, group, &mut meter, &mut output)
-            });
-            if solved.is_err() {
-                taken.store(self.len(), Relaxed);
-            }
-            solved.and_then(|()| meter.report()).map(|()| (output, meter.work))
-        };
-        Ok(Output::join(
-            problem,
-            (0..threads.min(self.len())).into_par_iter().map(work_through).collect::<Result<_, _>>()?,
-        ))
-    }
+/// Runs `solve` on each of `count` jobs. Each thread has one state, from `start`, and takes jobs until none is left.
+pub(super) fn solve_each<State>(
+    problem: Problem<'_>,
+    count: usize,
+    start: impl Fn() -> State + Sync,
+    solve: impl Fn(&mut State, usize, &mut Meter<'_>, &mut Output) -> Result<(), Halt> + Sync,
+) -> Result<Solution, Halt> {
+    let (taken, threads) = (AtomicUsize::new(0), rayon::current_num_threads());
+    let stride = (count / (256 * threads)).max(1);
+    let work_through = |_| {
+        let (mut state, mut meter, mut output) = (start(), Meter::new(problem), Output::new(problem.seeds));
+        let firsts = std::iter::repeat_with(|| taken.fetch_add(stride, Relaxed)).take_while(|&first| first < count);
+        let solved = firsts.flat_map(|first| first..count.min(first + stride)).try_for_each(|job| {
+            meter.restart();
+            solve(&mut state, job, &mut meter, &mut output)
+        });
+        if solved.is_err() {
+            taken.store(count, Relaxed);
+        }
+        solved.and_then(|()| meter.report()).map(|()| (output, meter.work))
+    };
+    let tasks = (0..threads.min(count)).into_par_iter().map(work_through).collect::<Result<_, _>>()?;
+    Ok(Output::join(problem, tasks))
 }
 
 /// The tuples that one task has finished, for each predicate.
@@ -109,11 +105,8 @@ impl Output {
                 all.extend(parts.into_iter().chain([open.finish()]));
             }
         }
-        (
-            std::iter::zip(problem.seeds, all)
-                .map(|(seeds, parts)| Relation::from_parts(seeds.arity(), parts))
-                .collect(),
-            total,
-        )
+        let relations =
+            std::iter::zip(problem.seeds, all).map(|(seeds, parts)| Relation::from_parts(seeds.arity(), parts));
+        (relations.collect(), total)
     }
 }

@@ -1,4 +1,4 @@
-//! Taking helper predicates out of a recursion, so that its real shape shows.
+//! Putting helper predicates' bodies in the place of their atoms, so that naming a part of a rule costs nothing.
 //!
 //! `next a(X) :- b(X).  b(X) :- a(X).` becomes plain persistence, and a helper that names one hop of a search
 //! is never stored. Whoever else reads the helper gets it from a component of its own, after the recursion.
@@ -6,6 +6,7 @@
 use super::split::conjunction;
 use super::substitute::substitute_term;
 use super::{Program, is_monotone, mentions, substitute};
+use rustc_hash::FxHashMap;
 use templog_lower::{Atom, Component, Formula, PredicateId, Rule, Term};
 use templog_syntax::Name;
 use templog_time::Interval;
@@ -13,6 +14,51 @@ use templog_time::Interval;
 /// Inlining stops short of making a component with more atoms than this.
 const MAX_ATOMS: usize = 48;
 
+/// Inlines each helper outside recursion that only renames another predicate, or that is read once and merges
+/// no bindings. Its reader can then push bindings into it.
+pub(super) fn inline_views(program: &mut Program) {
+    let mut uses = vec![0; program.facts.len()];
+    for rule in program.components.iter().flat_map(|component| &component.rules) {
+        rule.body.atoms().iter().for_each(|atom| uses[atom.predicate] += 1);
+    }
+    let mut views = FxHashMap::<PredicateId, Rule>::default();
+    for mut component in std::mem::take(&mut program.components) {
+        for rule in &mut component.rules {
+            let read: Vec<_> = rule.body.atoms().iter().filter_map(|atom| views.get(&atom.predicate)).collect();
+            for view in read {
+                let (helper, rules) = (view.head.predicate, std::slice::from_ref(view));
+                Definition { helper, rules, has_facts: false, window: program.window }
+                    .inline(&mut rule.body, &mut rule.variables);
+            }
+        }
+        if let ([rule], []) = (component.rules.as_slice(), component.faults.as_slice())
+            && let helper = rule.head.predicate
+            && !program.wanted[helper]
+            && program.facts[helper].is_empty()
+            && (uses[helper] == 1 || matches!(rule.body, Formula::Atom(_)))
+            && !mentions(&rule.body, &[helper])
+            && keeps_bindings(rule)
+        {
+            views.insert(helper, rule.clone());
+        } else {
+            program.components.push(component);
+        }
+    }
+}
+
+/// Whether `rule` is small, and each binding of its body gives a tuple of its own.
+fn keeps_bindings(rule: &Rule) -> bool {
+    let (mut size, mut hides) = (0, false);
+    let variables = rule.head.variables();
+    rule.body.walk(&mut |formula| {
+        size += 1;
+        hides |= matches!(formula, Formula::Aggregate(_))
+            || !formula.own_terms().iter().all(|term| term.is_bound(&variables));
+    });
+    size <= MAX_ATOMS && !hides && rule.head.arguments.iter().all(|term| matches!(term, Term::Variable(_)))
+}
+
+/// Takes helpers out of each recursion.
 pub(super) fn inline_helpers(program: &mut Program) {
     let mut needed = program.wanted.clone();
     let mut reversed = Vec::new();
@@ -92,12 +138,26 @@ impl Definition<'_> {
         }
         let mut body = rule.body.clone();
         substitute(&mut body, &images);
-        let locals = body.free_variables().split_off(&first_fresh).into_iter().collect();
-        let mut conjuncts = vec![body, Formula::During(self.window.into())];
+        let locals: Vec<_> = body.free_variables().split_off(&first_fresh).into_iter().collect();
+        let window = (!stays_in_window(&body)).then(|| Formula::During(self.window.into()));
+        let mut conjuncts: Vec<_> = [body].into_iter().chain(window).collect();
         for (argument, mut parameter) in equations {
             substitute_term(&mut parameter, &images);
             conjuncts.push(Formula::Unify(argument, parameter));
         }
-        Formula::Exists(locals, Box::new(conjunction(conjuncts)))
+        if locals.is_empty() {
+            conjunction(conjuncts)
+        } else {
+            Formula::Exists(locals, Box::new(conjunction(conjuncts)))
+        }
+    }
+}
+
+fn stays_in_window(formula: &Formula) -> bool {
+    match formula {
+        Formula::Atom(_) => true,
+        Formula::And(conjuncts) => conjuncts.iter().any(stays_in_window),
+        Formula::Or(branches) => branches.iter().all(stays_in_window),
+        _ => false,
     }
 }

@@ -1,14 +1,22 @@
-//! Dijkstra's algorithm, for recursions in which whatever holds persists: each node is settled once.
+//! Earliest arrival, for recursions in which whatever holds persists.
+//!
+//! This is Dijkstra's algorithm, except that a large frontier gives up its earliest nodes many at a time. A few of
+//! them are then reached again sooner, which costs less than a heap, and threads can share each batch.
 
 use super::{Graph, Results, Search};
 use crate::context::Halt;
 use crate::recursion::Problem;
 use crate::shape::Direction;
-use std::cmp::Reverse;
-use std::collections::BinaryHeap;
+use rayon::prelude::*;
 use templog_time::{INFINITY, Instant, Interval, TimeRef};
 
 const NEVER: Instant = Instant::MAX;
+
+/// About one in this many nodes of the frontier make a batch.
+const FRONTIER_PER_BATCH: usize = 12;
+
+/// A batch with fewer nodes than this is not worth a second task.
+const NODES_PER_TASK: usize = 256;
 
 /// The direction in which every label reaches to the window's end and no edge goes back, if there is one.
 pub(super) fn direction(problem: Problem<'_>, graph: &Graph, persistent: &[Vec<Direction>]) -> Option<Direction> {
@@ -27,26 +35,45 @@ pub(super) fn direction(problem: Problem<'_>, graph: &Graph, persistent: &[Vec<D
     })
 }
 
+/// An instant at which an edge of some layer reaches a node.
+type Offer = (Instant, u32, u32);
+
 /// Instants here run in the search's direction.
 pub(super) struct Arrival<'a> {
     graph: &'a Graph,
     direction: Direction,
     end: Instant,
     arrival: Vec<Instant>,
-    queue: BinaryHeap<Reverse<(Instant, u32)>>,
-    settled: Vec<u32>,
+    /// The nodes to go on from. An entry is out of date if its node has been reached sooner since.
+    frontier: Vec<(Instant, u32)>,
+    reached: Vec<u32>,
 }
 
 impl<'a> Arrival<'a> {
     pub fn new(graph: &'a Graph, window: Interval, direction: Direction) -> Self {
         let (end, arrival) = (direction.orient(window).hi, vec![NEVER; graph.nodes.len()]);
-        Self { graph, direction, end, arrival, queue: BinaryHeap::new(), settled: Vec::new() }
+        Self { graph, direction, end, arrival, frontier: Vec::new(), reached: Vec::new() }
     }
 
     #[inline]
     fn reach(&mut self, node: u32, instant: Instant) {
-        self.arrival[node as usize] = instant;
-        self.queue.push(Reverse((instant, node)));
+        if std::mem::replace(&mut self.arrival[node as usize], instant) == NEVER {
+            self.reached.push(node);
+        }
+        self.frontier.push((instant, node));
+    }
+
+    /// Moves the earliest part of the frontier into `batch`.
+    fn take_batch(&mut self, batch: &mut Vec<(Instant, u32)>) {
+        let stride = (self.frontier.len() / FRONTIER_PER_BATCH) | 1;
+        let bound = self.frontier.iter().step_by(stride).map(|entry| entry.0).min().unwrap_or(NEVER);
+        batch.clear();
+        self.frontier.retain(|&entry| {
+            if entry.0 <= bound && self.arrival[entry.1 as usize] == entry.0 {
+                batch.push(entry);
+            }
+            entry.0 > bound
+        });
     }
 
     /// The first instant of `guard` from `earliest` on.
@@ -59,20 +86,18 @@ impl<'a> Arrival<'a> {
         Some(open.lo.max(earliest))
     }
 
-    fn relax(&mut self, node: u32, instant: Instant, results: &mut Results<'_, '_>) {
-        for edges in &self.graph.layers {
+    /// Adds to `offers` each edge from `batch` that would reach its target sooner.
+    fn relax(&self, batch: &[(Instant, u32)], offers: &mut Vec<Offer>) {
+        for (layer, edges) in (0..).zip(&self.graph.layers) {
             let (before, after) = (self.direction.orient(edges.before), self.direction.orient(edges.after));
-            let leaving = Interval::new(instant, self.end).dilate(before);
-            for edge in edges.from(node) {
-                let target = edges.targets[edge];
-                let known = self.arrival[target as usize];
-                if known <= instant {
-                    continue;
-                }
-                let Some(departure) = self.first_from(edges.guard(edge), leaving.lo) else { continue };
-                let arrival = Interval::starting(departure).dilate(after).lo;
-                if arrival < known && arrival <= self.end && results.admits(edges, target) {
-                    self.reach(target, arrival);
+            for &(instant, node) in batch {
+                let leaving = Interval::starting(instant).dilate(before).lo;
+                for edge in edges.from(node) {
+                    let Some(departure) = self.first_from(edges.guard(edge), leaving) else { continue };
+                    let (target, arrival) = (edges.targets[edge], Interval::starting(departure).dilate(after).lo);
+                    if arrival < self.arrival[target as usize] && arrival <= self.end {
+                        offers.push((arrival, target, layer));
+                    }
                 }
             }
         }
@@ -88,14 +113,29 @@ impl Search for Arrival<'_> {
         for (node, times) in seeds {
             self.reach(node, self.direction.orient(times.hull().unwrap_or_default()).lo);
         }
-        while let Some(Reverse((instant, node))) = self.queue.pop() {
-            if self.arrival[node as usize] == instant {
-                self.settled.push(node);
-                self.relax(node, instant, results);
-                results.meter.step(1)?;
+        let (mut batch, mut offers) = (Vec::new(), Vec::new());
+        while !self.frontier.is_empty() {
+            self.take_batch(&mut batch);
+            if batch.len() < 2 * NODES_PER_TASK {
+                self.relax(&batch, &mut offers);
+            } else {
+                let relax_share = |share| {
+                    let mut offers = Vec::new();
+                    self.relax(share, &mut offers);
+                    offers
+                };
+                offers.extend(
+                    batch.par_chunks(NODES_PER_TASK).map(relax_share).collect::<Vec<_>>().into_iter().flatten(),
+                );
             }
+            for (instant, node, layer) in offers.drain(..) {
+                if instant < self.arrival[node as usize] && results.admits(&self.graph.layers[layer as usize], node) {
+                    self.reach(node, instant);
+                }
+            }
+            results.meter.step(batch.len() as u64)?;
         }
-        for node in self.settled.drain(..) {
+        for node in self.reached.drain(..) {
             let held = Interval::new(std::mem::replace(&mut self.arrival[node as usize], NEVER), self.end);
             results.push(node, TimeRef::from_normal(&[self.direction.orient(held)]));
         }

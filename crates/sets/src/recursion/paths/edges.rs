@@ -88,7 +88,7 @@ impl Graph {
             occurrences[ends(step).0].push((&edges.table.table, &edges.source_columns));
             occurrences[ends(step).1].push((&edges.table.table, &edges.target_columns));
         }
-        let nodes = Nodes::new(&columns, &occurrences);
+        let nodes = Nodes::new(&columns, &pivots, &occurrences);
         let number = |(step, joined): (&(usize, Linear), Joined)| {
             let ((body, head), table) = (ends(step), &joined.table.table);
             let source = |row| nodes.find(body, table.tuple(row), &joined.source_columns) as usize;

@@ -8,6 +8,7 @@
 //! | --- | --- | --- |
 //! | [`bits`] | a bit for each stretch between two changes of the data | no rule moves in time |
 //! | [`arrival`] | the first instant | whatever holds persists |
+//! | [`stream`] | a bit for each of 64 searches | as above, with many searches over point events |
 //! | [`lists`] | a time set | otherwise |
 
 mod arrival;
@@ -15,14 +16,17 @@ mod bits;
 mod edges;
 mod lists;
 mod nodes;
+mod results;
+mod stream;
 
-use super::seeds::{Output, SeedGroups};
+use super::seeds::{Output, SeedGroups, solve_each};
 use super::{Meter, Problem, Solution};
 use crate::context::Halt;
-use crate::data::Tuple;
 use crate::shape::{Direction, Linear};
-use edges::{Edges, Graph};
-use templog_model::Value;
+use arrival::Arrival;
+use edges::Graph;
+use results::Results;
+use stream::{Schedule, Stream, WIDTH};
 use templog_time::TimeRef;
 
 /// A way to label the nodes that one value of the pivots reaches.
@@ -45,7 +49,7 @@ pub(super) fn solve(
     let groups = SeedGroups::new(problem.seeds, &graph.pivots);
     let searches = Searches { problem, graph: &graph, groups: &groups };
     if let Some(direction) = arrival::direction(problem, &graph, persistent) {
-        searches.run(|| arrival::Arrival::new(&graph, problem.cx.window, direction))
+        searches.earliest_arrival(direction)
     } else if persistent.iter().all(Vec::is_empty)
         && let Some(masks) = bits::Masks::new(problem, &graph)
     {
@@ -57,91 +61,74 @@ pub(super) fn solve(
     .map(Some)
 }
 
+#[derive(Clone, Copy)]
 struct Searches<'a> {
     problem: Problem<'a>,
     graph: &'a Graph,
     groups: &'a SeedGroups,
 }
 
-impl Searches<'_> {
-    fn run<S: Search>(&self, start: impl Fn() -> S + Sync) -> Result<Solution, Halt> {
-        let Self { problem, graph, groups } = *self;
-        groups.solve_each(problem, start, |search, group, meter, output| {
-            let seeds = groups.rows(group).map(|(slot, row)| {
-                let seeds = &problem.seeds[slot];
-                (graph.nodes.of_tuple(slot, seeds.tuple(row)), seeds.times(row))
-            });
-            meter.work.rounds += 1;
-            let given = seeds.clone().map(|(_, times)| times.stored_intervals() as u64).sum();
-            let mut results = Results::new(problem, graph, groups.key(group), meter, output);
-            search.run(seeds, &mut results)?;
-            let derived = results.intervals.saturating_sub(given);
-            meter.facts += derived;
-            if meter.facts > 1 << 12 { meter.report() } else { Ok(()) }
+impl<'a> Searches<'a> {
+    fn seeds(self, group: usize) -> impl Iterator<Item = (u32, TimeRef<'a>)> + Clone {
+        self.groups.rows(group).map(move |(slot, row)| {
+            let seeds = &self.problem.seeds[slot];
+            (self.graph.nodes.of_tuple(slot, seeds.tuple(row)), seeds.times(row))
         })
     }
-}
 
-/// Turns the labelled nodes of one search back into tuples.
-struct Results<'a, 'm> {
-    problem: Problem<'a>,
-    graph: &'a Graph,
-    /// For each predicate, a tuple with the pivots' values in place.
-    tuples: smallvec::SmallVec<[Tuple; 2]>,
-    meter: &'a mut Meter<'m>,
-    output: &'a mut Output,
-    intervals: u64,
-}
+    fn run<S: Search>(self, start: impl Fn() -> S + Sync) -> Result<Solution, Halt> {
+        solve_each(self.problem, self.groups.len(), start, |search, group, meter, output| {
+            self.search(search, group, meter, output)?
+                .finish(self.seeds(group).map(|seed| seed.1.stored_intervals() as u64).sum())
+        })
+    }
 
-impl<'a, 'm> Results<'a, 'm> {
-    fn new(
-        problem: Problem<'a>,
-        graph: &'a Graph,
-        key: &[Value],
-        meter: &'a mut Meter<'m>,
-        output: &'a mut Output,
-    ) -> Self {
-        let with_pivots = |slot: usize| {
-            let mut tuple = Tuple::from_elem(Value::default(), problem.seeds[slot].arity());
-            std::iter::zip(&graph.pivots, key).for_each(|(pivot, &value)| tuple[pivot[slot]] = value);
-            tuple
+    fn search<'r, 'm>(
+        self,
+        search: &mut impl Search,
+        group: usize,
+        meter: &'r mut Meter<'m>,
+        output: &'r mut Output,
+    ) -> Result<Results<'r, 'm>, Halt>
+    where
+        'a: 'r,
+    {
+        let mut results = Results::new(self.problem, self.graph, meter, output);
+        results.key = self.groups.key(group);
+        search.run(self.seeds(group), &mut results)?;
+        Ok(results)
+    }
+
+    /// Streams the events if a few trial searches show that a pass over them all costs less than the searches that
+    /// it replaces.
+    fn earliest_arrival(self, direction: Direction) -> Result<Solution, Halt> {
+        const TRIALS: usize = 4;
+        const EVENTS_PER_EDGE: u128 = 4;
+        let Self { problem, graph, groups } = self;
+        let start = || Arrival::new(graph, problem.cx.window, direction);
+        if groups.len() < 4 * TRIALS {
+            return self.run(start);
+        }
+        let (mut trial, mut meter, mut output) = (start(), Meter::new(problem), Output::new(problem.seeds));
+        let mut reached = 0;
+        for number in 0..TRIALS {
+            reached +=
+                self.search(&mut trial, groups.len() * number / TRIALS, &mut meter, &mut output)?.intervals as usize;
+        }
+        let edges: usize = graph.layers.iter().map(|edges| edges.targets.len()).sum();
+        let replaced = (reached * edges.div_ceil(graph.nodes.len()) * groups.len().min(WIDTH) / TRIALS) as u128;
+        let Some(schedule) = Schedule::new(graph, problem.cx.window, direction, EVENTS_PER_EDGE * replaced) else {
+            return self.run(start);
         };
-        Self {
+        solve_each(
             problem,
-            graph,
-            tuples: (0..problem.seeds.len()).map(with_pivots).collect(),
-            meter,
-            output,
-            intervals: 0,
-        }
-    }
-
-    #[inline]
-    fn push(&mut self, node: u32, times: TimeRef<'_>) {
-        let slot = self.graph.nodes.slot_of(node);
-        let tuple = self.tuples[slot].as_mut_slice();
-        self.graph.nodes.fill(slot, node, tuple);
-        self.intervals += times.stored_intervals() as u64;
-        self.output.push(slot, tuple, times);
-    }
-
-    /// Whether an edge may add to the label of `target`. If so, that counts as the work of its rule.
-    #[inline]
-    fn admits(&mut self, edges: &Edges, target: u32) -> bool {
-        let admitted = edges.tests.is_empty() || self.passes_tests(edges, target);
-        self.meter.work.tuples[edges.rule] += u64::from(admitted);
-        admitted
-    }
-
-    fn passes_tests(&mut self, edges: &Edges, target: u32) -> bool {
-        let (slot, rule) = (self.graph.nodes.slot_of(target), &self.problem.rules[edges.rule]);
-        self.graph.nodes.fill(slot, target, &mut self.tuples[slot]);
-        let mut bindings = Tuple::from_elem(Value::default(), rule.variables.len());
-        for (term, &value) in std::iter::zip(&rule.head.arguments, &self.tuples[slot]) {
-            if let templog_lower::Term::Variable(variable) = *term {
-                bindings[variable] = value;
-            }
-        }
-        edges.tests.iter().all(|test| test.holds(&mut bindings, self.problem.cx.values))
+            groups.len().div_ceil(WIDTH),
+            || Stream::new(self, &schedule),
+            |stream, block, meter, output| {
+                let mut results = Results::new(problem, graph, meter, output);
+                let given = stream.run(block * WIDTH..groups.len().min((block + 1) * WIDTH), &mut results)?;
+                results.finish(given)
+            },
+        )
     }
 }

@@ -1,6 +1,7 @@
 //! Consecutive numbers for the recursive tuples without their pivots.
 
 use crate::data::{Tuple, TupleSet, column_range, is_dense};
+use crate::shape::Pivot;
 use templog_model::{Table, Value};
 
 /// The nodes of all predicates, each predicate's after those of the one before.
@@ -12,6 +13,8 @@ pub(super) struct Nodes {
 struct Numbering {
     /// The columns of the predicate that are not pivots.
     columns: Vec<usize>,
+    /// The column of each pivot.
+    pivot_columns: Vec<usize>,
     first: u32,
     kind: Kind,
 }
@@ -27,11 +30,12 @@ pub(super) type Occurrences<'a> = (&'a Table, &'a [usize]);
 
 impl Nodes {
     /// Numbers, for each predicate, the values of its node `columns` that occur anywhere.
-    pub fn new(columns: &[Vec<usize>], occurrences: &[Vec<Occurrences<'_>>]) -> Self {
+    pub fn new(columns: &[Vec<usize>], pivots: &[Pivot], occurrences: &[Vec<Occurrences<'_>>]) -> Self {
         let mut nodes = Self { predicates: Vec::new(), len: 0 };
         for (columns, occurrences) in std::iter::zip(columns, occurrences) {
             let (kind, count) = dense(occurrences).unwrap_or_else(|| hashed(columns.len(), occurrences));
-            nodes.predicates.push(Numbering { columns: columns.clone(), first: nodes.len, kind });
+            let pivot_columns = pivots.iter().map(|pivot| pivot[nodes.predicates.len()]).collect();
+            nodes.predicates.push(Numbering { columns: columns.clone(), pivot_columns, first: nodes.len, kind });
             nodes.len += count;
         }
         nodes
@@ -62,17 +66,23 @@ impl Nodes {
         if self.predicates.len() == 1 { 0 } else { self.predicates.partition_point(|each| each.first <= node) - 1 }
     }
 
-    /// Writes `node`'s values into a tuple of its predicate.
+    /// The slot and the tuple of `node` where the pivots have the values `key`, written in `room`.
     #[inline]
-    pub fn fill(&self, slot: usize, node: u32, tuple: &mut [Value]) {
-        let Numbering { columns, first, kind } = &self.predicates[slot];
+    pub fn tuple<'r>(&self, node: u32, key: &[Value], room: &'r mut [Value]) -> (usize, &'r [Value]) {
+        let slot = self.slot_of(node);
+        let Numbering { columns, pivot_columns, first, kind } = &self.predicates[slot];
+        match (pivot_columns.as_slice(), key) {
+            (&[column], &[value]) => room[column] = value,
+            _ => std::iter::zip(pivot_columns, key).for_each(|(&column, &value)| room[column] = value),
+        }
         match kind {
-            Kind::Dense(least) => tuple[columns[0]] = Value::from_id(node - first + least),
+            Kind::Dense(least) => room[columns[0]] = Value::from_id(node - first + least),
             Kind::Hashed(known) => {
-                std::iter::zip(columns, known.tuple((node - first) as usize))
-                    .for_each(|(&column, &value)| tuple[column] = value);
+                let values = known.tuple((node - first) as usize);
+                std::iter::zip(columns, values).for_each(|(&column, &value)| room[column] = value);
             }
         }
+        (slot, &room[..columns.len() + key.len()])
     }
 }
 
