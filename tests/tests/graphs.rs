@@ -1,0 +1,95 @@
+//! `sets` agrees with `ground` on graphs large enough for what small programs never reach: shared-out joins and
+//! frontiers, the index on time, streams of events, several words of time, and sweeps split by a pivot.
+
+use fastrand::Rng;
+use rayon::ThreadPoolBuilder;
+use std::fmt::Write;
+use templog_lower::Request;
+use templog_tests::{Engine, printed_model, seeds};
+
+/// The size of a random graph `e/2`.
+struct Graph {
+    nodes: u32,
+    edges: u32,
+    horizon: i64,
+    longest: i64,
+}
+
+fn agree(graph: &Graph, count: u64, programs: &[&str]) {
+    let pool = ThreadPoolBuilder::new().num_threads(3).build().unwrap();
+    for seed in seeds(count).take(20) {
+        let (mut rng, mut facts) = (Rng::with_seed(seed), String::new());
+        // Dense numbers, sparse numbers and symbols each find their rows and nodes another way.
+        let name = |node: u32| match (node, seed % 3) {
+            (0, _) | (_, 0) => node.to_string(),
+            (_, 1) => (node * 100_003).to_string(),
+            _ => format!("n{node}"),
+        };
+        for _ in 0..graph.edges {
+            let (from, to, first) = (rng.u32(..graph.nodes), rng.u32(..graph.nodes), rng.i64(0..=graph.horizon));
+            writeln!(facts, "e({}, {}) @ [{first},{}].", name(from), name(to), first + rng.i64(0..graph.longest))
+                .unwrap();
+        }
+        let request = Request { horizon: Some(graph.horizon), ..Request::default() };
+        for rules in programs {
+            let text = format!("{facts} {rules} #show p/2.");
+            let expected = printed_model(&text, &request, Engine::Ground).unwrap();
+            assert!(!expected.is_empty(), "seed {seed} derives nothing: {rules}");
+            let found = pool.install(|| printed_model(&text, &request, Engine::Sets)).unwrap();
+            assert!(found == expected, "seed {seed}: {rules}");
+        }
+    }
+}
+
+#[test]
+fn on_journeys_over_events() {
+    agree(
+        &Graph { nodes: 70, edges: 260, horizon: 14, longest: 1 },
+        3,
+        &[
+            "next always p(X, Y) :- e(X, Y).  next always p(S, Y) :- p(S, X), e(X, Y), S != Y.",
+            "always p(X, Y) :- e(X, Y).  always p(S, Y) :- p(S, X), e(X, Y).",
+            "always p(X, Y) :- e(X, Y).  always p(S, Y) :- prev^2 p(S, X), e(X, Y).  next^2 always p(S, Y) :- p(S, X), e(Y, X).",
+            "p(X, Y) :- eventually e(X, Y).  p(X, Z) :- eventually (e(X, Y), next p(Y, Z)).",
+            "p(X, Y) :- e(X, Y).  next p(S, Y) :- once[0,3] p(S, X), e(X, Y).",
+            "p(X, Y) :- e(X, Y).  next p(S, Y) :- p(S, X), e(X, Y).  next p(S, X) :- p(S, X), not e(X, S).",
+        ],
+    );
+}
+
+#[test]
+fn on_one_search_with_a_wide_frontier() {
+    let graph = Graph { nodes: 4_000, edges: 12_000, horizon: 3, longest: 2 };
+    let spread = "always p(0, X) <- e(X, _).  next always p(0, Y) :- p(0, X), e(X, Y).";
+    agree(&graph, 1, &[spread, "p(0, X) <- e(X, _).  next p(0, Y) :- p(0, X), p(0, X), e(X, Y)."]);
+}
+
+#[test]
+fn on_links_that_come_and_go() {
+    agree(
+        &Graph { nodes: 18, edges: 120, horizon: 140, longest: 45 },
+        3,
+        &[
+            "p(X, Y) :- e(X, Y).  p(X, Z) :- p(X, Y), e(Y, Z), X < Z.",
+            "p(X, Y) :- e(X, Y).  p(X, Z) :- p(Y, X), p(Y, Z), e(Z, _), X < Y.",
+            "p(X, X) :- e(X, _), not prev e(X, _).  next p(S, Y) :- p(S, X), e(X, Y).",
+            "p(X, X) :- e(X, _), not next e(X, _).  prev p(S, Y) :- p(S, X), e(X, Y).",
+            "p(X, X) :- e(X, _), not past e(X, _).  next p(S, Y) :- once[2,9] p(S, X), e(X, Y), not once[0,20] p(S, Y).",
+            "p(X, Y) :- e(X, Y), not prev historically[0,4] p(X, _), N = count { A : prev p(A, Y) }, N < 2.",
+        ],
+    );
+}
+
+#[test]
+fn on_joins_through_hubs() {
+    agree(
+        &Graph { nodes: 50, edges: 2_600, horizon: 300, longest: 2 },
+        3,
+        &[
+            "p(X, Z) :- e(X, Y), eventually[1,3] e(Y, Z).",
+            "p(X, Z) :- e(Y, X), once[0,2] (e(Z, Y), not once[1,40] e(Z, X)).",
+            "p(A, D) :- e(A, B), e(B, C), next e(C, D).",
+            "p(X, N) :- historically[0,1] e(X, _), N = count { Y : once[0,5] e(Y, X) }.",
+        ],
+    );
+}
