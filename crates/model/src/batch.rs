@@ -1,6 +1,7 @@
 //! Rows on their way into a table.
 
 use crate::Value;
+use crate::value::push_tuple;
 use templog_time::{Instant, Interval, TimeRef, TimeSet};
 
 /// Tuples with their times, in any order and with any repeats. [`crate::Table::from_batches`] sorts them out.
@@ -52,10 +53,7 @@ impl Batch {
             self.ends.push(interval.hi);
         }
         self.starts.push(interval.lo);
-        // Element by element, since a call to `memcpy` costs more than a short tuple.
-        for &value in tuple {
-            self.tuples.push(value);
-        }
+        push_tuple(&mut self.tuples, tuple);
     }
 
     /// Adds a row for each interval of `times`.

@@ -1,6 +1,7 @@
 //! Batches to a sorted table: split the rows into buckets by their first value, and sort each bucket in cache.
 
 use crate::table::Times;
+use crate::value::copy_tuple;
 use crate::{Batch, Table, TableBuilder, Value};
 use rayon::prelude::*;
 use std::collections::BTreeMap;
@@ -87,17 +88,6 @@ impl Buckets {
             }
         }
         bounds
-    }
-}
-
-/// Fixed lengths compile to moves, where a general copy would be a call.
-#[inline]
-fn copy_tuple(from: &[Value], to: &mut [Value]) {
-    match from.len() {
-        1 => to[0] = from[0],
-        2 => to[..2].copy_from_slice(&from[..2]),
-        3 => to[..3].copy_from_slice(&from[..3]),
-        _ => to.copy_from_slice(from),
     }
 }
 

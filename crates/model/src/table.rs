@@ -1,5 +1,6 @@
 //! Tuples and their time sets, in flat arrays.
 
+use crate::value::{copy_tuple, push_tuple};
 use crate::{Batch, Value, sort};
 use rayon::prelude::*;
 use std::ops::Range;
@@ -207,10 +208,33 @@ impl TableBuilder {
             return;
         }
         self.push_times(times);
-        for &value in tuple {
-            self.0.tuples.push(value);
-        }
+        push_tuple(&mut self.0.tuples, tuple);
         self.0.len += 1;
+    }
+
+    /// Adds new tuples that are `like` but for their `values` in one column, all during a non-empty `interval`.
+    #[inline]
+    pub fn push_alike(
+        &mut self,
+        like: &[Value],
+        column: usize,
+        values: impl ExactSizeIterator<Item = Value>,
+        interval: Interval,
+    ) {
+        let (first, count) = (self.0.tuples.len(), values.len());
+        if self.0.uniform_interval() == Some(interval) {
+            self.0.len += count;
+        } else {
+            for _ in 0..count {
+                self.push_times(TimeRef::from_normal(&[interval]));
+                self.0.len += 1;
+            }
+        }
+        self.0.tuples.resize(first + count * like.len(), Value::default());
+        for (tuple, value) in self.0.tuples[first..].chunks_exact_mut(like.len()).zip(values) {
+            copy_tuple(like, tuple);
+            tuple[column] = value;
+        }
     }
 
     /// The number of intervals so far, a repeating set counting as one.

@@ -25,6 +25,11 @@ impl Store {
         Self { tuples: TupleSet::new(arity), times: Vec::new(), indexes: Vec::new() }
     }
 
+    /// A store whose tuples are looked up often: see [`TupleSet::busy`].
+    pub fn busy(arity: usize) -> Self {
+        Self { tuples: TupleSet::busy(arity), ..Self::new(arity) }
+    }
+
     /// The number of the index on `columns`. Indexes must be asked for while the store is empty.
     pub fn index_on(&mut self, columns: &[usize]) -> usize {
         self.indexes.iter().position(|index| index.columns == columns).unwrap_or_else(|| {
@@ -57,7 +62,7 @@ impl Store {
         &mut self.times[row]
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn find(&self, tuple: &[Value]) -> Option<usize> {
         self.tuples.find(tuple)
     }

@@ -57,11 +57,12 @@ pub(crate) fn materialise(
 
 /// Picks the scan of `plan` that parallel tasks share out, and returns how many tasks are worth having.
 fn tasks_for(plan: &mut Plan, is_large: bool) -> usize {
-    const TASKS_PER_THREAD: usize = 16;
+    const TASKS_PER_THREAD: usize = 64;
+    const WIDE: usize = 32;
     let threads = rayon::current_num_threads();
     let mut scans = plan.divisible_scans();
     let wide = |least: usize| scans.iter().position(|scan| scan.fan_out >= least as f64);
-    match wide(2 * TASKS_PER_THREAD).or(wide(2)) {
+    match wide(WIDE).or(wide(2)) {
         Some(driver) if is_large && threads > 1 => {
             scans[driver].drives = true;
             (scans[driver].fan_out as usize).min(threads * TASKS_PER_THREAD)

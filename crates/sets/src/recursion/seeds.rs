@@ -89,8 +89,13 @@ impl Output {
 
     #[inline]
     pub fn push(&mut self, slot: usize, tuple: &[Value], times: TimeRef<'_>) {
+        self.push_with(slot, |table| table.push(tuple, times));
+    }
+
+    #[inline]
+    pub fn push_with(&mut self, slot: usize, push: impl FnOnce(&mut TableBuilder)) {
         let (open, parts) = &mut self.0[slot];
-        open.push(tuple, times);
+        push(open);
         if open.stored_intervals() >= PART_INTERVALS {
             parts.push(open.take());
         }

@@ -67,39 +67,53 @@ impl<'a> Arrival<'a> {
     fn take_batch(&mut self, batch: &mut Vec<(Instant, u32)>) {
         let stride = (self.frontier.len() / FRONTIER_PER_BATCH) | 1;
         let bound = self.frontier.iter().step_by(stride).map(|entry| entry.0).min().unwrap_or(NEVER);
-        batch.clear();
-        self.frontier.retain(|&entry| {
-            if entry.0 <= bound && self.arrival[entry.1 as usize] == entry.0 {
-                batch.push(entry);
-            }
-            entry.0 > bound
-        });
+        // Each entry is written to both sides and kept on one, since a branch would be a guess.
+        batch.resize(self.frontier.len(), (0, 0));
+        let (mut taken, mut left) = (0, 0);
+        for position in 0..self.frontier.len() {
+            let entry = self.frontier[position];
+            (batch[taken], self.frontier[left]) = (entry, entry);
+            taken += usize::from(entry.0 <= bound);
+            left += usize::from(entry.0 > bound);
+        }
+        self.frontier.truncate(left);
+        batch.truncate(taken);
+        batch.retain(|&(instant, node)| self.arrival[node as usize] == instant);
     }
 
-    /// The first instant of `guard` from `earliest` on.
+    /// The first interval of `guard` that lasts until `earliest`, or else any that does not.
     #[inline]
-    fn first_from(&self, guard: &[Interval], earliest: Instant) -> Option<Instant> {
-        let open = match self.direction {
-            Direction::Forward => *guard.get(guard.partition_point(|interval| interval.hi < earliest))?,
-            Direction::Backward => guard[..guard.partition_point(|interval| interval.lo <= -earliest)].last()?.mirror(),
+    fn first_open(&self, guard: &[Interval], earliest: Instant) -> Interval {
+        let position = match self.direction {
+            _ if guard.len() == 1 => 0,
+            Direction::Forward => guard.partition_point(|interval| interval.hi < earliest).min(guard.len() - 1),
+            Direction::Backward => guard.partition_point(|interval| interval.lo <= -earliest).saturating_sub(1),
         };
-        Some(open.lo.max(earliest))
+        self.direction.orient(guard[position])
     }
 
     /// Adds to `offers` each edge from `batch` that would reach its target sooner.
     fn relax(&self, batch: &[(Instant, u32)], offers: &mut Vec<Offer>) {
+        let mut tries = Vec::new();
         for (layer, edges) in (0..).zip(&self.graph.layers) {
             let (before, after) = (self.direction.orient(edges.before), self.direction.orient(edges.after));
-            for &(instant, node) in batch {
+            // One flat loop with no hard branch lets the processor wait for many edges' memory at once.
+            let ranges: Vec<_> = batch.iter().map(|&(_, node)| edges.from(node)).collect();
+            for (range, &(instant, _)) in std::iter::zip(ranges, batch) {
                 let leaving = Interval::starting(instant).dilate(before).lo;
-                for edge in edges.from(node) {
-                    let Some(departure) = self.first_from(edges.guard(edge), leaving) else { continue };
-                    let (target, arrival) = (edges.targets[edge], Interval::starting(departure).dilate(after).lo);
-                    if arrival < self.arrival[target as usize] && arrival <= self.end {
-                        offers.push((arrival, target, layer));
-                    }
-                }
+                tries.extend(range.map(|edge| (leaving, edge)));
             }
+            let mut kept = offers.len();
+            offers.resize(kept + tries.len(), (0, 0, layer));
+            for (leaving, edge) in tries.drain(..) {
+                let (open, target) = (self.first_open(edges.guard(edge), leaving), edges.targets[edge]);
+                let arrival = Interval::starting(open.lo.max(leaving)).dilate(after).lo;
+                offers[kept] = (arrival, target, layer);
+                kept += usize::from(
+                    (open.hi >= leaving) & (arrival < self.arrival[target as usize]) & (arrival <= self.end),
+                );
+            }
+            offers.truncate(kept);
         }
     }
 }
@@ -122,7 +136,7 @@ impl Search for Arrival<'_> {
                 let relax_share = |share| {
                     let mut offers = Vec::new();
                     self.relax(share, &mut offers);
-                    offers
+                    offers.to_vec()
                 };
                 offers.extend(
                     batch.par_chunks(NODES_PER_TASK).map(relax_share).collect::<Vec<_>>().into_iter().flatten(),

@@ -15,11 +15,19 @@ const MAX_STRETCHES: usize = 1 << 13;
 /// The most entries that the blocks may have together, unless there is only one.
 const MAX_ENTRIES: usize = 1 << 23;
 
+/// The nodes whose edges are listed together, few enough for the list to stay in cache.
+const WAVE: usize = 512;
+
+/// This many edges of every node are listed whether it has them or not, which spares most nodes a loop.
+const USUAL_DEGREE: usize = 4;
+
 /// The graph, once for each block of 64 stretches.
 pub(super) struct Masks {
     /// The first instant of each stretch, and one past the last.
     starts: Vec<Instant>,
     blocks: Vec<Block>,
+    /// Whether there is one rule and it has no tests, so that edges need no attention one by one.
+    is_plain: bool,
 }
 
 #[derive(Clone, Default)]
@@ -47,7 +55,8 @@ impl Masks {
         if blocks > 1 && blocks * size > MAX_ENTRIES {
             return None;
         }
-        let mut masks = Self { starts, blocks: vec![Block { bounds: vec![0], edges: Vec::new() }; blocks] };
+        let is_plain = matches!(graph.layers.as_slice(), [only] if only.tests.is_empty());
+        let mut masks = Self { starts, is_plain, blocks: vec![Block { bounds: vec![0], edges: Vec::new() }; blocks] };
         let mut words = vec![0; blocks];
         for node in 0..graph.nodes.len() as u32 {
             for (layer, edges) in graph.layers.iter().enumerate() {
@@ -107,8 +116,12 @@ pub(super) struct Bits<'a> {
     labels: Vec<Vec<u64>>,
     /// For each block, the nodes to go on from, with their new bits.
     queues: Vec<Vec<(u32, u64)>>,
+    /// The edges from one wave, with the bits that they may carry.
+    steps: Vec<(u32, u64)>,
     is_reached: Vec<bool>,
+    /// Room for every node and one more, of which `reached_count` are in use.
     reached: Vec<u32>,
+    reached_count: usize,
     /// The label being turned back into intervals.
     intervals: Vec<Interval>,
 }
@@ -116,38 +129,65 @@ pub(super) struct Bits<'a> {
 impl<'a> Bits<'a> {
     pub fn new(graph: &'a Graph, masks: &'a Masks) -> Self {
         let (nodes, blocks) = (graph.nodes.len(), masks.blocks.len());
-        let (labels, queues) = (vec![vec![0; nodes]; blocks], vec![Vec::new(); blocks]);
         Self {
             graph,
             masks,
-            labels,
-            queues,
+            labels: vec![vec![0; nodes]; blocks],
+            queues: vec![Vec::new(); blocks],
+            steps: Vec::new(),
             is_reached: vec![false; nodes],
-            reached: Vec::new(),
+            reached: vec![0; nodes + 1],
+            reached_count: 0,
             intervals: Vec::new(),
         }
     }
 
     fn spread(&mut self, block: usize, results: &mut Results<'_, '_>) -> Result<(), Halt> {
         let (Block { bounds, edges }, labels) = (&self.masks.blocks[block], self.labels[block].as_mut_slice());
-        let (queue, mut done) = (&mut self.queues[block], 0);
-        while let Some(&(node, fresh)) = queue.get(done) {
-            done += 1;
-            for edge in &edges[bounds[node as usize] as usize..bounds[node as usize + 1] as usize] {
-                let label = &mut labels[edge.target as usize];
-                let new = fresh & edge.mask & !*label;
-                if new != 0 && results.admits(&self.graph.layers[edge.layer as usize], edge.target) {
-                    *label |= new;
-                    queue.push((edge.target, new));
+        let (queue, steps) = (&mut self.queues[block], &mut self.steps);
+        let mut done = 0;
+        while done < queue.len() {
+            let wave = &queue[done..queue.len().min(done + WAVE)];
+            done += wave.len();
+            results.meter.step(wave.len() as u64)?;
+            // Which edges bring news is anyone's guess, so the loops count what they keep rather than branch on it.
+            let mut count = 0;
+            for &(node, fresh) in wave {
+                let (first, end) = (bounds[node as usize], bounds[node as usize + 1]);
+                let degree = (end - first) as usize;
+                if steps.len() < count + degree + USUAL_DEGREE {
+                    steps.resize(2 * (count + degree + USUAL_DEGREE), (0, 0));
                 }
+                let fill = |steps: &mut [(u32, u64)], first| {
+                    (first..).zip(steps).for_each(|(edge, step)| *step = (edge, fresh))
+                };
+                fill(&mut steps[count..count + USUAL_DEGREE], first);
+                if degree > USUAL_DEGREE {
+                    fill(&mut steps[count..count + degree], first);
+                }
+                count += degree;
+                self.reached[self.reached_count] = node;
+                self.reached_count += usize::from(!std::mem::replace(&mut self.is_reached[node as usize], true));
             }
-        }
-        for (node, _) in queue.drain(..) {
-            if !std::mem::replace(&mut self.is_reached[node as usize], true) {
-                self.reached.push(node);
+            let mut kept = 0;
+            for position in 0..count {
+                let (edge, fresh) = steps[position];
+                let Edge { mask, target, layer } = edges[edge as usize];
+                let mut new = fresh & mask & !labels[target as usize];
+                if !self.masks.is_plain && new != 0 && !results.admits(&self.graph.layers[layer as usize], target) {
+                    new = 0;
+                }
+                labels[target as usize] |= new;
+                steps[kept] = (target, new);
+                kept += usize::from(new != 0);
             }
+            if self.masks.is_plain {
+                results.meter.work.tuples[self.graph.layers[0].rule] += kept as u64;
+            }
+            queue.extend_from_slice(&steps[..kept]);
         }
-        results.meter.step(done as u64)
+        queue.clear();
+        Ok(())
     }
 
     /// Moves the label of `node` into `intervals`.
@@ -187,7 +227,16 @@ impl Search for Bits<'_> {
             });
         }
         (0..self.labels.len()).try_for_each(|block| self.spread(block, results))?;
-        while let Some(node) = self.reached.pop() {
+        let reached = 0..std::mem::take(&mut self.reached_count);
+        if let [lo, end] = self.masks.starts[..] {
+            for &node in &self.reached[reached.clone()] {
+                (self.is_reached[node as usize], self.labels[0][node as usize]) = (false, 0);
+            }
+            results.push_all(&self.reached[reached], Interval::new(lo, end - 1));
+            return Ok(());
+        }
+        for position in reached {
+            let node = self.reached[position];
             self.is_reached[node as usize] = false;
             self.decode(node);
             results.push(node, TimeRef::from_normal(&self.intervals));

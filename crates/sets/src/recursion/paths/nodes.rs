@@ -66,6 +66,12 @@ impl Nodes {
         if self.predicates.len() == 1 { 0 } else { self.predicates.partition_point(|each| each.first <= node) - 1 }
     }
 
+    /// If all tuples differ in one column only: that column, and its value for each of `nodes`.
+    pub fn one_column(&self, nodes: &[u32]) -> Option<(usize, impl ExactSizeIterator<Item = Value>)> {
+        let [Numbering { columns, kind: Kind::Dense(least), .. }] = self.predicates.as_slice() else { return None };
+        Some((columns[0], nodes.iter().map(move |node| Value::from_id(node + least))))
+    }
+
     /// The slot and the tuple of `node` where the pivots have the values `key`, written in `room`.
     #[inline]
     pub fn tuple<'r>(&self, node: u32, key: &[Value], room: &'r mut [Value]) -> (usize, &'r [Value]) {
@@ -101,7 +107,7 @@ fn dense(occurrences: &[Occurrences<'_>]) -> Option<(Kind, u32)> {
 }
 
 fn hashed(arity: usize, occurrences: &[Occurrences<'_>]) -> (Kind, u32) {
-    let mut known = TupleSet::new(arity);
+    let mut known = TupleSet::busy(arity);
     for (table, columns) in occurrences {
         for row in 0..table.len() {
             known.insert(&project(table.tuple(row), columns));

@@ -7,7 +7,7 @@ use crate::recursion::seeds::Output;
 use crate::recursion::{Meter, Problem};
 use templog_lower::Term;
 use templog_model::Value;
-use templog_time::TimeRef;
+use templog_time::{Interval, TimeRef};
 
 /// Where one search puts what it finds.
 pub(super) struct Results<'a, 'm> {
@@ -33,6 +33,16 @@ impl<'a, 'm> Results<'a, 'm> {
         let (slot, tuple) = self.graph.nodes.tuple(node, self.key, &mut self.tuple);
         self.intervals += times.stored_intervals() as u64;
         self.output.push(slot, tuple, times);
+    }
+
+    /// Pushes nodes that all hold during `interval`.
+    pub fn push_all(&mut self, nodes: &[u32], interval: Interval) {
+        let Some((column, values)) = self.graph.nodes.one_column(nodes) else {
+            return nodes.iter().for_each(|&node| self.push(node, TimeRef::from_normal(&[interval])));
+        };
+        let (slot, like) = self.graph.nodes.tuple(0, self.key, &mut self.tuple);
+        self.intervals += nodes.len() as u64;
+        self.output.push_with(slot, |table| table.push_alike(like, column, values, interval));
     }
 
     /// Whether an edge may add to the label of `target`. If so, that counts as the work of its rule.

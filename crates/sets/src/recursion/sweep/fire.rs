@@ -3,7 +3,7 @@
 use super::circuit::{Circuit, Read, SignalId, Step};
 use super::signal::State;
 use crate::context::Context;
-use crate::data::{Rows, Store, with_tuple};
+use crate::data::{Frozen, Index, Rows, Store, with_tuple};
 use crate::join::Pattern;
 use templog_limits::Stop;
 use templog_lower::Term;
@@ -35,56 +35,75 @@ pub(super) fn tuple<'a>(circuit: &'a Circuit, stores: &'a [Store], signal: Signa
 impl Firing<'_> {
     pub fn join(&mut self, mut steps: &[Step], bindings: &mut [Value]) -> Result<(), Stop> {
         let values = self.cx.values;
-        while let Some(step) = steps.split_off_first() {
-            let holds = match step {
-                Step::Test(test) => test.holds(bindings, values),
-                Step::Probe { read, terms, index, wants_on } => {
+        if !self.passes_tests(&mut steps, bindings) {
+            return Ok(());
+        }
+        match steps.split_off_first() {
+            Some(Step::Scan { read, index, key, patterns }) => {
+                let (circuit, stores, index) = (self.circuit, self.stores, &self.states[read.signal].indexes[*index]);
+                for &row in with_tuple(key, bindings, values, |key| index.rows(key)) {
+                    if read.sees_flip.is_none() || self.is_on(*read, row as usize) {
+                        self.extend(patterns, tuple(circuit, stores, read.signal, row as usize), steps, bindings)?;
+                    }
+                }
+            }
+            Some(Step::Rigid { table, index, key, patterns }) => {
+                let (table, value) = (&table.table, |column: usize| key[column].value(bindings, values));
+                let rows = index.as_ref().map_or(Rows::Range(0..table.len()), |index| index.find(table, value));
+                for position in 0..rows.len() {
+                    self.extend(patterns, table.tuple(rows.get(position)), steps, bindings)?;
+                }
+            }
+            _ => self.found(bindings),
+        }
+        self.cx.budget.check()
+    }
+
+    /// Takes the steps up to the next scan, and returns whether all of them hold.
+    #[inline(always)]
+    fn passes_tests(&self, steps: &mut &[Step], bindings: &mut [Value]) -> bool {
+        loop {
+            let holds = match steps.first() {
+                Some(Step::Test(test)) => test.holds(bindings, self.cx.values),
+                Some(Step::Probe { read, terms, index, wants_on }) => {
                     let row = match (&self.circuit.signals[read.signal].input, index) {
-                        (None, _) => with_tuple(terms, bindings, values, |tuple| self.stores[read.signal].find(tuple)),
+                        (None, _) => with_tuple(
+                            terms,
+                            bindings,
+                            self.cx.values,
+                            #[inline(always)]
+                            |tuple| self.stores[read.signal].find(tuple),
+                        ),
                         (Some(frozen), None) => (!frozen.table.is_empty()).then_some(0),
-                        (Some(frozen), Some(index)) => {
-                            let rows = index.find(&frozen.table, |column| terms[column].value(bindings, values));
-                            (rows.len() > 0).then(|| rows.get(0))
-                        }
+                        (Some(frozen), Some(index)) => self.input_row(frozen, index, terms, bindings),
                     };
                     row.is_some_and(|row| self.is_on(*read, row)) == *wants_on
                 }
-                Step::Scan { read, index, key, patterns } => {
-                    let (circuit, stores, index) =
-                        (self.circuit, self.stores, &self.states[read.signal].indexes[*index]);
-                    for &row in with_tuple(key, bindings, values, |key| index.rows(key)) {
-                        if read.sees_flip.is_none() || self.is_on(*read, row as usize) {
-                            self.extend(patterns, tuple(circuit, stores, read.signal, row as usize), steps, bindings)?;
-                        }
-                    }
-                    return self.cx.budget.check();
-                }
-                Step::Rigid { table, index, key, patterns } => {
-                    let (table, value) = (&table.table, |column: usize| key[column].value(bindings, values));
-                    let rows = index.as_ref().map_or(Rows::Range(0..table.len()), |index| index.find(table, value));
-                    for position in 0..rows.len() {
-                        self.extend(patterns, table.tuple(rows.get(position)), steps, bindings)?;
-                    }
-                    return self.cx.budget.check();
-                }
+                _ => return true,
             };
             if !holds {
-                return Ok(());
+                return false;
             }
+            *steps = &steps[1..];
         }
-        self.found(bindings);
-        Ok(())
     }
 
-    #[inline]
+    fn input_row(&self, frozen: &Frozen, index: &Index, terms: &[Term], bindings: &[Value]) -> Option<usize> {
+        let rows = index.find(&frozen.table, |column| terms[column].value(bindings, self.cx.values));
+        (rows.len() > 0).then(|| rows.get(0))
+    }
+
+    #[inline(always)]
     fn extend(
         &mut self,
         patterns: &[(usize, Pattern)],
         tuple: &[Value],
-        rest: &[Step],
+        mut rest: &[Step],
         bindings: &mut [Value],
     ) -> Result<(), Stop> {
-        if !patterns.iter().all(|(column, pattern)| pattern.matches(tuple[*column], bindings, self.cx.values)) {
+        let matches =
+            patterns.iter().all(|(column, pattern)| pattern.matches(tuple[*column], bindings, self.cx.values));
+        if !matches || !self.passes_tests(&mut rest, bindings) {
             return Ok(());
         }
         if rest.is_empty() {

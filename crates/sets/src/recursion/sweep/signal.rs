@@ -30,7 +30,7 @@ impl State {
         let rows = signal.input.as_ref().map_or(0, |input| input.table.len());
         let index = |columns: &Vec<usize>| ActiveIndex {
             columns: columns.clone(),
-            keys: TupleSet::new(columns.len()),
+            keys: TupleSet::busy(columns.len()),
             groups: Vec::new(),
             places: Vec::new(),
         };
@@ -48,7 +48,7 @@ pub(super) struct ActiveIndex {
 }
 
 impl ActiveIndex {
-    #[inline]
+    #[inline(always)]
     pub fn rows(&self, key: &[Value]) -> &[u32] {
         self.keys.find(key).map_or(&[], |group| &self.groups[group])
     }

@@ -13,7 +13,7 @@ use templog_time::{INFINITY, Instant, Interval};
 pub(super) fn wire(problem: Problem<'_>, Design { signals, gates, watches }: Design) -> Circuit {
     let arities = problem.seeds.iter().map(|seeds| seeds.arity());
     let mut circuit = Circuit {
-        stores: signals.iter().map(|signal| Store::new(signal.arity)).collect(),
+        stores: signals.iter().map(|signal| Store::busy(signal.arity)).collect(),
         variables: problem.rules.iter().map(|rule| rule.variables.len()).chain(arities).max().unwrap_or(0),
         signals,
         gates: Vec::new(),
