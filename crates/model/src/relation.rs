@@ -50,6 +50,11 @@ impl Relation {
         &self.parts
     }
 
+    /// Its parts, to keep.
+    pub fn into_parts(self) -> Vec<Table> {
+        self.parts
+    }
+
     /// Each tuple with its times.
     pub fn iter(&self) -> impl Iterator<Item = (&[Value], TimeRef<'_>)> + Clone {
         self.parts.iter().flat_map(Table::iter)

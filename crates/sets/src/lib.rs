@@ -16,4 +16,5 @@ mod shape;
 mod stats;
 
 pub use engine::{evaluate, evaluate_with_stats};
+pub use recursion::stepwise;
 pub use stats::RuleStats;

@@ -11,6 +11,7 @@ mod meter;
 mod paths;
 mod rounds;
 mod seeds;
+pub mod stepwise;
 mod sweep;
 
 use crate::context::{Context, Halt};
