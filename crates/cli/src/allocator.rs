@@ -35,6 +35,24 @@ unsafe impl<A: GlobalAlloc> GlobalAlloc for ExitWhenExhausted<A> {
     }
 }
 
+/// Gives freed memory back at once and asks for no more huge pages, where room matters more than time. The peak of a
+/// cluster's process is otherwise up to twice as high.
+#[cfg(feature = "cluster")]
+#[expect(unsafe_code, reason = "neither setting has a safe wrapper")]
+pub fn be_frugal() {
+    /// `mi_option_purge_delay`, in mimalloc 2 and 3.
+    const PURGE_DELAY: libc::c_int = 15;
+    unsafe extern "C" {
+        fn mi_option_set(option: libc::c_int, value: libc::c_long);
+    }
+    // SAFETY: both calls take only integers, and this is called before any other thread can read the option.
+    unsafe {
+        mi_option_set(PURGE_DELAY, 0);
+        #[cfg(target_os = "linux")]
+        libc::prctl(libc::PR_SET_THP_DISABLE, 1_usize, 0_usize, 0_usize, 0_usize);
+    }
+}
+
 #[inline]
 fn granted(block: *mut u8) -> *mut u8 {
     if block.is_null() { exit() } else { block }

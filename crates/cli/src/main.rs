@@ -1,6 +1,7 @@
 //! The `templog` command: flags and diagnostics over the `templog` library.
 
 mod allocator;
+mod cluster;
 mod commands;
 mod flags;
 mod output;

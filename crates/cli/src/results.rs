@@ -33,15 +33,27 @@ enum Engine {
     Sets,
     /// One atom at one instant at a time, as the definition does; needs --horizon
     Ground,
+    /// `sets`, shared among threads or --hosts; needs --horizon, and a build with the feature `cluster`
+    Cluster,
 }
 
 impl EvaluationFlags {
+    pub fn is_on_cluster(&self) -> bool {
+        matches!(self.engine, Engine::Cluster)
+    }
+
+    /// Fails if the engine is one that `what` cannot use.
+    pub fn require_one_machine(&self, what: &str) -> Result<(), Failure> {
+        let refusal = || Failure::usage(format!("{what} cannot be distributed: leave out --engine cluster"));
+        if self.is_on_cluster() { Err(refusal()) } else { Ok(()) }
+    }
+
     /// Starts the clock, and reads the program.
     pub fn load(&self) -> Result<(Program, Options), Failure> {
         let limits = self.limits.start();
         let program = self.program.load(&limits)?;
         let engine = match self.engine {
-            Engine::Sets => templog::Engine::Sets,
+            Engine::Sets | Engine::Cluster => templog::Engine::Sets,
             Engine::Ground => templog::Engine::Ground,
         };
         let options = self.window.options(&program)?.engine(engine).stats(self.stats).limits(limits);
@@ -123,6 +135,11 @@ impl OutputFlags {
     /// Checks the flags, before a run is spent on them.
     pub fn style(&self) -> Result<Style, Failure> {
         output::check(self.path())?;
+        self.style_at_any_path()
+    }
+
+    /// Like [`Self::style`], for an output that need not be a file.
+    pub fn style_at_any_path(&self) -> Result<Style, Failure> {
         let is_on_screen = || self.path().is_none() && stdout().is_terminal();
         let style = match self.format() {
             Format::Text => templog::Format::Text.into(),

@@ -1,5 +1,6 @@
 //! The bindings under which a goal holds in the model.
 
+use crate::evaluate::Evaluation;
 use crate::output::{self, Style};
 use crate::{Diagnostic, Error, ErrorKind, Goal, Limits, Options, Program, Stats, TermRef, Times};
 use std::{fmt, io::Write};
@@ -12,18 +13,21 @@ use templog_time::Interval;
 impl Program {
     /// Finds each binding of the goal's variables under which it holds in the least model, and when.
     pub fn query(&self, goal: &Goal, options: &Options) -> Result<Answers, Error> {
-        options.limits.enforce(|budget| {
-            let mut evaluation = self.evaluate(Some(goal), options, budget)?;
-            let goal = evaluation.goal.take().expect("lowering keeps the goal that it was given");
-            Ok(Answers {
-                frame: evaluation.model(Vec::new()),
-                variables: goal.variables,
-                relation: evaluation.relations.swap_remove(goal.predicate),
-                notes: evaluation.notes,
-                stats: options.stats.then_some(evaluation.stats),
-                limits: options.limits.clone(),
-            })
-        })
+        options.limits.enforce(|budget| Ok(self.evaluate(Some(goal), options, budget)?.into_answers(options)))
+    }
+}
+
+impl Evaluation<'_> {
+    pub(crate) fn into_answers(mut self, options: &Options) -> Answers {
+        let goal = self.goal.take().expect("lowering keeps the goal that it was given");
+        Answers {
+            frame: self.model(Vec::new()),
+            variables: goal.variables,
+            relation: self.relations.swap_remove(goal.predicate),
+            notes: self.notes,
+            stats: options.stats.then_some(self.stats),
+            limits: options.limits.clone(),
+        }
     }
 }
 

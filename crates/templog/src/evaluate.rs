@@ -1,6 +1,7 @@
 //! The way from a program to its relations: read the tables, lower, and run an engine.
 
 use crate::simplify::{Form, prepare};
+use crate::tables::Rows;
 use crate::{Diagnostic, Engine, Error, Goal, Options, Program, Severity, Stats};
 use std::sync::Arc;
 use templog_limits::Budget;
@@ -56,6 +57,21 @@ impl Program {
         options: &Options,
         budget: &Budget,
     ) -> Result<Evaluation<'a>, Error> {
+        let values = Arc::new(Values::default());
+        let read = |request: &Request| self.read_tables(request, &values, budget);
+        self.lower_rows(form, goal, options, budget, values.clone(), read)
+    }
+
+    /// Lowers the program with the rows that `read` gives for its tables.
+    pub(crate) fn lower_rows<'a>(
+        &'a self,
+        form: Form,
+        goal: Option<&'a Goal>,
+        options: &Options,
+        budget: &Budget,
+        values: Arc<Values>,
+        read: impl FnOnce(&Request) -> Result<Rows, Error>,
+    ) -> Result<Evaluation<'a>, Error> {
         let sources = goal.map_or(&self.sources, |goal| &goal.sources);
         let mut request = Request {
             goals: goal.iter().map(|goal| goal.body.clone()).collect(),
@@ -67,13 +83,13 @@ impl Program {
         };
         let (syntax, checks) =
             prepare(&self.syntax, &mut request, form, budget).map_err(|why| Error::negation(why, sources))?;
-        let (values, mut stats) = (Arc::new(Values::default()), Stats::default());
-        let rows = stats.time("read tables", || self.read_tables(&request, &values, budget))?;
+        let mut stats = Stats::default();
+        let rows = stats.time("read tables", || read(&request))?;
         let mut lowered = stats
             .time("lower rules", || templog_lower::lower(&syntax, &request, rows.relations, &values, budget))
             .map_err(|failure| Error::failure(failure, sources))?;
-        let mut notes = rows.warnings;
-        notes.extend(Diagnostic::resolve_all(Severity::Warning, lowered.warnings, sources));
+        let warnings = rows.warnings.into_iter().chain(lowered.warnings);
+        let mut notes = Diagnostic::resolve_all(Severity::Warning, warnings, sources);
         notes.extend(Diagnostic::resolve_all(Severity::Note, lowered.notes, sources));
         let checked = lowered.goals.split_off(request.goals.len() - checks.len());
         let checks = checks.into_iter().zip(checked.into_iter().map(|goal| goal.predicate)).collect();

@@ -46,6 +46,8 @@
 
 mod answers;
 mod check;
+#[cfg(feature = "cluster")]
+mod cluster;
 mod diagnostic;
 mod error;
 mod evaluate;
@@ -69,6 +71,8 @@ mod times;
 
 pub use answers::{Answer, Answers};
 pub use check::*;
+#[cfg(feature = "cluster")]
+pub use cluster::{Cluster, ClusterSummary};
 pub use diagnostic::{Diagnostic, Location, Severity};
 pub use error::{Error, ErrorKind};
 pub use explain::*;

@@ -9,7 +9,7 @@ use std::time::{Duration, Instant};
 use templog_limits::{Budget, ProgressHook, Stop};
 
 /// Room for recursion over the most deeply nested program that the parser accepts. Only touched pages cost memory.
-const STACK_BYTES: usize = 64 << 20;
+pub(crate) const STACK_BYTES: usize = 64 << 20;
 
 /// What a call may spend. A call that reaches a limit fails with [`ErrorKind::Limit`].
 ///

@@ -1,5 +1,6 @@
 //! The least model, and its atoms.
 
+use crate::evaluate::Evaluation;
 use crate::output::{self, Style};
 use crate::{Diagnostic, Error, Limits, Options, Predicate, Program, Stats, TermRef, Times};
 use std::{fmt, io::Write};
@@ -9,12 +10,15 @@ use templog_syntax::Signature;
 impl Program {
     /// Computes the least model of the shown predicates.
     pub fn run(&self, options: &Options) -> Result<Model, Error> {
-        options.limits.enforce(|budget| {
-            let mut evaluation = self.evaluate(None, options, budget)?;
-            let relations = std::mem::take(&mut evaluation.relations);
-            let model = Model::new(evaluation.model(relations), options);
-            Ok(Model { notes: evaluation.notes, stats: options.stats.then_some(evaluation.stats), ..model })
-        })
+        options.limits.enforce(|budget| Ok(self.evaluate(None, options, budget)?.into_model(options)))
+    }
+}
+
+impl Evaluation<'_> {
+    pub(crate) fn into_model(mut self, options: &Options) -> Model {
+        let relations = std::mem::take(&mut self.relations);
+        let model = Model::new(self.model(relations), options);
+        Model { notes: self.notes, stats: options.stats.then_some(self.stats), ..model }
     }
 }
 

@@ -63,6 +63,20 @@ impl Style {
         Self { width: Some(columns), ..self }
     }
 
+    /// What the name of a file in this style ends in.
+    #[cfg(feature = "cluster")]
+    pub(crate) fn extension(self) -> &'static str {
+        match self.format {
+            Format::Text => "tl",
+            Format::Count | Format::Timeline => "txt",
+            Format::Csv => "csv",
+            Format::Jsonl => "jsonl",
+            Format::Parquet => "parquet",
+            Format::Svg => "svg",
+            Format::Html => "html",
+        }
+    }
+
     fn for_writer(self) -> templog_io::Style {
         let format = match self.format {
             Format::Text => templog_io::Format::Text,
@@ -82,16 +96,24 @@ impl Style {
 pub(crate) fn write(
     limits: &Limits,
     style: Style,
-    mut out: impl Write + Send,
+    out: impl Write + Send,
     render: impl FnOnce(&templog_io::Style, &Budget, &mut dyn Write) -> Result<(), WriteError> + Send,
 ) -> Result<(), Error> {
-    limits.enforce(|budget| {
-        let written = render(&style.for_writer(), budget, &mut out).and_then(|()| out.flush().map_err(WriteError::Io));
-        written.map_err(|error| match error {
-            WriteError::Io(cause) => Error::io("the result could not be written", cause),
-            WriteError::Stopped(stop) => Error::stopped(stop, None, &Sources::default()),
-            WriteError::TooLarge(message) => Error::new(ErrorKind::Limit, message),
-        })
+    limits.enforce(|budget| write_within(budget, style, out, render))
+}
+
+/// As [`write`], inside a call that already has its budget.
+pub(crate) fn write_within(
+    budget: &Budget,
+    style: Style,
+    mut out: impl Write,
+    render: impl FnOnce(&templog_io::Style, &Budget, &mut dyn Write) -> Result<(), WriteError>,
+) -> Result<(), Error> {
+    let written = render(&style.for_writer(), budget, &mut out).and_then(|()| out.flush().map_err(WriteError::Io));
+    written.map_err(|error| match error {
+        WriteError::Io(cause) => Error::io("the result could not be written", cause),
+        WriteError::Stopped(stop) => Error::stopped(stop, None, &Sources::default()),
+        WriteError::TooLarge(message) => Error::new(ErrorKind::Limit, message),
     })
 }
 

@@ -16,6 +16,8 @@ pub struct Stats {
     phases: Vec<(&'static str, Duration)>,
     /// A line for each rule, the slowest first.
     rules: Vec<String>,
+    /// Lines for below the tables.
+    remarks: Vec<String>,
 }
 
 impl Stats {
@@ -24,6 +26,11 @@ impl Stats {
         let result = work();
         self.phases.push((phase, started.elapsed()));
         result
+    }
+
+    #[cfg(feature = "cluster")]
+    pub(crate) fn remark(&mut self, line: String) {
+        self.remarks.push(line);
     }
 
     pub(crate) fn add_rules(&mut self, mut rules: Vec<RuleStats>, sources: &Sources) {
@@ -48,6 +55,6 @@ impl fmt::Display for Stats {
         if !self.rules.is_empty() {
             writeln!(out, "\n{:>10} {:>8} {:>12}  {:<12} rule", "ms", "rounds", "tuples", "strategy")?;
         }
-        self.rules.iter().try_for_each(|line| writeln!(out, "{line}"))
+        self.rules.iter().chain(&self.remarks).try_for_each(|line| writeln!(out, "{line}"))
     }
 }

@@ -1,12 +1,12 @@
 //! Finding and reading the `#input` tables.
 
 use crate::predicate::{input_signature, mentioned_by_clauses};
-use crate::{Diagnostic, Error, ErrorKind, Program, Severity};
+use crate::{Error, ErrorKind, Program};
 use rayon::prelude::*;
 use std::collections::{BTreeSet, HashMap};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
-use templog_io::{Data, ReadError, Reader};
+use templog_io::{Data, Loaded, ReadError, Reader};
 use templog_limits::Budget;
 use templog_lower::Request;
 use templog_model::{Relation, Values};
@@ -52,9 +52,10 @@ impl TablePaths {
 }
 
 /// The rows of the tables, and what their readers had to say.
+#[derive(Clone, Default)]
 pub(crate) struct Rows {
     pub relations: Vec<(Signature, Relation)>,
-    pub warnings: Vec<Diagnostic>,
+    pub warnings: Vec<syntax::Diagnostic>,
 }
 
 impl Program {
@@ -66,13 +67,24 @@ impl Program {
 
     /// Reads, side by side, the tables that `request` can depend on. The others count as empty.
     pub(crate) fn read_tables(&self, request: &Request, values: &Values, budget: &Budget) -> Result<Rows, Error> {
+        self.read_tables_by(request, values, budget, |reader| reader.read())
+    }
+
+    /// As [`Self::read_tables`], with what `load` takes of each.
+    pub(crate) fn read_tables_by(
+        &self,
+        request: &Request,
+        values: &Values,
+        budget: &Budget,
+        load: impl Fn(Reader<'_>) -> Result<Loaded, ReadError> + Sync,
+    ) -> Result<Rows, Error> {
         let used = used_predicates(&self.syntax, request);
         let read = |(index, input): (usize, &Input)| {
             let signature = input_signature(input);
             if used.as_ref().is_some_and(|used| !used.contains(&signature)) {
                 return Ok(((signature, Relation::empty(input.columns.len())), Vec::new()));
             }
-            match self.reader(index, values, budget).read() {
+            match load(self.reader(index, values, budget)) {
                 Ok(loaded) => Ok(((signature, loaded.relation), loaded.warnings)),
                 Err(ReadError::Invalid(why)) => Err(Error::invalid(why, &self.sources)),
                 Err(ReadError::Stopped(stop)) => Err(Error::stopped_reading(stop, input.span, &self.sources)),
@@ -81,8 +93,7 @@ impl Program {
         // Gathered first, so that of several errors the first is reported, whichever thread is quicker.
         let results: Vec<_> = self.syntax.inputs.par_iter().enumerate().map(read).collect();
         let (relations, warnings): (Vec<_>, Vec<_>) = results.into_iter().collect::<Result<_, _>>()?;
-        let warnings = Diagnostic::resolve_all(Severity::Warning, warnings.into_iter().flatten(), &self.sources);
-        Ok(Rows { relations, warnings })
+        Ok(Rows { relations, warnings: warnings.concat() })
     }
 }
 

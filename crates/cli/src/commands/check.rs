@@ -42,6 +42,7 @@ pub struct Arguments {
 }
 
 pub fn execute(arguments: Arguments) -> Result<Status, Failure> {
+    arguments.evaluation.require_one_machine("`check`")?;
     let (program, options) = arguments.evaluation.load()?;
     let what = arguments.goals.optional(&program)?.into_iter().fold(CheckOptions::new(), CheckOptions::goal);
     let what = arguments.model.into_iter().fold(what, CheckOptions::model);

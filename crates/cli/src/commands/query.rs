@@ -1,5 +1,6 @@
 //! `templog query`.
 
+use crate::cluster::ClusterFlags;
 use crate::flags::GoalFlags;
 use crate::results::{EvaluationFlags, OutputFlags};
 use crate::{Failure, Status, output, report};
@@ -24,9 +25,12 @@ pub struct Arguments {
     evaluation: EvaluationFlags,
     #[command(flatten)]
     output: OutputFlags,
+    #[command(flatten)]
+    cluster: ClusterFlags,
 }
 
 pub fn execute(arguments: Arguments) -> Result<Status, Failure> {
+    let cluster = arguments.cluster.choose(&arguments.evaluation)?;
     let style = arguments.output.style()?;
     let (program, options) = arguments.evaluation.load()?;
     let goals = arguments.goals.resolve(&program)?;
@@ -34,8 +38,16 @@ pub fn execute(arguments: Arguments) -> Result<Status, Failure> {
         arguments.output.require_sections("the answers to several goals")?;
     }
     let at = arguments.at.map(|text| program.instant(&text)).transpose()?;
-    let ask = |goal: &Goal| at.into_iter().try_fold(program.query(goal, &options)?, Answers::at);
+    let ask = |goal: &Goal| -> Result<_, Failure> {
+        let answers = match &cluster {
+            Some(cluster) => cluster.query(&program, goal, &options)?,
+            None => Some(program.query(goal, &options)?),
+        };
+        Ok(answers.map(|answers| at.into_iter().try_fold(answers, Answers::at)).transpose()?)
+    };
     let results = goals.iter().map(ask).collect::<Result<Vec<_>, _>>()?;
+    // In a cluster, only process 0 has the answers.
+    let Some(results) = results.into_iter().collect::<Option<Vec<_>>>() else { return Ok(Status::Done) };
 
     let written = output::write(arguments.output.path(), |out| {
         goals.iter().zip(&results).try_for_each(|(goal, answers)| {

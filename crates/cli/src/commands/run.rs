@@ -1,5 +1,6 @@
 //! `templog run`.
 
+use crate::cluster::ClusterFlags;
 use crate::results::{EvaluationFlags, OutputFlags};
 use crate::{Failure, Status, output, report};
 
@@ -18,9 +19,17 @@ pub struct Arguments {
     stages: bool,
     #[command(flatten)]
     output: OutputFlags,
+    #[command(flatten)]
+    cluster: ClusterFlags,
 }
 
 pub fn execute(arguments: Arguments) -> Result<Status, Failure> {
+    if arguments.stages {
+        arguments.evaluation.require_one_machine("--stages")?;
+    }
+    if let Some(cluster) = arguments.cluster.choose(&arguments.evaluation)? {
+        return cluster.run(&arguments.evaluation, &arguments.output);
+    }
     let (style, path) = (arguments.output.style()?, arguments.output.path());
     let (program, options) = arguments.evaluation.load()?;
     if arguments.stages {

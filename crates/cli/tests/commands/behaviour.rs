@@ -174,3 +174,9 @@ fn every_command_has_examples_and_completions() {
         assert!(script.contains(&format!("templog,{command})")), "{command}");
     }
 }
+
+#[test]
+#[cfg(not(feature = "cluster"))]
+fn the_cluster_engine_says_how_to_build_it() {
+    crate::support::run("run -e p. --horizon 1 --engine cluster").assert_fails(2, "--features cluster");
+}

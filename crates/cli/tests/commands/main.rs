@@ -2,6 +2,8 @@
 
 mod behaviour;
 mod cases;
+#[cfg(all(feature = "cluster", unix))]
+mod cluster;
 mod explain;
 mod limits;
 mod manual;

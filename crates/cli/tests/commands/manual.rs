@@ -15,7 +15,8 @@ fn pages() -> Vec<PathBuf> {
 
 #[test]
 fn every_example_prints_what_the_page_says() {
-    let results: Vec<_> = pages().iter().flat_map(|page| run_page(page)).collect();
+    let can_run = |page: &&PathBuf| cfg!(feature = "cluster") || !page.ends_with("cluster.md");
+    let results: Vec<_> = pages().iter().filter(can_run).flat_map(|page| run_page(page)).collect();
     assert!(!results.is_empty());
     assert_none(results.into_iter().filter_map(Result::err));
 }

@@ -44,6 +44,11 @@ impl Data {
         &self.name
     }
 
+    /// Where it is, unless it is standard input or in memory.
+    pub fn path(&self) -> Option<&std::path::Path> {
+        if let Origin::Path(path) = &self.origin { Some(path) } else { None }
+    }
+
     fn new(name: String, origin: Origin) -> Self {
         Self { name, origin, opened: Mutex::default() }
     }

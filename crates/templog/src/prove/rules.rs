@@ -1,6 +1,6 @@
 //! A program as the provers take it.
 
-use crate::{Diagnostic, Error, ErrorKind, Goal, Program};
+use crate::{Diagnostic, Error, ErrorKind, Goal, Program, Severity};
 use std::borrow::Cow;
 use templog_limits::Budget;
 use templog_lower::Request;
@@ -40,7 +40,7 @@ impl<'a> Rules<'a> {
             syntax,
             original: &program.syntax,
             sources,
-            warnings: rows.warnings,
+            warnings: Diagnostic::resolve_all(Severity::Warning, rows.warnings, sources),
             goal,
             tables: rows.relations,
             values,

@@ -1,0 +1,30 @@
+//! The least model, computed by several workers that each hold a share of every relation.
+//!
+//! All workers take the same steps. Before each, they move tuples so that those that can join are in one place, and
+//! then each runs `templog_sets` on what it has. Timely dataflow carries the tuples, and tells when all have arrived.
+//!
+//! | module | job |
+//! | --- | --- |
+//! | [`link`] | the workers' connections, and what happens when one fails |
+//! | [`wire`] | terms and times as bytes that mean the same everywhere |
+//! | [`worker`] | moving rows, and what all workers work out together |
+//! | [`layout`] | where a rule needs the tuples that it reads |
+//! | [`holdings`] | where the tuples are |
+//! | [`engine`], [`recursion`] | the steps |
+//! | [`witnesses`] | the few rows that lowering must see on every worker |
+//!
+//! Internal to templog: this API may change in any release.
+
+mod engine;
+mod holdings;
+mod layout;
+mod link;
+mod recursion;
+mod wire;
+mod witnesses;
+mod worker;
+
+pub use engine::{Placement, Share};
+pub use link::{Breakdown, Hosts, Link};
+pub use wire::digest;
+pub use worker::Worker;
