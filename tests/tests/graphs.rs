@@ -65,6 +65,18 @@ fn on_one_search_with_a_wide_frontier() {
 }
 
 #[test]
+fn on_deltas_large_enough_to_sort() {
+    agree(
+        &Graph { nodes: 150, edges: 1_500, horizon: 2, longest: 2 },
+        1,
+        &[
+            "p(X, Y) :- e(Z, X), e(Z, Y).  next p(X, Y) :- e(A, X), p(A, B), e(Y, B).",
+            "p(X, Y) :- e(Z, X), e(Z, Y).  p(X, Y) :- e(X, A), historically[0,1] p(Y, A), next p(A, X).",
+        ],
+    );
+}
+
+#[test]
 fn on_links_that_come_and_go() {
     agree(
         &Graph { nodes: 18, edges: 120, horizon: 140, longest: 45 },

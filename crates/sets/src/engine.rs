@@ -2,13 +2,16 @@
 
 use crate::context::{Break, Context};
 use crate::data::Database;
+use crate::join::Rowwise;
 use crate::shape::{self, Program};
 use crate::stats::{RuleStats, Stats};
 use crate::{infinite, join};
+use rayon::prelude::*;
 use templog_limits::Budget;
-use templog_lower::{Component, Core, Failure, PredicateId};
+use templog_lower::{Component, Core, Failure, Fault, Predicate, PredicateId, Rule};
 use templog_model::{Relation, Table, Values};
-use templog_syntax::Span;
+use templog_syntax::{Diagnostic, MAX_INSTANT, Span};
+use templog_time::{INFINITY, Instant, Interval, NEG_INFINITY};
 
 /// The least model of `core` and `facts`: a relation for each predicate, empty unless it is wanted.
 pub fn evaluate(core: &Core, facts: Vec<Relation>, values: &Values, budget: &Budget) -> Result<Vec<Relation>, Failure> {
@@ -30,40 +33,60 @@ pub fn evaluate_with_stats(
     let last_reader = last_readers(&program);
     let mut db = Database::default();
     for facts in program.facts {
-        check_size(std::slice::from_ref(&facts), None)?;
+        check_size(std::slice::from_ref(&facts), core.window, None)?;
         db.add(facts);
     }
-    let mut model: Vec<_> =
-        core.predicates.iter().map(|predicate| Relation::empty(predicate.signature.arity)).collect();
+    // Sorting is only for joins, so a result stays in its parts until one reads it.
+    let mut unsorted: Vec<Option<Relation>> = vec![None; program.wanted.len()];
     for (position, component) in program.components.iter().enumerate() {
-        for (&predicate, relation) in std::iter::zip(&component.predicates, solve(cx, &db, component)?) {
-            check_size(relation.parts(), component.rules.first().map(|rule| rule.span))?;
-            // Sorting is only for joins, so a result that no rule reads stays in its parts.
-            if last_reader[predicate].is_some_and(|reader| reader > position) || !component.faults.is_empty() {
-                db.set(predicate, relation.into_table());
-            } else if program.wanted[predicate] {
-                db.take(predicate);
-                model[predicate] = relation;
+        let relations = solve(cx, &mut db, &mut unsorted, component)?;
+        for (&predicate, relation) in std::iter::zip(&component.predicates, relations) {
+            check_size(relation.parts(), core.window, component.rules.first().map(|rule| rule.span))?;
+            unsorted[predicate] = Some(relation);
+        }
+        for fault in &component.faults {
+            sort_for(&fault.rule, &mut db, &mut unsorted);
+            check_fault(cx, &db, fault)?;
+        }
+        if position + 1 < program.components.len() {
+            for finished in reads(component).filter(|&read| last_reader[read] == position && !program.wanted[read]) {
+                (unsorted[finished], _) = (None, db.take(finished));
             }
         }
-        check_faults(cx, &db, component)?;
-        if position + 1 < program.components.len() {
-            let finished =
-                |&predicate: &PredicateId| last_reader[predicate] == Some(position) && !program.wanted[predicate];
-            reads(component).filter(finished).for_each(|predicate| drop(db.take(predicate)));
-        }
     }
-    for (predicate, relation) in model.iter_mut().enumerate() {
-        if program.wanted[predicate] && relation.is_empty() {
-            *relation = db.take(predicate).into();
-        }
-    }
+    let result = |(id, predicate): (PredicateId, &Predicate)| match predicate.wanted {
+        true => unsorted[id].take().unwrap_or_else(|| db.take(id).into()),
+        false => Relation::empty(predicate.signature.arity),
+    };
+    let model = core.predicates.iter().enumerate().map(result).collect();
     // Giving large inputs back to the system takes a while, which the caller need not wait for.
-    rayon::spawn(move || drop(db));
+    rayon::spawn(move || drop((db, unsorted)));
     Ok((model, stats.into_rules()))
 }
 
-fn solve(cx: Context<'_>, db: &Database, component: &Component) -> Result<Vec<Relation>, Failure> {
+/// Moves the relations that `rule` reads into `db`.
+fn sort_for(rule: &Rule, db: &mut Database, unsorted: &mut [Option<Relation>]) {
+    for atom in rule.body.atoms() {
+        if let Some(relation) = unsorted[atom.predicate].take() {
+            db.set(atom.predicate, relation.into_table());
+        }
+    }
+}
+
+fn solve(
+    cx: Context<'_>,
+    db: &mut Database,
+    unsorted: &mut [Option<Relation>],
+    component: &Component,
+) -> Result<Vec<Relation>, Failure> {
+    if let ([rule], &[head]) = (component.rules.as_slice(), component.predicates.as_slice())
+        && let Some(rowwise) = Rowwise::new(rule).filter(|_| db.table(head).is_empty())
+        && let Some(source) =
+            unsorted[rowwise.source].as_ref().filter(|source| !source.parts().iter().all(Table::is_sorted))
+    {
+        return Ok(vec![rowwise.apply(cx, source.parts())?]);
+    }
+    component.rules.iter().for_each(|rule| sort_for(rule, db, unsorted));
     if shape::is_recursive(component) {
         return infinite::solve(cx, db, component);
     }
@@ -80,34 +103,48 @@ fn reads(component: &Component) -> impl Iterator<Item = PredicateId> {
 }
 
 /// For each predicate, the position of the last component that needs its table.
-fn last_readers(program: &Program) -> Vec<Option<usize>> {
-    let mut last = vec![None; program.facts.len()];
+fn last_readers(program: &Program) -> Vec<usize> {
+    let mut last = vec![0; program.facts.len()];
     for (position, component) in program.components.iter().enumerate() {
-        reads(component).chain(component.predicates.iter().copied()).for_each(|read| last[read] = Some(position));
+        reads(component).chain(component.predicates.iter().copied()).for_each(|read| last[read] = position);
     }
     last
 }
 
-/// Refuses a relation in which the algebra of repeating sets gave up.
-fn check_size(parts: &[Table], rule: Option<Span>) -> Result<(), Failure> {
+/// Refuses a relation that has left the range of instants, or in which the algebra of repeating sets gave up.
+fn check_size(parts: &[Table], window: Interval, rule: Option<Span>) -> Result<(), Failure> {
     let mut repeating = parts.iter().filter(|part| part.has_repeating_times()).flat_map(Table::iter);
     match (repeating.any(|(_, times)| times.is_too_large()), rule) {
-        (false, _) => Ok(()),
         (true, Some(span)) => Err(Break::Endless.in_rule(span)),
         (true, None) => Err(Failure::TooLarge(
-            templog_syntax::Diagnostic::new("the periods of one atom's facts have no common form of a workable size")
+            Diagnostic::new("the periods of one atom's facts have no common form of a workable size")
                 .help("give the facts as different atoms, or bound the instants with a short `--horizon`"),
         )),
+        (false, Some(span)) if !window.is_bounded() && parts.par_iter().any(leaves_range) => Err(Failure::TooLarge(
+            Diagnostic::at(span, "this rule's results lie beyond the range of instants, which ends at 2⁶²")
+                .help("bound the instants with `--horizon`, or count time in larger units"),
+        )),
+        (false, _) => Ok(()),
     }
 }
 
-fn check_faults(cx: Context<'_>, db: &Database, component: &Component) -> Result<(), Failure> {
-    for fault in &component.faults {
-        let rule = &fault.rule;
-        let offenders = join::materialise(cx, db, rule, &rule.head.arguments, &rule.body, cx.window)?;
-        if let Some((tuple, times)) = offenders.iter().min_by(|a, b| cx.values.compare_tuples(a.0, b.0)) {
-            return Err(Failure::Invalid(fault.report(tuple, times.hull().unwrap_or_default().lo, cx.values)));
+fn leaves_range(table: &Table) -> bool {
+    let is_outside = |end: Instant, open: Instant| end != open && end.abs() > MAX_INSTANT;
+    let leaves = |interval: &Interval| is_outside(interval.lo, NEG_INFINITY) || is_outside(interval.hi, INFINITY);
+    let rows = if table.uniform_interval().is_some() { 1 } else { table.len() };
+    table.iter().take(rows).any(|(_, times)| match times.as_list() {
+        Some(list) => list.first().into_iter().chain(list.last()).any(leaves),
+        None => times.hull().iter().any(leaves),
+    })
+}
+
+fn check_fault(cx: Context<'_>, db: &Database, fault: &Fault) -> Result<(), Failure> {
+    let rule = &fault.rule;
+    let offenders = join::materialise(cx, db, rule, &rule.head.arguments, &rule.body, cx.window)?;
+    match offenders.iter().min_by(|a, b| cx.values.compare_tuples(a.0, b.0)) {
+        Some((tuple, times)) => {
+            Err(Failure::Invalid(fault.report(tuple, times.hull().unwrap_or_default().lo, cx.values)))
         }
+        None => Ok(()),
     }
-    Ok(())
 }

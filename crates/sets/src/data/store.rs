@@ -2,7 +2,7 @@
 
 use super::{Tuple, TupleSet};
 use smallvec::SmallVec;
-use templog_model::Value;
+use templog_model::{Batch, Table, Value};
 use templog_time::{TimeRef, TimeSet};
 
 /// Tuples with their times so far, and hash indexes that follow each insertion.
@@ -98,6 +98,13 @@ impl Store {
             let row = self.row(tuple);
             self.times[row].insert(times);
         }
+    }
+
+    /// A sorted copy.
+    pub fn to_table(&self) -> Table {
+        let mut batch = Batch::default();
+        self.times.iter().enumerate().for_each(|(row, times)| batch.push_set(self.tuple(row), times.view()));
+        Table::from_batches(self.tuples.arity(), vec![batch])
     }
 
     /// Drops the tuples and keeps the choice of indexes.

@@ -71,6 +71,10 @@ impl TupleSet {
         self.len
     }
 
+    pub fn arity(&self) -> usize {
+        self.arity
+    }
+
     #[inline]
     pub fn tuple(&self, number: usize) -> &[Value] {
         &self.tuples[number * self.arity..][..self.arity]

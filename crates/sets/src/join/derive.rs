@@ -14,14 +14,12 @@ const BATCH_ROWS: usize = 1 << 15;
 /// A join may derive the same few tuples without end, so a task merges its rows once it has this many.
 const ROWS_BEFORE_MERGING: usize = 1 << 21;
 
-/// The rows that `rules`, which share a head predicate of this arity, derive from `db` inside the window.
-fn derive(cx: Context<'_>, db: &Database, rules: &[Rule], arity: usize) -> Result<Vec<Batch>, Failure> {
+/// The rows that `rules` derive from `db` inside the window.
+fn derive(cx: Context<'_>, db: &Database, rules: &[Rule]) -> Result<Vec<Batch>, Failure> {
     let mut batches = Vec::new();
     for rule in rules {
         let started = std::time::Instant::now();
-        let query = Query { terms: &rule.head.arguments, body: &rule.body, slots: rule.variables.len() };
-        debug_assert_eq!(query.terms.len(), arity);
-        let rows = query.rows(cx, db, cx.window).map_err(|why| why.in_rule(rule.span))?;
+        let rows = rows(cx, db, rule, &rule.head.arguments, &rule.body, cx.window)?;
         let work = Work { rounds: 1, tuples: vec![rows.iter().map(|batch| batch.len() as u64).sum()] };
         cx.stats.record("join", [rule.span], &work, started.elapsed());
         batches.extend(rows);
@@ -34,7 +32,7 @@ pub(crate) fn extend(cx: Context<'_>, db: &Database, predicate: PredicateId, rul
     let facts = db.table(predicate).clone().clip(cx.window);
     let Some(rule) = rules.first() else { return Ok(facts) };
     let (arity, known) = (facts.arity(), facts.stored_intervals());
-    let mut batches = derive(cx, db, rules, arity)?;
+    let mut batches = derive(cx, db, rules)?;
     batches.extend(Relation::from(facts).to_batches());
     let table = Table::from_batches(arity, batches);
     let derived = table.stored_intervals().saturating_sub(known);
@@ -51,8 +49,19 @@ pub(crate) fn materialise(
     body: &Formula,
     demand: Interval,
 ) -> Result<Table, Failure> {
-    let rows = Query { terms, body, slots: rule.variables.len() }.rows(cx, db, demand);
-    Ok(Table::from_batches(terms.len(), rows.map_err(|why| why.in_rule(rule.span))?))
+    Ok(Table::from_batches(terms.len(), rows(cx, db, rule, terms, body, demand)?))
+}
+
+/// As [`materialise`], but unsorted and with repeats.
+pub(crate) fn rows(
+    cx: Context<'_>,
+    db: &Database,
+    rule: &Rule,
+    terms: &[Term],
+    body: &Formula,
+    demand: Interval,
+) -> Result<Vec<Batch>, Failure> {
+    Query { terms, body, slots: rule.variables.len() }.rows(cx, db, demand).map_err(|why| why.in_rule(rule.span))
 }
 
 /// Picks the scan of `plan` that parallel tasks share out, and returns how many tasks are worth having.

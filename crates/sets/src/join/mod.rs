@@ -10,12 +10,14 @@ mod estimate;
 mod pattern;
 mod plan;
 mod planner;
+mod rowwise;
 mod run;
 mod tally;
 
-pub(crate) use derive::{extend, materialise};
+pub(crate) use derive::{extend, materialise, rows};
 pub(crate) use pattern::Pattern;
 pub(crate) use plan::{Builtin, Plan};
 pub(crate) use planner::Planner;
+pub(crate) use rowwise::Rowwise;
 pub(crate) use run::{Flow, Runner};
 pub(crate) use tally::Tally;

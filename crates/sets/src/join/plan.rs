@@ -15,6 +15,11 @@ pub(crate) enum Plan {
     Builtin(Builtin),
     /// `now(T)` with `T` bound.
     At(Term),
+    /// Drops the instants that are after the value, or else those before it.
+    Limit {
+        value: Expression,
+        is_upper: bool,
+    },
     /// `now(T)` for each instant in demand.
     Now(Pattern),
     Sequence(Vec<Plan>),

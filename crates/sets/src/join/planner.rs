@@ -4,7 +4,8 @@ use super::plan::{Aggregate, Chain, Scan, Source};
 use super::{Builtin, Pattern, Plan};
 use crate::data::{Database, Store};
 use std::sync::Arc;
-use templog_lower::{Atom, Formula, PredicateId, Variables};
+use templog_lower::{Atom, Expression, Formula, PredicateId, Term, Variables};
+use templog_syntax::Comparison;
 use templog_time::Interval;
 
 /// Makes plans that read `db`, except that the predicates `growing` are read from `stores`, slot by slot.
@@ -80,7 +81,11 @@ impl<'a> Planner<'a> {
         let (mut bound, mut steps) = (bound.clone(), Vec::<Step>::new());
         for (position, conjunct) in conjuncts.iter().enumerate() {
             let (needed, outputs) = (&needed_after[position], &free[position] - &bound);
-            let plan = self.plan(conjunct, &bound, needed);
+            let mut plan = self.plan(conjunct, &bound, needed);
+            if let Formula::Now(instant) = conjunct {
+                let limits = conjuncts[position..].iter().filter_map(|later| limit_on(instant, later, &bound));
+                plan = Plan::Sequence(limits.chain([plan]).collect());
+            }
             let fan_out = if outputs.is_disjoint(needed) { 1.0 } else { self.fan_out(conjunct, &bound) };
             let repeats = self.repeats(conjunct, &bound, needed);
             steps.push(Step { plan, outputs: &outputs & needed, fan_out, repeats });
@@ -120,6 +125,17 @@ impl<'a> Planner<'a> {
         };
         Scan { source, key, patterns, fan_out: self.atom_fan_out(atom, bound), drives: false }
     }
+}
+
+/// If `test` compares `instant` with something bound, the step that spares `now` the instants beyond that.
+fn limit_on(instant: &Term, test: &Formula, bound: &Variables) -> Option<Plan> {
+    let Formula::Compare(left, comparison, right) = test else { return None };
+    let rises = matches!(comparison, Comparison::Less | Comparison::LessOrEqual);
+    let is_instant = |side: &Expression| matches!(side, Expression::Term(term) if term == instant);
+    let (_, value, is_upper) = [(left, right, rises), (right, left, !rises)]
+        .into_iter()
+        .find(|(side, other, _)| is_instant(side) && other.is_bound(bound))?;
+    Some(Plan::Limit { value: value.clone(), is_upper })
 }
 
 /// Part of a sequence.

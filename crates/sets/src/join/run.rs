@@ -46,6 +46,16 @@ impl<'a> Runner<'a> {
                 }
                 _ => Ok(()),
             },
+            Plan::Limit { value, is_upper } => {
+                match value.value(bindings, self.cx.values).map(|value| self.cx.values.as_number(value)) {
+                    Ok(Some(Number::Small(limit))) => {
+                        let kept =
+                            if *is_upper { Interval::new(NEG_INFINITY, limit) } else { Interval::starting(limit) };
+                        pass(bindings, &demand.clip(kept.intersect(Interval::ALL)), next)
+                    }
+                    _ => next(bindings, demand),
+                }
+            }
             Plan::Now(pattern) => self.each_instant(demand, &mut |instant| {
                 let matches = pattern.matches(self.cx.values.integer(instant), bindings, self.cx.values);
                 if matches { next(bindings, TimeRef::from_normal(&[Interval::point(instant)])) } else { Ok(()) }

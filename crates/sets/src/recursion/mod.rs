@@ -4,8 +4,9 @@
 //! | --- | --- |
 //! | [`sweep`] | negation or aggregates inside the recursion, and recursion that creeps through time |
 //! | [`paths`] | rules with one recursive atom, which are the edges of a graph |
-//! | [`rounds`] | everything else: semi-naive iteration |
+//! | [`rounds`] | everything else: semi-naive iteration, which [`bulk`] takes over once the deltas are large |
 
+mod bulk;
 mod delta;
 mod meter;
 mod paths;

@@ -5,7 +5,7 @@
 
 use super::meter::join_steps;
 use super::seeds::{SeedGroups, solve_each};
-use super::{Meter, Problem, Solution, delta};
+use super::{Meter, Problem, Solution, bulk, delta};
 use crate::context::{Break, Halt};
 use crate::data::{Store, Tuple};
 use crate::join::{Plan, Planner, Runner};
@@ -15,6 +15,9 @@ use templog_time::{TimeRef, TimeSet};
 
 /// A delta with fewer tuples than this is not worth a second task.
 const TUPLES_PER_TASK: usize = 512;
+
+/// From a delta of this many tuples on, sorting beats hashing.
+const BULK_TUPLES: usize = 1 << 13;
 
 /// One rule, with one atom read from a delta.
 struct Variant {
@@ -50,13 +53,25 @@ pub(super) fn solve(problem: Problem<'_>) -> Result<Solution, Halt> {
         for (slot, row) in groups.rows(group) {
             fixpoint.found[slot].insert(seeds[slot].tuple(row), seeds[slot].times(row));
         }
-        fixpoint.run(meter)?;
+        if fixpoint.run(meter)? == Outcome::Outgrown {
+            let tables = |stores: &[Store]| stores.iter().map(Store::to_table).collect();
+            let (known, new) = (tables(&fixpoint.stores[..seeds.len()]), tables(&fixpoint.found));
+            fixpoint.stores.iter_mut().chain(&mut fixpoint.found).for_each(Store::clear);
+            output.push_tables(bulk::solve(problem, known, new, meter)?);
+        }
         for (slot, store) in fixpoint.stores[..seeds.len()].iter_mut().enumerate() {
             (0..store.len()).for_each(|row| output.push(slot, store.tuple(row), store.times(row).view()));
             store.clear();
         }
         Ok(())
     })
+}
+
+#[derive(PartialEq)]
+enum Outcome {
+    Finished,
+    /// What was last found is a job for [`bulk`].
+    Outgrown,
 }
 
 struct Fixpoint<'a> {
@@ -68,9 +83,16 @@ struct Fixpoint<'a> {
 }
 
 impl Fixpoint<'_> {
-    fn run(&mut self, meter: &mut Meter<'_>) -> Result<(), Halt> {
+    fn run(&mut self, meter: &mut Meter<'_>) -> Result<Outcome, Halt> {
+        let allowance = if meter.invents { self.problem.allowance } else { u64::MAX };
         let mut is_seeding = true;
         while self.found.iter().any(|found| found.len() > 0) {
+            // Only the joins here can give up half-way, which rules that make up values may need.
+            let found = self.found.iter().map(Store::len).sum::<usize>();
+            if found >= BULK_TUPLES && allowance == u64::MAX {
+                meter.facts += if is_seeding { 0 } else { found as u64 };
+                return Ok(Outcome::Outgrown);
+            }
             let tuples = |stores: &[Store]| stores[..stores.len() / 2].iter().map(Store::len).sum::<usize>();
             let before = tuples(&self.stores);
             let (steps, facts) = self.commit();
@@ -85,14 +107,13 @@ impl Fixpoint<'_> {
             for variant in self.variants.iter().filter(|variant| self.stores[variant.delta].len() > 0) {
                 let rule = &self.problem.rules[variant.rule];
                 let slot = self.problem.slot(rule.head.predicate);
-                let allowance = if meter.invents { self.problem.allowance } else { u64::MAX };
                 let application = Application { problem: self.problem, variant, stores: &self.stores, slot, allowance };
                 let before = self.found[slot].len();
                 application.run(&mut self.found[slot]).map_err(|why| why.in_rule(rule.span))?;
                 meter.work.tuples[variant.rule] += (self.found[slot].len() - before) as u64;
             }
         }
-        Ok(())
+        Ok(Outcome::Finished)
     }
 
     /// Makes what was found the new delta. Returns its intervals, and by how many the relations grew.

@@ -101,6 +101,11 @@ impl Output {
         }
     }
 
+    /// Adds a finished table for each predicate.
+    pub fn push_tables(&mut self, tables: Vec<Table>) {
+        std::iter::zip(&mut self.0, tables).for_each(|((_, parts), table)| parts.push(table));
+    }
+
     /// The solution that the tasks make up together.
     pub fn join(problem: Problem<'_>, tasks: Vec<(Self, Work)>) -> Solution {
         let (mut all, mut total) = (vec![Vec::new(); problem.seeds.len()], Work::new(problem.rules.len()));

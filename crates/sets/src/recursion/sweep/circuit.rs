@@ -154,7 +154,9 @@ pub(super) enum Step {
         key: Vec<Term>,
         patterns: Vec<(usize, Pattern)>,
     },
-    Rigid {
+    /// The rows of a table with a key: all of them, or those that are on if it is an input's.
+    Table {
+        read: Option<Read>,
         table: Arc<Frozen>,
         index: Option<Arc<Index>>,
         key: Vec<Term>,

@@ -47,11 +47,13 @@ impl Firing<'_> {
                     }
                 }
             }
-            Some(Step::Rigid { table, index, key, patterns }) => {
+            Some(Step::Table { read, table, index, key, patterns }) => {
                 let (table, value) = (&table.table, |column: usize| key[column].value(bindings, values));
                 let rows = index.as_ref().map_or(Rows::Range(0..table.len()), |index| index.find(table, value));
-                for position in 0..rows.len() {
-                    self.extend(patterns, table.tuple(rows.get(position)), steps, bindings)?;
+                for row in (0..rows.len()).map(|position| rows.get(position)) {
+                    if read.is_none_or(|read| self.is_on(read, row)) {
+                        self.extend(patterns, table.tuple(row), steps, bindings)?;
+                    }
                 }
             }
             _ => self.found(bindings),

@@ -3,10 +3,11 @@
 use super::circuit::{Alarm, Circuit, Design, Gate, Level, Literal, Method, Read, Route, Signal, SignalId};
 use super::circuit::{Step, Target, Trigger, Watch, WatchDesign};
 use super::compile::ticks;
-use crate::data::Store;
+use crate::data::{Frozen, Store};
 use crate::join::{Builtin, Pattern, Planner};
 use crate::recursion::Problem;
 use petgraph::graph::{DiGraph, NodeIndex};
+use std::sync::Arc;
 use templog_lower::{Formula, Term, Variables};
 use templog_time::{INFINITY, Instant, Interval};
 
@@ -31,6 +32,17 @@ fn signal_of(literal: &Literal) -> Option<(SignalId, &[Term])> {
     match literal {
         Literal::On(signal, terms) | Literal::Off(signal, terms) => Some((*signal, terms)),
         Literal::Rigid(..) | Literal::Test(_) => None,
+    }
+}
+
+fn table_step(read: Option<Read>, table: &Arc<Frozen>, terms: &[Term], bound: &mut Variables) -> Step {
+    let (columns, key, patterns) = Pattern::split(terms, bound);
+    Step::Table {
+        read,
+        table: Arc::clone(table),
+        index: (!columns.is_empty()).then(|| table.index(&columns)),
+        key,
+        patterns,
     }
 }
 
@@ -164,20 +176,8 @@ impl Circuit {
                 Literal::On(signal, terms) if terms.iter().all(|term| term.is_bound(&bound)) => {
                     Some(self.probe(read(*signal), terms, true))
                 }
-                Literal::On(signal, terms) => {
-                    let (columns, key, patterns) = Pattern::split(terms, &mut bound);
-                    Some(Step::Scan {
-                        read: read(*signal),
-                        index: self.signals[*signal].index_on(columns),
-                        key,
-                        patterns,
-                    })
-                }
-                Literal::Rigid(table, terms) => {
-                    let (columns, key, patterns) = Pattern::split(terms, &mut bound);
-                    let index = (!columns.is_empty()).then(|| table.index(&columns));
-                    Some(Step::Rigid { table: table.clone(), index, key, patterns })
-                }
+                Literal::On(signal, terms) => Some(self.scan(read(*signal), terms, &mut bound)),
+                Literal::Rigid(table, terms) => Some(table_step(None, table, terms, &mut bound)),
             });
         }
         steps
@@ -197,6 +197,19 @@ impl Circuit {
             0 => (3, kind),
             _ => (2, kind),
         }
+    }
+
+    fn scan(&mut self, read: Read, terms: &[Term], bound: &mut Variables) -> Step {
+        // Keeping an index of what is on costs every change, which passing over a few rows that are off does not.
+        const FEW_ROWS: f64 = 32.0;
+        let keys = || (0..terms.len()).filter(|&column| terms[column].is_bound(bound));
+        if let Some(input) = &self.signals[read.signal].input
+            && keys().fold(input.table.len() as f64, |rows, column| rows / input.distinct(column)) <= FEW_ROWS
+        {
+            return table_step(Some(read), input, terms, bound);
+        }
+        let (columns, key, patterns) = Pattern::split(terms, bound);
+        Step::Scan { read, index: self.signals[read.signal].index_on(columns), key, patterns }
     }
 
     fn probe(&self, read: Read, terms: &[Term], wants_on: bool) -> Step {
