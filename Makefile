@@ -12,7 +12,7 @@ build:
 	cargo build --locked --release --package templog-cli
 
 test:
-	cargo test --locked --workspace
+	cargo test --locked --workspace --features templog-cli/cluster
 
 bench:
 	cargo bench --locked --package templog-benches
