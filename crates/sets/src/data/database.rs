@@ -70,11 +70,12 @@ impl Frozen {
 
 /// Chao's estimator on a sample: values seen once, against values seen twice, tell how many were missed.
 fn estimate_distinct(table: &Table, column: usize) -> f64 {
-    const SAMPLE: usize = 1024;
+    // A sample tells apart about as many values as it has pairs.
+    let size = (4 * table.len().isqrt()).max(1024);
     let scatter =
         |draw: usize| ((draw as u64 + 1).pow(3).wrapping_mul(0x9E37_79B9_7F4A_7C15) >> 24) as usize % table.len();
-    let whole = table.len() <= SAMPLE;
-    let rows = (0..table.len().min(SAMPLE)).map(|draw| if whole { draw } else { scatter(draw) });
+    let whole = table.len() <= size;
+    let rows = (0..table.len().min(size)).map(|draw| if whole { draw } else { scatter(draw) });
     let mut sample: Vec<_> = rows.map(|row| table.tuple(row)[column]).collect();
     sample.sort_unstable();
     let runs = || sample.chunk_by(|a, b| a == b);

@@ -10,8 +10,8 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use templog_model::{Relation, Table, TableBuilder, Value};
 use templog_time::TimeRef;
 
-/// A part of a result is closed at this many intervals, while it is still in cache.
-const PART_INTERVALS: usize = 1 << 15;
+/// A part of a result is closed at this many intervals: enough for the allocator to waste little on each.
+const PART_INTERVALS: usize = 1 << 17;
 
 /// The seeds, in groups that agree on every pivot.
 pub(super) struct SeedGroups {

@@ -49,6 +49,7 @@ impl Program {
 
 pub(crate) fn optimise(program: &mut Program) {
     inline::inline_views(program);
+    persistence::drop_idle_guards(program);
     inline::inline_helpers(program);
     persistence::persist_latched(program);
     closure::name_steps(program);

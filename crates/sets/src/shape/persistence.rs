@@ -1,7 +1,7 @@
 //! Closed forms for rules that carry an atom from each instant to the next.
 
 use super::{Direction, Linear, Program, is_monotone, is_recursive};
-use templog_lower::{Atom, Formula, PredicateId, Rule, Term, Variables};
+use templog_lower::{Atom, Component, Formula, PredicateId, Rule, Term, Variables};
 use templog_time::{INFINITY, Interval, NEG_INFINITY};
 
 /// What `next p(X) :- p(X), …` or its mirror image does in one step rather than one for each instant.
@@ -38,6 +38,26 @@ impl Persistence {
             Direction::Backward => Formula::Until(guard, any_distance, atom),
         };
         Some(Self { body, always: None })
+    }
+}
+
+/// Drops the `not p(X)` from `next p(X) :- …, not p(X)` where `p` persists, since the head then holds either way.
+/// That guard is often all that keeps a recursion from being monotone.
+pub(super) fn drop_idle_guards(program: &mut Program) {
+    for Component { predicates, rules, .. } in &mut program.components {
+        let persists = |rule: &Rule| {
+            let linear = Linear::new(&rule.body, predicates, program.window);
+            linear.and_then(|linear| Persistence::new(rule, &linear)?.always) == Some(Direction::Forward)
+        };
+        let persistent: Vec<_> = rules.iter().filter(|rule| persists(rule)).map(|rule| rule.head.predicate).collect();
+        for Rule { head, body, .. } in rules.iter_mut().filter(|rule| persistent.contains(&rule.head.predicate)) {
+            if let Formula::Sometime(Interval { hi: ..0, .. }, earlier) = body
+                && let Formula::And(conjuncts) = &mut **earlier
+            {
+                let guard = Formula::Not(Box::new(Formula::Atom(head.clone())));
+                conjuncts.retain(|conjunct| *conjunct != guard);
+            }
+        }
     }
 }
 

@@ -201,7 +201,7 @@ impl Circuit {
 
     fn scan(&mut self, read: Read, terms: &[Term], bound: &mut Variables) -> Step {
         // Keeping an index of what is on costs every change, which passing over a few rows that are off does not.
-        const FEW_ROWS: f64 = 32.0;
+        const FEW_ROWS: f64 = 64.0;
         let keys = || (0..terms.len()).filter(|&column| terms[column].is_bound(bound));
         if let Some(input) = &self.signals[read.signal].input
             && keys().fold(input.table.len() as f64, |rows, column| rows / input.distinct(column)) <= FEW_ROWS
