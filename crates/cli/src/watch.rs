@@ -7,7 +7,7 @@ use std::ops::ControlFlow;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Arc, LazyLock, Mutex, PoisonError};
 use std::time::Duration;
-use templog::Progress;
+use templog::{ErrorKind, Progress};
 
 /// A run shorter than this shows no progress.
 const QUIET: Duration = Duration::from_millis(700);
@@ -57,6 +57,8 @@ pub fn follow(progress: &Progress) -> ControlFlow<()> {
 /// Like [`follow`], but ends the process if the command cannot heed a stop.
 pub fn follow_strictly(progress: &Progress) -> ControlFlow<()> {
     match progress.overdue() {
+        // A cluster cancels a process whose peer has failed, and only the run's own error says why.
+        Some((error, _)) if error.kind() == ErrorKind::Interrupted && !is_interrupted() => follow(progress),
         Some((error, since)) if since >= GRACE => Status::exit(Failure::from(error).report()),
         _ => follow(progress),
     }
