@@ -4,7 +4,7 @@ import math
 
 STYLES = {
     "templog": ("templog", "#d1495b"),
-    "by_hand": ("hand-written Rust", "#6b7280"),
+    "by_hand": ("specialised Rust", "#6b7280"),
     "ascent": ("Ascent", "#00798c"),
     "duckdb": ("DuckDB", "#e09f1f"),
     "souffle": ("Soufflé", "#6a4c93"),
