@@ -92,6 +92,14 @@ fn on_links_that_come_and_go() {
     );
 }
 
+/// There are far too many paths of this length to walk each.
+#[test]
+fn on_a_deep_chain_of_nested_steps() {
+    let steps: String = (1..50).map(|step| format!("eventually[0,1] (e(X{step}, X{}), ", step + 1)).collect();
+    let rule = format!("p(X0, X1) :- e(X0, X1), {steps}e(X50, 0){}.", ")".repeat(49));
+    agree(&Graph { nodes: 6, edges: 40, horizon: 12, longest: 4 }, 1, &[&rule]);
+}
+
 #[test]
 fn on_joins_through_hubs() {
     agree(
@@ -100,6 +108,7 @@ fn on_joins_through_hubs() {
         &[
             "p(X, Z) :- e(X, Y), eventually[1,3] e(Y, Z).",
             "p(X, Z) :- e(Y, X), once[0,2] (e(Z, Y), not once[1,40] e(Z, X)).",
+            "p(A, B) :- e(A, B), eventually[1,2] (e(B, C), once[0,9] (e(C, D), not next (e(D, E), e(E, _)))).",
             "p(A, D) :- e(A, B), e(B, C), next e(C, D).",
             "p(X, N) :- historically[0,1] e(X, _), N = count { Y : once[0,5] e(Y, X) }.",
         ],

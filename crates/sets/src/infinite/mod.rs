@@ -29,7 +29,7 @@ use crate::shape::{self, Direction};
 use effort::Effort;
 use step::Step;
 use tables::Tables;
-use templog_lower::{Component, Failure, Formula, PredicateId, Rule};
+use templog_lower::{Component, Failure, PredicateId, Rule};
 use templog_model::Relation;
 use templog_syntax::{Diagnostic, Span};
 use templog_time::{Instant, Interval, NEG_INFINITY};
@@ -151,10 +151,6 @@ impl Recursion<'_> {
 
     /// Whether a guess over a long bounded stretch can be checked without visiting each instant, as `now` would.
     fn can_skip(&self) -> bool {
-        let mut tells_time = false;
-        for rule in self.rules {
-            rule.body.walk(&mut |formula| tells_time |= matches!(formula, Formula::Now(_)));
-        }
-        self.moves() && !tells_time
+        self.moves() && !self.rules.iter().any(|rule| shape::ticks(&rule.body))
     }
 }

@@ -7,6 +7,7 @@
 mod aggregate;
 mod derive;
 mod estimate;
+mod memo;
 mod pattern;
 mod plan;
 mod planner;

@@ -26,6 +26,8 @@ pub(crate) enum Plan {
     Union(Vec<Plan>),
     /// Yields once for each value of the variables, with the union of its instants.
     Group(Vec<VariableId>, Box<Plan>),
+    /// A group of no variables, whose plan reads only these and may be given the same values again.
+    Memo(Vec<VariableId>, Box<Plan>),
     Not(Box<Plan>),
     Sometime(Interval, Box<Plan>),
     /// The inner plan yields no binding twice.

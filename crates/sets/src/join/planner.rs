@@ -3,6 +3,7 @@
 use super::plan::{Aggregate, Chain, Scan, Source};
 use super::{Builtin, Pattern, Plan};
 use crate::data::{Database, Store};
+use crate::shape::ticks;
 use std::sync::Arc;
 use templog_lower::{Atom, Expression, Formula, PredicateId, Term, Variables};
 use templog_syntax::Comparison;
@@ -33,7 +34,15 @@ impl<'a> Planner<'a> {
         let outputs = &formula.free_variables() - bound;
         let plan = self.plan_form(formula, bound, needed);
         let is_plain = outputs.is_empty() && plan.is_distinct() && !has_locals(formula);
-        if outputs.is_disjoint(needed) && !is_plain { group(Variables::new(), plan) } else { plan }
+        if is_plain || !outputs.is_disjoint(needed) {
+            return plan;
+        }
+        let inputs = &formula.free_variables() & bound;
+        let searches = (!outputs.is_empty() || has_locals(formula)) && formula.atoms().len() > 1;
+        if searches && inputs.len() < bound.len() && !ticks(formula) {
+            return Plan::Memo(inputs.into_iter().collect(), Box::new(plan));
+        }
+        group(Variables::new(), plan)
     }
 
     fn plan_form(&mut self, formula: &Formula, bound: &Variables, needed: &Variables) -> Plan {
@@ -167,14 +176,16 @@ fn project(steps: &mut Vec<Step>, needed: &Variables, is_last: bool) {
     if outputs.is_empty() || (!is_last && fan_out >= WORTH_MERGING) {
         let plan = group(outputs.clone(), chained(steps.split_off(first)));
         steps.push(Step { plan, fan_out: if outputs.is_empty() { 1.0 } else { fan_out }, outputs, repeats: false });
-    } else if let Some(witness) = (first..steps.len()).find(|&from| is_witness(&steps[from..], needed)) {
+    } else if let Some(witness) = first_witness(steps, needed) {
         let plan = group(Variables::new(), chained(steps.split_off(witness)));
         steps.push(Step { plan, outputs: Variables::new(), fan_out: 1.0, repeats: false });
     }
 }
 
-fn is_witness(steps: &[Step], needed: &Variables) -> bool {
-    !steps[0].outputs.is_empty() && steps.iter().all(|step| step.outputs.is_disjoint(needed))
+/// The first step that binds something, among the last steps that bind nothing that is `needed`.
+fn first_witness(steps: &[Step], needed: &Variables) -> Option<usize> {
+    let unneeded = (0..steps.len()).rev().take_while(|&step| steps[step].outputs.is_disjoint(needed));
+    unneeded.filter(|&step| !steps[step].outputs.is_empty()).last()
 }
 
 fn group(variables: Variables, plan: Plan) -> Plan {

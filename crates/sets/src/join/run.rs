@@ -1,6 +1,7 @@
 //! Running a plan.
 
 use super::Plan;
+use super::memo::Memos;
 use super::plan::{Chain, Scan, Source};
 use crate::context::{Break, Context};
 use crate::data::{Rows, Store, Tuple};
@@ -19,17 +20,17 @@ pub(super) type Next<'n> = &'n mut dyn FnMut(&mut [Value], TimeRef<'_>) -> Flow;
 const ROWS_PER_SEARCH: usize = 16;
 
 /// What a plan runs against.
-#[derive(Clone, Copy)]
 pub(crate) struct Runner<'a> {
     pub cx: Context<'a>,
     pub stores: &'a [Store],
     /// This task's number, and the number of tasks, that share out the driving scan.
     pub share: (usize, usize),
+    pub memos: Memos,
 }
 
 impl<'a> Runner<'a> {
     pub fn new(cx: Context<'a>, stores: &'a [Store]) -> Self {
-        Self { cx, stores, share: (0, 1) }
+        Self { cx, stores, share: (0, 1), memos: Memos::default() }
     }
 
     /// Passes `next` each extension of `bindings` under which `plan` holds at some instants of `demand`.
@@ -67,6 +68,10 @@ impl<'a> Runner<'a> {
                 pass(bindings, &times, next)
             }
             Plan::Group(variables, inner) => self.group(variables, inner, bindings, demand, next),
+            Plan::Memo(inputs, inner) => {
+                let times = self.recall(inputs, inner, bindings, demand)?;
+                pass(bindings, &times, next)
+            }
             Plan::Not(inner) => {
                 let times = self.when(inner, bindings, demand)?;
                 pass(bindings, &demand.subtract(times.view()), next)

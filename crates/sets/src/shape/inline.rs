@@ -55,7 +55,9 @@ fn keeps_bindings(rule: &Rule) -> bool {
         hides |= matches!(formula, Formula::Aggregate(_))
             || !formula.own_terms().iter().all(|term| term.is_bound(&variables));
     });
-    size <= MAX_ATOMS && !hides && rule.head.arguments.iter().all(|term| matches!(term, Term::Variable(_)))
+    size.max(rule.variables.len()) <= MAX_ATOMS
+        && !hides
+        && rule.head.arguments.iter().all(|term| matches!(term, Term::Variable(_)))
 }
 
 /// Takes helpers out of each recursion.

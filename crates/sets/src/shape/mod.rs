@@ -74,6 +74,11 @@ pub(crate) fn requires(formula: &Formula, predicates: &[PredicateId]) -> bool {
     }
 }
 
+/// Whether `formula` has a `now`, and so may change at every instant.
+pub(crate) fn ticks(formula: &Formula) -> bool {
+    matches!(formula, Formula::Now(_)) || formula.parts().into_iter().any(ticks)
+}
+
 pub(crate) fn is_recursive(component: &Component) -> bool {
     component.rules.iter().any(|rule| mentions(&rule.body, &component.predicates))
 }

@@ -7,7 +7,7 @@ use super::circuit::{Design, Gate, Literal, Signal, SignalId, WatchDesign};
 use crate::data::Frozen;
 use crate::join::{self, Builtin};
 use crate::recursion::Problem;
-use crate::shape::{Direction, mentions};
+use crate::shape::{Direction, mentions, ticks};
 use std::sync::Arc;
 use templog_lower::{Failure, Formula, Term, Variables};
 use templog_model::TableBuilder;
@@ -305,11 +305,6 @@ impl Compiler<'_> {
         self.clocks.push((interval, signal));
         signal
     }
-}
-
-/// Whether `formula` has a `now`, and so may change at every instant.
-pub(super) fn ticks(formula: &Formula) -> bool {
-    matches!(formula, Formula::Now(_)) || formula.parts().into_iter().any(ticks)
 }
 
 /// A weaker formula with the same variables, which looks no further ahead.

@@ -2,10 +2,10 @@
 
 use super::circuit::{Alarm, Circuit, Design, Gate, Level, Literal, Method, Read, Route, Signal, SignalId};
 use super::circuit::{Step, Target, Trigger, Watch, WatchDesign};
-use super::compile::ticks;
 use crate::data::{Frozen, Store};
 use crate::join::{Builtin, Pattern, Planner};
 use crate::recursion::Problem;
+use crate::shape::ticks;
 use petgraph::graph::{DiGraph, NodeIndex};
 use std::sync::Arc;
 use templog_lower::{Formula, Term, Variables};
