@@ -92,12 +92,20 @@ fn on_links_that_come_and_go() {
     );
 }
 
-/// There are far too many paths of this length to walk each.
+/// There are far too many paths of this length to walk each, so `ground` gets a rule for each step.
 #[test]
 fn on_a_deep_chain_of_nested_steps() {
-    let steps: String = (1..50).map(|step| format!("eventually[0,1] (e(X{step}, X{}), ", step + 1)).collect();
-    let rule = format!("p(X0, X1) :- e(X0, X1), {steps}e(X50, 0){}.", ")".repeat(49));
-    agree(&Graph { nodes: 6, edges: 40, horizon: 12, longest: 4 }, 1, &[&rule]);
+    let facts = "e(1, 2) @ [0,9]. e(2, 1) @ [1,12]. e(1, 1) @ [2,7]. e(2, 2) @ [0,5]. e(2, 0) @ 6. e(3, 1) @ [4,8].";
+    let nested: String = (1..50).map(|step| format!("eventually[0,1] (e(X{step}, X{}), ", step + 1)).collect();
+    let nested = format!("p(X0, X1) :- e(X0, X1), {nested}e(X50, 0){}.", ")".repeat(49));
+    let named: String =
+        (1..50).map(|step| format!("s{step}(X) :- eventually[0,1] (e(X, Y), s{}(Y)).", step + 1) + " ").collect();
+    let named = format!("p(X, Y) :- e(X, Y), s1(Y). {named} s50(X) :- e(X, 0).");
+    let request = Request { horizon: Some(12), ..Request::default() };
+    let model = |rules: &str, engine| printed_model(&format!("{facts} {rules} #show p/2."), &request, engine).unwrap();
+    let expected = model(&named, Engine::Ground);
+    assert!(expected.lines().count() >= 4, "{expected}");
+    assert_eq!(model(&nested, Engine::Sets), expected);
 }
 
 #[test]
