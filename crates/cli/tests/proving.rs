@@ -157,3 +157,16 @@ fn other_provers_are_chosen_with_no_flag() {
     folder.expect("prove --goal 'add(X, 1, 5)'", 0, &["X = 4\nyes"]);
     folder.expect("prove --goal 'not exists [Z] (add(X : int, 1, Z), Z < 5)'", 0, &["X : int[4,inf)"]);
 }
+
+/// Users keep such files, so these are never written again: a new format version gets a file beside them.
+#[test]
+fn what_a_release_stored_still_opens() {
+    let folder = Folder::with(include_str!("stored/ring.tl"));
+    for (flag, stored) in
+        [("--proof", include_str!("stored/proof-v1.json")), ("--model", include_str!("stored/model.tl"))]
+    {
+        folder.write("stored", stored);
+        let outcome = folder.run(&format!("check {flag} stored"));
+        assert!(outcome.status == 0 && outcome.stdout.starts_with("agree"), "{outcome:?}");
+    }
+}
