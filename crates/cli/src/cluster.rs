@@ -35,7 +35,6 @@ pub struct Cluster(templog::Cluster);
 #[cfg(feature = "cluster")]
 impl Cluster {
     fn new(flags: &ClusterFlags) -> Result<Self, Failure> {
-        crate::allocator::be_frugal();
         let on_hosts = |process| templog::Cluster::hosts(&flags.hosts, process);
         let cluster = flags.process.map_or_else(templog::Cluster::local, on_hosts);
         Ok(Self(flags.peer_timeout.into_iter().fold(cluster, templog::Cluster::peer_timeout)))

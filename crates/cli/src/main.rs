@@ -35,5 +35,8 @@ struct Arguments {
 }
 
 fn main() {
-    Arguments::parse().command.execute().unwrap_or_else(Failure::report).exit()
+    let command = Arguments::parse().command;
+    #[cfg(feature = "cluster")]
+    allocator::choose(command.is_on_cluster());
+    command.execute().unwrap_or_else(Failure::report).exit()
 }

@@ -243,21 +243,19 @@ impl TableBuilder {
         if let Times::Lists { intervals, .. } = &self.0.times { intervals.len() } else { self.0.len }
     }
 
-    /// The table so far, with no spare capacity. The builder keeps its buffers, and starts again.
+    /// The table so far, with no spare capacity. The builder starts again, with room for a little more than as much.
     pub fn take(&mut self) -> Table {
-        let table = self.clone().finish();
-        self.0.len = 0;
-        self.0.tuples.clear();
+        let mut next = Table { tuples: make_way(&mut self.0.tuples), ..Table::empty(self.0.arity) };
         match &mut self.0.times {
-            Times::Uniform(_) => {}
-            Times::Single(intervals) => intervals.clear(),
+            Times::Single(intervals) => next.times = Times::Single(make_way(intervals)),
             Times::Lists { bounds, intervals } => {
-                bounds.truncate(1);
-                intervals.clear();
+                let mut bounds = make_way(bounds);
+                bounds.push(0);
+                next.times = Times::Lists { bounds, intervals: make_way(intervals) };
             }
-            Times::Sets(_) => self.0.times = Times::Uniform(Interval::ALL),
+            Times::Uniform(_) | Times::Sets(_) => {}
         }
-        table
+        std::mem::replace(self, Self(next)).finish()
     }
 
     /// The table.
@@ -299,4 +297,10 @@ impl TableBuilder {
             _ => Times::Sets(table.iter().map(|(_, times)| times.to_set()).collect()),
         };
     }
+}
+
+/// Trims a finished array, and returns one for its successor.
+fn make_way<T>(items: &mut Vec<T>) -> Vec<T> {
+    items.shrink_to_fit();
+    Vec::with_capacity(items.len() + items.len() / 16)
 }

@@ -30,6 +30,15 @@ pub enum Command {
 }
 
 impl Command {
+    #[cfg(feature = "cluster")]
+    pub fn is_on_cluster(&self) -> bool {
+        match self {
+            Self::Run(arguments) => arguments.evaluation.is_on_cluster(),
+            Self::Query(arguments) => arguments.evaluation.is_on_cluster(),
+            _ => false,
+        }
+    }
+
     pub fn execute(self) -> Result<Status, Failure> {
         match self {
             Self::Run(arguments) => run::execute(arguments),

@@ -22,7 +22,7 @@ pub struct Arguments {
     #[arg(long, value_name = "T", allow_hyphen_values = true)]
     at: Option<String>,
     #[command(flatten)]
-    evaluation: EvaluationFlags,
+    pub evaluation: EvaluationFlags,
     #[command(flatten)]
     output: OutputFlags,
     #[command(flatten)]

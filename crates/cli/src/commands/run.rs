@@ -13,7 +13,7 @@ use crate::{Failure, Status, output, report};
   templog run -e 'p. next^3 p :- p.' --horizon 20 --format timeline")]
 pub struct Arguments {
     #[command(flatten)]
-    evaluation: EvaluationFlags,
+    pub evaluation: EvaluationFlags,
     /// Print what each application of T_P adds; needs --horizon
     #[arg(long, requires = "horizon", conflicts_with = "stats")]
     stages: bool,

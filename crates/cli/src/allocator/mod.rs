@@ -1,11 +1,22 @@
-//! The binary's allocator. It keeps freed memory and asks for huge pages, and page faults are much of a large run.
+//! The binary's allocator. Mimalloc keeps freed memory and asks for huge pages, and page faults are much of a large run.
+
+#[cfg(feature = "cluster")]
+mod switch;
+
+#[cfg(feature = "cluster")]
+pub use switch::choose;
 
 use std::alloc::{GlobalAlloc, Layout};
 use std::io::Write;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
+#[cfg(not(feature = "cluster"))]
+use mimalloc::MiMalloc as Inner;
+#[cfg(feature = "cluster")]
+use switch::Switch as Inner;
+
 #[global_allocator]
-static ALLOCATOR: ExitWhenExhausted<mimalloc::MiMalloc> = ExitWhenExhausted(mimalloc::MiMalloc);
+static ALLOCATOR: ExitWhenExhausted<Inner> = ExitWhenExhausted(Inner);
 
 /// Ends the process with a message and status 3, where Rust would abort it, if the system refuses an allocation before
 /// any limit is seen to be reached.
@@ -32,24 +43,6 @@ unsafe impl<A: GlobalAlloc> GlobalAlloc for ExitWhenExhausted<A> {
     #[inline]
     unsafe fn dealloc(&self, block: *mut u8, layout: Layout) {
         unsafe { self.0.dealloc(block, layout) }
-    }
-}
-
-/// Gives freed memory back at once and asks for no more huge pages, where room matters more than time. The peak of a
-/// cluster's process is otherwise up to twice as high.
-#[cfg(feature = "cluster")]
-#[expect(unsafe_code, reason = "neither setting has a safe wrapper")]
-pub fn be_frugal() {
-    /// `mi_option_purge_delay`, in mimalloc 2 and 3.
-    const PURGE_DELAY: libc::c_int = 15;
-    unsafe extern "C" {
-        fn mi_option_set(option: libc::c_int, value: libc::c_long);
-    }
-    // SAFETY: both calls take only integers, and this is called before any other thread can read the option.
-    unsafe {
-        mi_option_set(PURGE_DELAY, 0);
-        #[cfg(target_os = "linux")]
-        libc::prctl(libc::PR_SET_THP_DISABLE, 1_usize, 0_usize, 0_usize, 0_usize);
     }
 }
 
