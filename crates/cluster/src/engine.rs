@@ -1,11 +1,12 @@
 //! The steps of a program, one after another.
 
 use crate::Worker;
-use crate::holdings::Holdings;
+use crate::holdings::{Holdings, size};
 use crate::layout::{self, Key, Layout, Place};
 use templog_lower::{Component, Core, Failure, Fault, Predicate, PredicateId, Rule};
-use templog_model::Relation;
+use templog_model::{Relation, Table};
 use templog_sets::stepwise::{Cycle, disjuncts};
+use templog_sets::{Facts, Joins, Program};
 use templog_syntax::{Diagnostic, Signature, Span};
 
 /// One worker's share of a model.
@@ -52,24 +53,44 @@ fn steps(component: &Component) -> impl Iterator<Item = Step<'_>> {
     base.into_iter().map(Step::Apply).chain(recursion).chain(faults.iter().map(Step::Check))
 }
 
+/// The window of `core`, and its predicates with those that rewriting added.
+fn declared(core: &Core, program: &Program) -> Core {
+    let added = program.facts[core.predicates.len()..]
+        .iter()
+        .map(|facts| Predicate { signature: Signature { name: "step".into(), arity: facts.arity() }, wanted: false });
+    Core { predicates: core.predicates.iter().cloned().chain(added).collect(), components: Vec::new(), ..*core }
+}
+
 impl Worker<'_> {
     /// This worker's share of the least model of `core`, whose window must be bounded, and of all workers' facts.
     ///
     /// `facts` are this worker's. A predicate may come more than once, and a fact may be given to any workers.
     pub fn evaluate(self, core: &Core, facts: Vec<(PredicateId, Relation)>) -> Result<Share, Failure> {
-        let steps: Vec<_> = core.components.iter().flat_map(steps).collect();
+        let mut given = vec![Vec::new(); core.predicates.len()];
+        for (predicate, relation) in facts {
+            given[predicate].extend(relation.into_parts().into_iter().map(|table| table.clip(core.window)));
+        }
+        let sizes = self.sum(&given.iter().map(|tables| size(tables)).collect::<Vec<_>>())?;
+        let program = Program::new(core, |predicate| sizes[predicate] > 0, Joins::KeepApart);
+        let mut share = self.evaluate_rewritten(&declared(core, &program), &program, given)?;
+        share.relations.truncate(core.predicates.len());
+        Ok(share)
+    }
+
+    fn evaluate_rewritten(self, core: &Core, program: &Program, mut given: Vec<Vec<Table>>) -> Result<Share, Failure> {
+        let steps: Vec<_> = program.components.iter().flat_map(steps).collect();
         let mut needed_until: Vec<_> = core.predicates.iter().map(|each| each.wanted.then_some(steps.len())).collect();
         for (position, step) in steps.iter().enumerate() {
             for atom in step.rules().iter().flat_map(|rule| rule.body.atoms()) {
                 needed_until[atom.predicate] = needed_until[atom.predicate].max(Some(position));
             }
         }
-        let mut tables = vec![Vec::new(); core.predicates.len()];
-        for (predicate, relation) in facts.into_iter().filter(|facts| needed_until[facts.0].is_some()) {
-            tables[predicate].extend(relation.into_parts().into_iter().map(|table| table.clip(core.window)));
-        }
-        let arities: Vec<_> = core.predicates.iter().map(|predicate| predicate.signature.arity).collect();
-        let holdings = Holdings::new(self, &arities, tables)?;
+        let select = |(facts, needed_until): (&Facts, &Option<_>)| {
+            let tables = needed_until.and(facts.origin).map(|origin| std::mem::take(&mut given[origin]));
+            (facts.arity(), tables.into_iter().flatten().map(|table| facts.select(table)).collect())
+        };
+        let holdings = Holdings::new(self, std::iter::zip(&program.facts, &needed_until).map(select).collect())?;
+        drop(given);
         let mut run =
             Run { worker: self, core, holdings, needed_until, position: 0, placements: Vec::new(), notes: Vec::new() };
         for step in &steps {

@@ -28,11 +28,11 @@ pub(crate) fn size(tables: &[Table]) -> u128 {
 }
 
 impl<'a> Holdings<'a> {
-    /// `facts` are this worker's, by predicate.
-    pub fn new(worker: Worker<'a>, arities: &[usize], facts: Vec<Vec<Table>>) -> Result<Self, Failure> {
-        let sizes = worker.sum(&facts.iter().map(|tables| size(tables)).collect::<Vec<_>>())?;
-        let hold = |(id, tables)| Holding { arity: arities[id], tables, place: None, size: sizes[id] };
-        Ok(Self { worker, all: facts.into_iter().enumerate().map(hold).collect() })
+    /// `facts` has each predicate's arity, and this worker's tables of it.
+    pub fn new(worker: Worker<'a>, facts: Vec<(usize, Vec<Table>)>) -> Result<Self, Failure> {
+        let sizes = worker.sum(&facts.iter().map(|(_, tables)| size(tables)).collect::<Vec<_>>())?;
+        let hold = |((arity, tables), size)| Holding { arity, tables, place: None, size };
+        Ok(Self { worker, all: std::iter::zip(facts, sizes).map(hold).collect() })
     }
 
     pub fn size(&self, predicate: PredicateId) -> u128 {
@@ -61,7 +61,7 @@ impl<'a> Holdings<'a> {
                 let rows = (0..table.len()).step_by((table.len() * holding.tables.len() / SAMPLE_ROWS).max(1));
                 rows.for_each(|row| batch.push_set(table.tuple(row), table.times(row)));
             }
-            Table::from_batches(holding.arity, vec![batch])
+            Table::from_batch(holding.arity, batch)
         };
         self.all.iter().enumerate().map(sample).collect()
     }

@@ -11,6 +11,7 @@
 //! | [`layout`] | where a rule needs the tuples that it reads |
 //! | [`holdings`] | where the tuples are |
 //! | [`engine`], [`recursion`] | the steps |
+//! | [`slices`] | a result, a little at a time and in order, for writing |
 //! | [`witnesses`] | the few rows that lowering must see on every worker |
 //!
 //! Internal to templog: this API may change in any release.
@@ -20,11 +21,13 @@ mod holdings;
 mod layout;
 mod link;
 mod recursion;
+mod slices;
 mod wire;
 mod witnesses;
 mod worker;
 
 pub use engine::{Placement, Share};
 pub use link::{Breakdown, Hosts, Link};
+pub use slices::{Scope, Slices};
 pub use wire::digest;
 pub use worker::Worker;

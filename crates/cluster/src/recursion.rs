@@ -117,7 +117,8 @@ impl Run<'_> {
         let runs_here =
             std::iter::zip(&layout.rules, &layout.keys).filter(|(_, key)| key.is_some() || worker.is_first());
         let rules: Vec<_> = runs_here.map(|(rule, _)| rule.clone()).collect();
-        let tables = parts.into_iter().map(Relation::into_table).collect();
+        let tables =
+            parts.into_iter().map(|part| part.into_table(worker.budget)).collect::<Result<_, _>>().map_err(stopped)?;
         let mut rounds = Rounds::new(self.core, &rules, tables, &growing, worker.values, worker.budget);
         seeds.into_iter().enumerate().try_for_each(|(slot, seeds)| rounds.add(slot, seeds.iter())).map_err(stopped)?;
 

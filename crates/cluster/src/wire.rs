@@ -291,7 +291,7 @@ mod tests {
         );
         let mut parcel = Parcel::default();
         parcel.push(&[tower(&here)], times.view(), &here);
-        let table = Table::from_batches(1, vec![Parcel::open(&parcel.seal().unwrap(), 1, &there).unwrap()]);
+        let table = Table::from_batch(1, Parcel::open(&parcel.seal().unwrap(), 1, &there).unwrap());
         assert!(table.iter().eq([(&[tower(&there)][..], times.view())]));
         let owner = |values| Owners::default().of(tower(values), values, 1 << 20);
         assert_eq!(owner(&here), owner(&there));

@@ -36,6 +36,6 @@ impl Worker<'_> {
             batch.push(tuple, Interval::new(hull.lo, (window.lo - 1).clamp(hull.lo, hull.hi)));
             batch.push(tuple, Interval::new((window.hi + 1).clamp(hull.lo, hull.hi), hull.hi));
         }
-        Ok(self.copy(arity, &[Table::from_batches(arity, vec![batch])], Place::Everywhere)?.into())
+        Ok(self.copy(arity, &[Table::from_batch(arity, batch)], Place::Everywhere)?.into())
     }
 }

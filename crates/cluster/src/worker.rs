@@ -28,6 +28,12 @@ pub(crate) fn stopped(stop: Stop) -> Failure {
     Failure::Stopped(stop, None)
 }
 
+/// Runs of the table's rows, each of which fills about this many `parcels`.
+pub(crate) fn pieces(table: &Table, parcels: usize) -> impl ParallelIterator<Item = Range<usize>> {
+    let rows = (PARCEL_INTERVALS * parcels * table.len() / table.stored_intervals().max(1)).max(1);
+    (0..table.len()).into_par_iter().step_by(rows).map(move |first| first..table.len().min(first + rows))
+}
+
 fn garbled() -> Failure {
     let error = Diagnostic::new("another process sent a message that makes no sense");
     Failure::Invalid(error.help("run the same build of templog on every host"))
@@ -51,6 +57,13 @@ impl Worker<'_> {
             std::iter::zip(&mut sums, bytes.as_chunks().0).for_each(|(sum, part)| *sum += u128::from_le_bytes(*part));
         }
         Ok(sums)
+    }
+
+    /// The first worker whose `digest` is not this one's.
+    pub fn dissenter(self, digest: u64) -> Result<Option<usize>, Failure> {
+        let mut digests = vec![0; self.link.count()];
+        digests[self.link.index()] = digest.into();
+        Ok(self.sum(&digests)?.into_iter().position(|theirs| theirs != digest.into()))
     }
 
     /// The bytes that all workers have sent to each other so far, without timely's headers and progress reports.
@@ -101,23 +114,21 @@ impl Worker<'_> {
     /// Sends the rows that belong elsewhere, and returns those that belong here. [`Self::receive`] must follow.
     pub(crate) fn send(self, tables: &[Table], place: Place) -> Result<Vec<Batch>, Failure> {
         let ways = if matches!(place, Place::Column(_)) { self.link.count() } else { 1 };
-        let pieces = tables.par_iter().flat_map(|table| {
-            let rows = (PARCEL_INTERVALS * ways * table.len() / table.stored_intervals().max(1)).max(1);
-            (0..table.len())
-                .into_par_iter()
-                .step_by(rows)
-                .map(move |first| (table, first..table.len().min(first + rows)))
-        });
+        let pieces = tables.par_iter().flat_map(|table| pieces(table, ways).map(move |rows| (table, rows)));
         let kept = pieces.map(|(table, rows)| self.budget.check().map(|()| self.route(table, rows, place)));
         kept.collect::<Result<_, _>>().map_err(stopped)
     }
 
     /// Merges what the others have sent with the rows that were `kept`.
-    pub(crate) fn receive(self, arity: usize, mut kept: Vec<Batch>) -> Result<Table, Failure> {
-        let parcels = self.link.deliver().map_err(stopped)?.into_par_iter();
-        let opened = parcels.map(|bytes| Parcel::open(&bytes, arity, self.values));
+    pub(crate) fn receive(self, arity: usize, kept: Vec<Batch>) -> Result<Table, Failure> {
+        self.unpack(arity, self.link.deliver().map_err(stopped)?, kept)
+    }
+
+    /// Merges the rows of `parcels` with those that were `kept`.
+    pub(crate) fn unpack(self, arity: usize, parcels: Vec<Vec<u8>>, mut kept: Vec<Batch>) -> Result<Table, Failure> {
+        let opened = parcels.into_par_iter().map(|bytes| Parcel::open(&bytes, arity, self.values));
         kept.extend(opened.collect::<Option<Vec<_>>>().ok_or_else(garbled)?);
-        Ok(Table::from_batches(arity, kept))
+        Table::from_batches(arity, kept, self.budget).map_err(stopped)
     }
 
     fn route(self, table: &Table, rows: Range<usize>, place: Place) -> Batch {

@@ -126,5 +126,5 @@ pub(crate) fn too_large(reason: String) -> Failure {
 pub(crate) fn collapse<'a>(arity: usize, rows: impl Iterator<Item = &'a Row>) -> Relation {
     let mut batch = Batch::default();
     rows.for_each(|(instant, tuple)| batch.push(tuple, Interval::point(*instant)));
-    if batch.is_empty() { Relation::empty(arity) } else { Relation::from_batches(arity, vec![batch]) }
+    if batch.is_empty() { Relation::empty(arity) } else { Relation::from_batch(arity, batch) }
 }

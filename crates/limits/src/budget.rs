@@ -17,6 +17,9 @@ pub enum Stop {
     /// It derived more than this many facts.
     #[error("the limit of {0} facts was reached")]
     Facts(u64),
+    /// It would put this many intervals, or more, into one table.
+    #[error("the limit of {0} intervals in one relation was reached")]
+    Rows(u64),
     /// The caller asked it to stop.
     #[error("the run was interrupted")]
     Cancelled,
@@ -94,6 +97,19 @@ impl Budget {
         self.check()
     }
 
+    /// Whether the process could hold `bytes` more. Unlike [`Self::reserve`], it stops nothing.
+    pub fn has_room(&self, bytes: u64) -> bool {
+        memory::resident().unwrap_or(0).saturating_add(bytes) <= self.max_memory()
+    }
+
+    /// Fails if one table cannot have this many intervals, since tables and their indexes number them in 32 bits.
+    pub fn admit_rows(&self, intervals: usize) -> Result<(), Stop> {
+        if intervals >= u32::MAX as usize {
+            self.stop(Stop::Rows(u32::MAX.into()));
+        }
+        self.check()
+    }
+
     /// The facts counted so far.
     pub fn facts(&self) -> u64 {
         self.0.facts.load(Relaxed)
@@ -105,10 +121,13 @@ impl Budget {
     }
 
     pub(crate) fn require_memory(&self, bytes: u64) {
-        let max = *self.0.max_memory.get_or_init(memory::default_limit);
-        if bytes > max {
-            self.stop(Stop::Memory(max));
+        if bytes > self.max_memory() {
+            self.stop(Stop::Memory(self.max_memory()));
         }
+    }
+
+    fn max_memory(&self) -> u64 {
+        *self.0.max_memory.get_or_init(memory::default_limit)
     }
 
     /// Makes every later check fail. The first reason stands.

@@ -34,6 +34,18 @@ fn a_huge_allocation_is_refused_beforehand() {
 }
 
 #[test]
+fn asking_for_room_stops_nothing() {
+    let budget = Budget::new(Limits { max_memory: Some(1 << 30), ..Limits::default() });
+    assert_eq!((budget.has_room(1 << 25), budget.has_room(1 << 30), budget.check()), (true, false, Ok(())));
+}
+
+#[test]
+fn a_table_whose_rows_could_not_be_numbered_is_refused() {
+    let (budget, most) = (Budget::default(), u32::MAX as usize - 1);
+    assert_eq!((budget.admit_rows(most), budget.admit_rows(most + 1)), (Ok(()), Err(Stop::Rows(u32::MAX.into()))));
+}
+
+#[test]
 fn clones_share_the_count_of_facts_and_the_first_reason_stands() {
     let budget = Budget::new(Limits { max_facts: Some(10), ..Limits::default() });
     assert_eq!(budget.clone().add_facts(10), Ok(()));

@@ -66,13 +66,13 @@ fn entry(given: &mut Vec<Given>, id: PredicateId) -> &mut Given {
 
 impl Given {
     /// All of it. A loaded relation that is all there is of its predicate is not copied.
-    pub(crate) fn into_relation(mut self, predicate: &Predicate) -> Relation {
+    pub(crate) fn into_relation(mut self, predicate: &Predicate, budget: &Budget) -> Result<Relation, Stop> {
         match self.loaded.len() {
-            0 if self.batches.is_empty() => Relation::empty(predicate.signature.arity),
-            1 if self.batches.is_empty() => self.loaded.remove(0),
+            0 if self.batches.is_empty() => Ok(Relation::empty(predicate.signature.arity)),
+            1 if self.batches.is_empty() => Ok(self.loaded.remove(0)),
             _ => {
                 self.batches.extend(self.loaded.into_iter().flat_map(|relation| relation.to_batches()));
-                Relation::from_batches(predicate.signature.arity, self.batches)
+                Relation::from_batches(predicate.signature.arity, self.batches, budget)
             }
         }
     }

@@ -95,7 +95,8 @@ pub fn lower(
     warnings.dedup();
 
     let needed = strata.needed(&predicates);
-    let mut facts: Vec<_> = std::iter::zip(given, &predicates).map(|(given, each)| given.into_relation(each)).collect();
+    let facts = std::iter::zip(given, &predicates).map(|(given, each)| given.into_relation(each, budget));
+    let mut facts = facts.collect::<Result<Vec<_>, _>>().map_err(|stop| Failure::Stopped(stop, None))?;
     let mut notes = Vec::new();
     let reads_universe = |draft: &&Draft| draft.body.atoms().iter().any(|atom| Some(atom.predicate) == universe);
     let reader = drafts.iter().filter(|draft| needed[draft.head.predicate]).find(reads_universe);

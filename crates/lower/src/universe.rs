@@ -103,6 +103,6 @@ impl Alphabet {
         }
         let mut batch = Batch::with_capacity(1, terms.len());
         terms.into_iter().for_each(|term| batch.push(&[term], timeline));
-        Ok(Relation::from_batches(1, vec![batch]))
+        Ok(Relation::from_batch(1, batch))
     }
 }

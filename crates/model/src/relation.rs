@@ -2,6 +2,7 @@
 
 use crate::{Batch, Table, Value};
 use rayon::prelude::*;
+use templog_limits::{Budget, Stop};
 use templog_time::TimeRef;
 
 /// Distinct tuples with their time sets, in no particular order.
@@ -20,8 +21,13 @@ impl Relation {
     }
 
     /// The union of the batches' rows.
-    pub fn from_batches(arity: usize, batches: Vec<Batch>) -> Self {
-        Table::from_batches(arity, batches).into()
+    pub fn from_batches(arity: usize, batches: Vec<Batch>, budget: &Budget) -> Result<Self, Stop> {
+        Table::from_batches(arity, batches, budget).map(Self::from)
+    }
+
+    /// As [`Self::from_batches`], for rows that are known to be few.
+    pub fn from_batch(arity: usize, batch: Batch) -> Self {
+        Table::from_batch(arity, batch).into()
     }
 
     /// The relation made of `parts`, no two of which may share a tuple.
@@ -81,13 +87,13 @@ impl Relation {
     }
 
     /// One sorted table of all its tuples.
-    pub fn into_table(mut self) -> Table {
+    pub fn into_table(mut self, budget: &Budget) -> Result<Table, Stop> {
         if self.parts.len() == 1 && self.parts[0].is_sorted() {
-            return self.parts.remove(0);
+            return Ok(self.parts.remove(0));
         }
         let (arity, batches) = (self.arity, self.to_batches());
         drop(self);
-        Table::from_batches(arity, batches)
+        Table::from_batches(arity, batches, budget)
     }
 }
 

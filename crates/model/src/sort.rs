@@ -5,16 +5,18 @@ use crate::value::copy_tuple;
 use crate::{Batch, Table, TableBuilder, Value};
 use rayon::prelude::*;
 use std::collections::BTreeMap;
+use templog_limits::{Budget, Stop};
 use templog_time::{Interval, TimeSet, intervals};
 
 const ROWS_PER_BUCKET: usize = 1 << 14;
 const MAX_BUCKETS: usize = 1 << 10;
 
-pub(crate) fn sort(arity: usize, mut batches: Vec<Batch>) -> Table {
+pub(crate) fn sort(arity: usize, mut batches: Vec<Batch>, budget: &Budget) -> Result<Table, Stop> {
+    budget.admit_rows(batches.iter().map(Batch::len).sum())?;
     let repeating: Vec<_> = batches.iter_mut().flat_map(|batch| std::mem::take(&mut batch.repeating)).collect();
     batches.retain(|batch| !batch.is_empty());
-    let table = if batches.is_empty() { Table::empty(arity) } else { sort_lists(arity, batches) };
-    if repeating.is_empty() { table } else { with_repeating(&table, repeating) }
+    let table = if batches.is_empty() { Table::empty(arity) } else { sort_lists(arity, batches, budget)? };
+    Ok(if repeating.is_empty() { table } else { with_repeating(&table, repeating) })
 }
 
 fn with_repeating(table: &Table, repeating: Vec<(Vec<Value>, TimeSet)>) -> Table {
@@ -106,13 +108,13 @@ struct Used {
     intervals: usize,
 }
 
-fn sort_lists(arity: usize, mut batches: Vec<Batch>) -> Table {
+fn sort_lists(arity: usize, mut batches: Vec<Batch>, budget: &Budget) -> Result<Table, Stop> {
     let rows = batches.iter().map(Batch::len).sum();
     let buckets = Buckets::new(arity, &batches, rows);
     let bounds: Vec<_> = batches
         .par_iter_mut()
-        .map_init(Batch::default, |spare, batch| buckets.partition(arity, batch, spare))
-        .collect();
+        .map_init(Batch::default, |spare, batch| budget.check().map(|()| buckets.partition(arity, batch, spare)))
+        .collect::<Result<_, _>>()?;
     let sizes: Vec<usize> =
         (0..buckets.count).map(|bucket| bounds.iter().map(|of| (of[bucket + 1] - of[bucket]) as usize).sum()).collect();
     let first = batches[0].interval(0);
@@ -136,14 +138,15 @@ fn sort_lists(arity: usize, mut batches: Vec<Batch>) -> Table {
         .collect();
     let used: Vec<Used> = (shares.into_par_iter().enumerate())
         .map_init(Sorter::default, |sorter, (bucket, share)| {
+            budget.check()?;
             sorter.gather(
                 arity,
                 std::iter::zip(&batches, &bounds).map(|(batch, of)| (batch, of[bucket], of[bucket + 1])),
             );
             sorter.order(arity);
-            sorter.write(arity, share)
+            Ok(sorter.write(arity, share))
         })
-        .collect();
+        .collect::<Result<_, _>>()?;
 
     let len = used.iter().map(|used| used.tuples).sum();
     let shares = || std::iter::zip(&sizes, &used);
@@ -167,7 +170,7 @@ fn sort_lists(arity: usize, mut batches: Vec<Batch>) -> Table {
         close_gaps(&mut tuples, 0, shares().map(|(&size, used)| (size * arity, used.tuples * arity)));
         drop(batches);
     });
-    Table { arity, len, tuples, times, sorted: true }
+    Ok(Table { arity, len, tuples, times, sorted: true })
 }
 
 /// Moves the used start of each share, given as its size and use, up against the one before.

@@ -4,6 +4,7 @@ use crate::value::{copy_tuple, push_tuple};
 use crate::{Batch, Value, sort};
 use rayon::prelude::*;
 use std::ops::Range;
+use templog_limits::{Budget, Stop};
 use templog_time::{Interval, TimeRef, TimeSet};
 
 /// Distinct tuples of one arity, each with the non-empty set of instants at which it holds.
@@ -37,8 +38,13 @@ impl Table {
     }
 
     /// The union of the batches' rows, sorted by id. It works in parallel.
-    pub fn from_batches(arity: usize, batches: Vec<Batch>) -> Self {
-        sort::sort(arity, batches)
+    pub fn from_batches(arity: usize, batches: Vec<Batch>, budget: &Budget) -> Result<Self, Stop> {
+        sort::sort(arity, batches, budget)
+    }
+
+    /// As [`Self::from_batches`], for rows that are known to be few.
+    pub fn from_batch(arity: usize, batch: Batch) -> Self {
+        Self::from_batches(arity, vec![batch], &Budget::default()).expect("a few rows reach no limit")
     }
 
     /// The length of its tuples.

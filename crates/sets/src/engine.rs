@@ -3,7 +3,7 @@
 use crate::context::{Break, Context};
 use crate::data::Database;
 use crate::join::Rowwise;
-use crate::shape::{self, Program};
+use crate::shape::{self, Joins, Program};
 use crate::stats::{RuleStats, Stats};
 use crate::{infinite, join};
 use rayon::prelude::*;
@@ -27,14 +27,20 @@ pub fn evaluate_with_stats(
 ) -> Result<(Vec<Relation>, Vec<RuleStats>), Failure> {
     let stats = Stats::default();
     let cx = Context { values, budget, timeline: core.timeline, window: core.window, stats: &stats };
-    let mut program = Program::new(core, facts.into_iter().map(|facts| facts.into_table().clip(core.window)).collect());
-    shape::optimise(&mut program);
+    let clip = |facts: Relation| facts.into_table(budget).map(|table| table.clip(core.window));
+    let mut given =
+        facts.into_iter().map(clip).collect::<Result<Vec<_>, _>>().map_err(|stop| Failure::Stopped(stop, None))?;
+    let program = Program::new(core, |predicate| !given[predicate].is_empty(), Joins::Merge);
 
     let last_reader = last_readers(&program);
     let mut db = Database::default();
-    for facts in program.facts {
-        check_size(std::slice::from_ref(&facts), core.window, None)?;
-        db.add(facts);
+    for facts in &program.facts {
+        let mut table = Table::empty(facts.arity());
+        if let Some(origin) = facts.origin {
+            table = facts.select(std::mem::replace(&mut given[origin], table));
+        }
+        check_size(std::slice::from_ref(&table), core.window, None)?;
+        db.add(table);
     }
     // Sorting is only for joins, so a result stays in its parts until one reads it.
     let mut unsorted: Vec<Option<Relation>> = vec![None; program.wanted.len()];
@@ -45,7 +51,7 @@ pub fn evaluate_with_stats(
             unsorted[predicate] = Some(relation);
         }
         for fault in &component.faults {
-            sort_for(&fault.rule, &mut db, &mut unsorted);
+            sort_for(cx, &fault.rule, &mut db, &mut unsorted)?;
             check_fault(cx, &db, fault)?;
         }
         if position + 1 < program.components.len() {
@@ -65,12 +71,16 @@ pub fn evaluate_with_stats(
 }
 
 /// Moves the relations that `rule` reads into `db`.
-fn sort_for(rule: &Rule, db: &mut Database, unsorted: &mut [Option<Relation>]) {
+fn sort_for(cx: Context<'_>, rule: &Rule, db: &mut Database, unsorted: &mut [Option<Relation>]) -> Result<(), Failure> {
     for atom in rule.body.atoms() {
         if let Some(relation) = unsorted[atom.predicate].take() {
-            db.set(atom.predicate, relation.into_table());
+            db.set(
+                atom.predicate,
+                relation.into_table(cx.budget).map_err(|stop| Failure::Stopped(stop, Some(rule.span)))?,
+            );
         }
     }
+    Ok(())
 }
 
 fn solve(
@@ -86,7 +96,7 @@ fn solve(
     {
         return Ok(vec![rowwise.apply(cx, source.parts())?]);
     }
-    component.rules.iter().for_each(|rule| sort_for(rule, db, unsorted));
+    component.rules.iter().try_for_each(|rule| sort_for(cx, rule, db, unsorted))?;
     if shape::is_recursive(component) {
         return infinite::solve(cx, db, component);
     }

@@ -17,4 +17,5 @@ mod stats;
 
 pub use engine::{evaluate, evaluate_with_stats};
 pub use recursion::stepwise;
+pub use shape::{Facts, Joins, Program};
 pub use stats::RuleStats;

@@ -73,11 +73,12 @@ impl Answers {
             return Err(error.help("choose an instant inside it, or widen it with --horizon and --from"));
         }
         self.frame.window = Interval::point(instant);
-        self.relation = self.limits.enforce(|_| {
+        self.relation = self.limits.enforce(|budget| {
             let mut batch = Batch::default();
             let holding = self.relation.iter().filter(|(_, times)| times.contains(instant));
             holding.for_each(|(tuple, _)| batch.push(tuple, self.frame.window));
-            Ok(Relation::from_batches(self.relation.arity(), vec![batch]))
+            Relation::from_batches(self.relation.arity(), vec![batch], budget)
+                .map_err(|stop| Error::stopped(stop, None, &Default::default()))
         })?;
         Ok(self)
     }

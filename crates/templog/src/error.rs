@@ -73,16 +73,18 @@ impl Error {
     }
 
     fn stopped_while(stop: Stop, activity: Option<(Span, &str)>, sources: &Sources) -> Self {
-        let (kind, flag) = match stop {
-            Stop::Timeout(_) => (ErrorKind::Limit, Some("--timeout")),
-            Stop::Memory(_) => (ErrorKind::Limit, Some("--max-memory")),
-            Stop::Facts(_) => (ErrorKind::Limit, Some("--max-facts")),
+        let raise = |flag| Some(format!("raise {flag}, or ask for less, as with a nearer --horizon"));
+        let (kind, help) = match stop {
+            Stop::Timeout(_) => (ErrorKind::Limit, raise("--timeout")),
+            Stop::Memory(_) => (ErrorKind::Limit, raise("--max-memory")),
+            Stop::Facts(_) => (ErrorKind::Limit, raise("--max-facts")),
+            Stop::Rows(_) => (ErrorKind::Limit, Some("share it among more processes, with --engine cluster".into())),
             Stop::Cancelled => (ErrorKind::Interrupted, None),
         };
         let diagnostic = syntax::Diagnostic {
             message: activity.map_or_else(|| stop.to_string(), |(_, activity)| format!("{stop} while {activity}")),
             span: activity.map(|(span, _)| span),
-            help: flag.map(|flag| format!("raise {flag}, or ask for less, as with a nearer --horizon")),
+            help,
         };
         Self::located(kind, diagnostic, sources)
     }

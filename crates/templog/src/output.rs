@@ -77,6 +77,12 @@ impl Style {
         }
     }
 
+    /// Whether a result in this style is a heading and then lines that do not depend on each other.
+    #[cfg(feature = "cluster")]
+    pub(crate) fn has_lines(self) -> bool {
+        matches!(self.format, Format::Text | Format::Csv | Format::Jsonl)
+    }
+
     fn for_writer(self) -> templog_io::Style {
         let format = match self.format {
             Format::Text => templog_io::Format::Text,
@@ -88,7 +94,8 @@ impl Style {
             Format::Svg => templog_io::Format::Svg,
             Format::Html => templog_io::Format::Html,
         };
-        templog_io::Style { format, instants: self.instants, colour: self.colour, width: self.width }
+        let Self { instants, colour, width, .. } = self;
+        templog_io::Style { format, instants, colour, width, continues: false }
     }
 }
 

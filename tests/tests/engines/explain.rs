@@ -66,7 +66,7 @@ fn explanations_stand(shape: Shape, count: u64, has_horizon: bool) -> u64 {
                         batch.push(tuple, step.times.unwrap_or(Interval::ALL));
                     }
                 }
-                *facts = Relation::from_batches(facts.arity(), vec![batch]);
+                *facts = Relation::from_batch(facts.arity(), batch);
             }
             let replay = Engine::Sets.evaluate(&cited, &values).map_err(failed)?;
             if !replay[id].iter().any(|(other, times)| other == tuple && times.contains(instant)) {

@@ -29,7 +29,7 @@ fn each_stage_is_t_p_of_the_one_before() {
         let (core, budget) = (&lowered.core, Budget::default());
         let nothing: Vec<_> = core.predicates.iter().map(|each| Relation::empty(each.signature.arity)).collect();
         let union = |(a, b): (&Relation, &Relation)| {
-            Relation::from_batches(a.arity(), [a.to_batches(), b.to_batches()].concat())
+            Relation::from_batches(a.arity(), [a.to_batches(), b.to_batches()].concat(), &Budget::default()).unwrap()
         };
         let mut so_far = nothing.clone();
         for added in stages(core, lowered.facts.clone(), &values, &budget).map_err(failed)?.iter().chain([&nothing]) {

@@ -34,7 +34,7 @@ impl Solved {
         let clip = |relation: &Relation| {
             let mut batch = Batch::default();
             relation.iter().for_each(|(tuple, times)| batch.push_set(tuple, times.clip(window).view()));
-            Relation::from_batches(relation.arity(), vec![batch])
+            Relation::from_batch(relation.arity(), batch)
         };
         print(&self.lowered.core, &self.relations.iter().map(clip).collect::<Vec<_>>(), &self.values)
     }

@@ -52,7 +52,11 @@ unsafe impl GlobalAlloc for Switch {
     #[inline]
     unsafe fn realloc(&self, block: *mut u8, layout: Layout, size: usize) -> *mut u8 {
         unsafe {
-            if is_mimallocs(block) { MiMalloc.realloc(block, layout, size) } else { System.realloc(block, layout, size) }
+            if is_mimallocs(block) {
+                MiMalloc.realloc(block, layout, size)
+            } else {
+                System.realloc(block, layout, size)
+            }
         }
     }
 

@@ -31,7 +31,11 @@ pub(super) enum Order {
 
 #[derive(Clone, Serialize, Deserialize)]
 enum Letter {
-    Parcel { epoch: u64, bytes: Vec<u8> },
+    Parcel {
+        epoch: u64,
+        #[serde(with = "serde_bytes")]
+        bytes: Vec<u8>,
+    },
     Heartbeat,
     Abort(Breakdown),
 }

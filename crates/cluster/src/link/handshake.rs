@@ -40,6 +40,12 @@ impl Hosts {
         self.addresses.get(process).map_or(format!("process {process}"), |at| format!("process {process} ({at})"))
     }
 
+    /// Why this process will not work with `peer`, when they differ in `topic`.
+    pub fn refusal(&self, peer: usize, topic: &str) -> Breakdown {
+        let message = format!("{} is refused: it and this process have different {topic}", self.name(peer));
+        Breakdown::invalid(message, "give every process the same templog, program, tables and flags, but for --process")
+    }
+
     /// A connection to each other process. Each calls those before it, and is called by those after it.
     pub(super) fn meet(&self, identity: &[(&str, u64)], budget: &Budget) -> Result<Vec<Option<TcpStream>>, Breakdown> {
         let resolved = self.resolve()?;
@@ -139,9 +145,7 @@ impl Meeting<'_> {
         };
         let peer = peer as usize;
         if let Some(((topic, _), _)) = std::iter::zip(&self.topics, digests).find(|(own, theirs)| own.1 != *theirs) {
-            let message = format!("{} is refused: it and this process have different {topic}", self.hosts.name(peer));
-            let help = "give every process the same templog, program, tables and flags, but for --process";
-            self.refusal.get_or_insert((Breakdown::invalid(message, help), Instant::now()));
+            self.refusal.get_or_insert((self.hosts.refusal(peer, topic), Instant::now()));
         }
         match self.streams.get_mut(peer).filter(|_| is_expected(peer)) {
             Some(Some(_)) => {

@@ -77,8 +77,7 @@ impl Reader<'_> {
     /// Reads share `index` of `count`, from 0. Each row is in exactly one share, and means what it does in the whole.
     pub fn read_share(&self, index: usize, count: usize) -> Result<Loaded, ReadError> {
         let (batches, warnings) = self.read_batches(index, count)?;
-        let relation = Relation::from_batches(self.input.columns.len(), batches);
-        self.budget.check()?;
+        let relation = Relation::from_batches(self.input.columns.len(), batches, self.budget)?;
         Ok(Loaded { relation, warnings })
     }
 

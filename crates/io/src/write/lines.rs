@@ -30,7 +30,7 @@ pub(super) fn write(report: &Report<'_>, style: &impl LineStyle, out: &mut dyn W
     let texts = Texts::new(&order, style, &report.model.values)?;
     for section in &report.sections {
         report.budget.check()?;
-        let tables = order.sort(section.relation);
+        let tables = order.sort(section.relation, report.budget)?;
         let printer = Printer { report, style, order: &order, texts: &texts, frame: style.frame(section) };
         printer.write(pieces(tables.iter().map(|table| &**table)), out)?;
     }

@@ -52,6 +52,8 @@ pub struct Style {
     pub colour: bool,
     /// The columns of that terminal.
     pub width: Option<usize>,
+    /// Whether the lines of a text or a CSV table follow earlier ones, and so need no heading.
+    pub continues: bool,
 }
 
 /// Why the output is not whole.

@@ -85,7 +85,7 @@ impl Order {
     }
 
     /// The rows of `relation`, as keys, in order.
-    pub fn sort<'a>(&self, relation: &'a Relation) -> Vec<Cow<'a, Table>> {
+    pub fn sort<'a>(&self, relation: &'a Relation, budget: &Budget) -> Result<Vec<Cow<'a, Table>>, Stop> {
         let mut parts: Vec<_> = relation.parts().iter().collect();
         parts.sort_by_key(|part| part.tuple(0));
         let is_in_order = parts.iter().all(|part| part.is_sorted())
@@ -94,7 +94,7 @@ impl Order {
             && (self.ranked.is_empty()
                 || parts.iter().all(|part| part.flat_tuples().iter().all(|value| value.id() < FIRST_RANK)));
         if is_in_order {
-            return parts.into_iter().map(Cow::Borrowed).collect();
+            return Ok(parts.into_iter().map(Cow::Borrowed).collect());
         }
         let tasks: Vec<_> = parts
             .iter()
@@ -110,7 +110,7 @@ impl Order {
             }
             batch
         });
-        vec![Cow::Owned(Table::from_batches(relation.arity(), batches.collect()))]
+        Ok(vec![Cow::Owned(Table::from_batches(relation.arity(), batches.collect(), budget)?)])
     }
 }
 

@@ -208,7 +208,7 @@ pub(super) fn write(report: &Report<'_>, out: &mut dyn Write) -> Result<(), Writ
     let (order, mut cells) = (report.order()?, Vec::new());
     for section in &report.sections {
         let name = ByteArray::from(&*section.predicate.name);
-        for (keys, times) in order.sort(section.relation).iter().flat_map(|table| table.iter()) {
+        for (keys, times) in order.sort(section.relation, report.budget)?.iter().flat_map(|table| table.iter()) {
             cells.clear();
             cells.extend(report.variables.is_none().then(|| Cell::Text(name.clone())));
             for &key in keys {

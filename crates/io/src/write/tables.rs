@@ -55,7 +55,9 @@ pub(super) fn write_csv(report: &Report<'_>, out: &mut dyn Write) -> Result<(), 
     let columns = report.value_columns();
     let predicate = report.variables.is_none().then_some(export::PREDICATE);
     let header: Vec<_> = predicate.into_iter().chain(columns.iter().map(String::as_str)).chain(export::TIMES).collect();
-    out.write_all((header.join(",") + "\n").as_bytes())?;
+    if !report.style.continues {
+        out.write_all((header.join(",") + "\n").as_bytes())?;
+    }
     lines::write(report, &Csv(Columns::new(report, columns)), out)
 }
 

@@ -9,7 +9,7 @@ use templog_syntax::{Clock, Timeline};
 use templog_time::{INFINITY, Instant, Interval, NEG_INFINITY};
 
 pub(super) fn write(report: &Report<'_>, out: &mut dyn Write) -> Result<(), WriteError> {
-    if report.variables.is_none() {
+    if report.variables.is_none() && !report.style.continues {
         let timeline = if report.model.timeline == Timeline::Integers { "#timeline integers.\n" } else { "" };
         let clock = report.model.clock.map(|clock| format!("{clock}\n")).unwrap_or_default();
         out.write_all([timeline, &clock].concat().as_bytes())?;

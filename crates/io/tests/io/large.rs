@@ -60,7 +60,7 @@ fn every_row_is_read_once_by_any_number_of_threads_or_shares() {
         let contents = |relation: Relation| {
             relation.iter().map(|row| (row.0.to_vec(), row.1.to_set())).collect::<BTreeMap<_, _>>()
         };
-        let expected = contents(Relation::from_batches(2, vec![batch]));
+        let expected = contents(Relation::from_batch(2, batch));
 
         let pool = rayon::ThreadPoolBuilder::new().num_threads(rng.usize(1..5)).build().unwrap();
         assert!(contents(pool.install(|| case.reader().read().unwrap().relation)) == expected, "seed {seed}");
@@ -68,7 +68,7 @@ fn every_row_is_read_once_by_any_number_of_threads_or_shares() {
         let count = rng.usize(2..8);
         let shares: Vec<_> = (0..count).flat_map(|index| case.reader().read_batches(index, count).unwrap().0).collect();
         assert_eq!(shares.iter().map(Batch::len).sum::<usize>(), rows.len(), "seed {seed}");
-        assert!(contents(Relation::from_batches(2, shares)) == expected, "seed {seed}");
+        assert!(contents(Relation::from_batches(2, shares, &Default::default()).unwrap()) == expected, "seed {seed}");
 
         let (line, cells, interval) = &rows[rng.usize(..rows.len())];
         let locate =

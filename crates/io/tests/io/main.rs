@@ -94,7 +94,7 @@ fn model(program: &str) -> Model {
             .push_set(&tuple, TimeSet::every(first, times.every.unwrap_or(0)).view());
     }
     let relation =
-        |(predicate, batch): (Signature, _)| (predicate.clone(), Relation::from_batches(predicate.arity, vec![batch]));
+        |(predicate, batch): (Signature, _)| (predicate.clone(), Relation::from_batch(predicate.arity, batch));
     let relations = batches.into_iter().rev().map(relation).collect();
     Model { values: values.into(), relations, timeline: program.timeline, clock: program.clock, window: Interval::ALL }
 }

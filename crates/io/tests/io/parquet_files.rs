@@ -66,7 +66,7 @@ fn several_row_groups_are_shared_and_located() {
         batch.push_set(tuple, times.clip(templog_time::Interval::new(0, 599_999)).view());
         batch
     });
-    printed.relations[0] = templog_model::Relation::from_batches(1, clipped.collect());
+    printed.relations[0] = templog_model::Relation::from_batches(1, clipped.collect(), &Default::default()).unwrap();
     let case = Case::new(
         r#"#input p(arg1) @ [start, end] from "t"."#,
         bytes(&printed, Style { format: Format::Parquet, ..Style::default() }),

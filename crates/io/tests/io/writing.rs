@@ -19,7 +19,7 @@ fn nested(depth: usize, wrap: fn(Value) -> Vec<Value>) -> Model {
         &[(0..depth).fold(values.symbol("a"), |inner, _| values.compound(function, &wrap(inner)))],
         Interval::point(0),
     );
-    model.relations[0] = Relation::from_batches(1, vec![batch]);
+    model.relations[0] = Relation::from_batch(1, batch);
     model
 }
 
@@ -101,7 +101,7 @@ fn a_deep_term_prints_and_a_vast_one_is_refused() {
     assert!(text(&vast, Format::Timeline).contains('…'));
     let (long, mut batch) = (vast.values.symbol(&"a".repeat(1 << 20)), Batch::default());
     batch.push(&[vast.values.compound(long, &[long; 100])], Interval::point(0));
-    vast.relations[0] = Relation::from_batches(1, vec![batch]);
+    vast.relations[0] = Relation::from_batch(1, batch);
     assert!(matches!(attempt(&vast, Format::Text, &Budget::default()), Err(WriteError::TooLarge(_))));
 }
 

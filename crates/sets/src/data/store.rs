@@ -104,7 +104,7 @@ impl Store {
     pub fn to_table(&self) -> Table {
         let mut batch = Batch::default();
         self.times.iter().enumerate().for_each(|(row, times)| batch.push_set(self.tuple(row), times.view()));
-        Table::from_batches(self.tuples.arity(), vec![batch])
+        Table::from_batch(self.tuples.arity(), batch)
     }
 
     /// Drops the tuples and keeps the choice of indexes.

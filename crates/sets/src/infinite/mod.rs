@@ -133,7 +133,10 @@ impl Recursion<'_> {
     /// Its model, if `allowance` steps reach it.
     fn run(&self, allowance: u64) -> Attempt<Tables> {
         let relations = attempt(recursion::solve(self.cx, self.db, self.predicates, self.rules, allowance))?;
-        let tables = relations.map(|relations| relations.into_iter().map(Relation::into_table).collect::<Tables>());
+        let sort =
+            |relations: Vec<Relation>| relations.into_iter().map(|each| each.into_table(self.cx.budget)).collect();
+        let tables: Option<Tables> =
+            relations.map(sort).transpose().map_err(|stop| Failure::Stopped(stop, Some(self.rules[0].span)))?;
         Ok(tables.filter(|tables| !tables.is_too_large()))
     }
 

@@ -34,9 +34,10 @@ pub(crate) fn extend(cx: Context<'_>, db: &Database, predicate: PredicateId, rul
     let (arity, known) = (facts.arity(), facts.stored_intervals());
     let mut batches = derive(cx, db, rules)?;
     batches.extend(Relation::from(facts).to_batches());
-    let table = Table::from_batches(arity, batches);
+    let stopped = |stop| Failure::Stopped(stop, Some(rule.span));
+    let table = Table::from_batches(arity, batches, cx.budget).map_err(stopped)?;
     let derived = table.stored_intervals().saturating_sub(known);
-    cx.budget.add_facts(derived as u64).map_err(|stop| Failure::Stopped(stop, Some(rule.span)))?;
+    cx.budget.add_facts(derived as u64).map_err(stopped)?;
     Ok(table)
 }
 
@@ -49,7 +50,8 @@ pub(crate) fn materialise(
     body: &Formula,
     demand: Interval,
 ) -> Result<Table, Failure> {
-    Ok(Table::from_batches(terms.len(), rows(cx, db, rule, terms, body, demand)?))
+    Table::from_batches(terms.len(), rows(cx, db, rule, terms, body, demand)?, cx.budget)
+        .map_err(|stop| Failure::Stopped(stop, Some(rule.span)))
 }
 
 /// As [`materialise`], but unsorted and with repeats.
@@ -119,7 +121,7 @@ impl Query<'_> {
     }
 }
 
-/// The memory that a table of these rows may take. Sorting does not poll the budget, so it asks first.
+/// The memory that a table of these rows may take. Sorting takes it so fast that it asks first.
 fn sorting_bytes(rows: usize, arity: usize) -> u64 {
     (rows * (arity * size_of::<Value>() + size_of::<Interval>())) as u64
 }
@@ -146,7 +148,7 @@ impl Sink {
         let room = cx.budget.facts_left().map_or(usize::MAX, |left| left as usize);
         if self.rows >= ROWS_BEFORE_MERGING.min(room).max(8 * self.rows_after_merging) {
             cx.budget.reserve(sorting_bytes(self.rows, arity))?;
-            let merged = Relation::from_batches(arity, std::mem::take(&mut self.full));
+            let merged = Relation::from_batches(arity, std::mem::take(&mut self.full), cx.budget)?;
             self.full = merged.to_batches();
             self.rows = self.full.iter().map(Batch::len).sum();
             self.rows_after_merging = self.rows;

@@ -8,6 +8,7 @@ use crate::context::{Break, Halt};
 use crate::data::Database;
 use crate::join;
 use rayon::prelude::*;
+use templog_limits::{Budget, Stop};
 use templog_lower::{Atom, Formula, PredicateId};
 use templog_model::{Batch, Relation, Table, Value};
 use templog_time::TimeSet;
@@ -24,17 +25,20 @@ pub(super) fn solve(
     mut new: Vec<Table>,
     meter: &mut Meter<'_>,
 ) -> Result<Vec<Table>, Halt> {
-    let mut db = problem.db.clone();
+    let (mut db, budget) = (problem.db.clone(), problem.cx.budget);
     let mut tiers: Vec<Vec<PredicateId>> = known.into_iter().map(|table| vec![db.add(table)]).collect();
     while new.iter().any(|table| !table.is_empty()) {
-        tiers.iter_mut().for_each(|tiers| merge_small_tiers(&mut db, tiers));
+        tiers
+            .iter_mut()
+            .try_for_each(|tiers| merge_small_tiers(&mut db, tiers, budget))
+            .map_err(|stop| meter.blame(stop.into()))?;
         let deltas: Vec<_> = new.drain(..).map(|table| db.add(table)).collect();
         std::iter::zip(&mut tiers, &deltas).for_each(|(tiers, &delta)| tiers.push(delta));
         meter.work.rounds += 1;
         for (slot, batches) in derive(problem, &db, &tiers, &deltas, meter)?.into_iter().enumerate() {
-            let candidates = Table::from_batches(problem.seeds[slot].arity(), batches);
             let known: Vec<_> = tiers[slot].iter().map(|&tier| db.table(tier)).collect();
-            let (table, new_tuples) = without(&candidates, &known).map_err(|why| meter.blame(why))?;
+            let (table, new_tuples) =
+                without(problem.seeds[slot].arity(), batches, &known, budget).map_err(|why| meter.blame(why))?;
             // New instants of a known tuple may only lengthen its interval, so they do not count as facts.
             meter.facts += new_tuples as u64;
             if new_tuples == 0 {
@@ -46,7 +50,7 @@ pub(super) fn solve(
         }
         meter.report()?;
     }
-    Ok(tiers.iter().map(|tiers| merge(&mut db, tiers)).collect())
+    tiers.iter().map(|tiers| merge(&mut db, tiers, budget).map_err(|stop| meter.blame(stop.into()))).collect()
 }
 
 /// For each predicate, the rows that follow from the `deltas`.
@@ -80,7 +84,7 @@ fn read_tiers(formula: &mut Formula, problem: Problem<'_>, tiers: &[Vec<Predicat
     }
 }
 
-fn merge_small_tiers(db: &mut Database, tiers: &mut Vec<PredicateId>) {
+fn merge_small_tiers(db: &mut Database, tiers: &mut Vec<PredicateId>, budget: &Budget) -> Result<(), Stop> {
     let size = |tier: PredicateId| db.table(tier).stored_intervals();
     let (mut first, mut total) = (tiers.len() - 1, size(tiers[tiers.len() - 1]));
     while first > 0 && (size(tiers[first - 1]) <= TIER_RATIO * total || total == 0) {
@@ -88,23 +92,29 @@ fn merge_small_tiers(db: &mut Database, tiers: &mut Vec<PredicateId>) {
         total += size(tiers[first]);
     }
     if first + 1 < tiers.len() {
-        let merged = merge(db, &tiers.split_off(first));
+        let merged = merge(db, &tiers.split_off(first), budget)?;
         tiers.push(db.add(merged));
     }
+    Ok(())
 }
 
 /// Takes the tables of `tiers`, of which there is at least one, out of `db`, and returns their union.
-fn merge(db: &mut Database, tiers: &[PredicateId]) -> Table {
+fn merge(db: &mut Database, tiers: &[PredicateId], budget: &Budget) -> Result<Table, Stop> {
     let arity = db.table(tiers[0]).arity();
     let mut tables: Vec<_> = tiers.iter().map(|&tier| db.take(tier)).filter(|table| !table.is_empty()).collect();
     if tables.len() == 1 {
-        return tables.remove(0);
+        return Ok(tables.remove(0));
     }
-    Table::from_batches(arity, tables.into_iter().flat_map(|table| Relation::from(table).to_batches()).collect())
+    Table::from_batches(
+        arity,
+        tables.into_iter().flat_map(|table| Relation::from(table).to_batches()).collect(),
+        budget,
+    )
 }
 
 /// The part of `candidates` that none of `known` has, and how many of its tuples none has at any instant.
-fn without(candidates: &Table, known: &[&Table]) -> Result<(Table, usize), Break> {
+fn without(arity: usize, candidates: Vec<Batch>, known: &[&Table], budget: &Budget) -> Result<(Table, usize), Break> {
+    let candidates = Table::from_batches(arity, candidates, budget)?;
     let piece = |number: usize| {
         let (mut batch, mut new_tuples, mut cursors) = (Batch::default(), 0, vec![0; known.len()]);
         for row in number * ROWS_PER_TASK..candidates.len().min((number + 1) * ROWS_PER_TASK) {
@@ -127,7 +137,7 @@ fn without(candidates: &Table, known: &[&Table]) -> Result<(Table, usize), Break
     };
     let pieces = (0..candidates.len().div_ceil(ROWS_PER_TASK)).into_par_iter().map(piece);
     let (batches, counts): (Vec<_>, Vec<_>) = pieces.collect::<Result<_, _>>()?;
-    Ok((Table::from_batches(candidates.arity(), batches), counts.into_iter().sum()))
+    Ok((Table::from_batches(arity, batches, budget)?, counts.into_iter().sum()))
 }
 
 /// The first row from `start` on whose tuple is not below `tuple`. It gallops, so a near row is quick to find.

@@ -104,7 +104,8 @@ impl<'a> Rounds<'a> {
         budget: &'a Budget,
     ) -> Self {
         let arities: Vec<_> = growing.iter().map(|&predicate| tables[predicate].arity()).collect();
-        let mut stores: Vec<_> = arities.iter().chain(&arities).map(|&arity| Store::new(arity)).collect();
+        let known = arities.iter().map(|&arity| Store::busy(arity));
+        let mut stores: Vec<_> = known.chain(arities.iter().map(|&arity| Store::new(arity))).collect();
         let deltas: Vec<_> = (0..growing.len()).map(|slot| usize::MAX - slot).collect();
         let (db, stored) = (database(tables), [growing, &deltas].concat());
         let mut variants = Vec::new();
@@ -127,7 +128,7 @@ impl<'a> Rounds<'a> {
         let (known, deltas) = self.stores.split_at_mut(self.arities.len());
         let (known, mut facts) = (&mut known[slot], 0);
         for (tuple, times) in rows {
-            self.budget.check()?;
+            self.budget.admit_rows(known.len() + 1)?;
             let row = known.row(tuple);
             let (new, before) = (times.subtract(known.times(row).view()), known.times(row).view().stored_intervals());
             known.times_mut(row).insert(new.view());
@@ -162,7 +163,10 @@ impl<'a> Rounds<'a> {
         let (&Self { core, values, budget, .. }, head) = (self, &variant.rule.head.arguments);
         let cx = Context { values, budget, timeline: core.timeline, window: core.window, stats: &Stats::default() };
         let mut bindings = Tuple::from_elem(Value::default(), variant.rule.variables.len());
-        let (mut tuple, mut found) = (Tuple::from_elem(Value::default(), head.len()), Store::new(head.len()));
+        let (mut tuple, mut found) = (
+            Tuple::from_elem(Value::default(), head.len()),
+            if share.1 > 1 { Store::busy(head.len()) } else { Store::new(head.len()) },
+        );
         let mut keep = |bindings: &mut [Value], times: TimeRef<'_>| {
             std::iter::zip(&mut tuple, head).for_each(|(slot, term)| *slot = term.value(bindings, values));
             found.insert(&tuple, times);

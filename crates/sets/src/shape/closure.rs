@@ -1,8 +1,7 @@
 //! Transitive closure, which can grow from either end.
 
-use super::{Program, mentions};
+use super::{Facts, Program, mentions};
 use templog_lower::{Atom, Component, Formula, PredicateId, Rule, Term};
-use templog_model::Table;
 
 /// Turns `p(X, Z) :- p(X, Y), p(Y, Z)` into a linear rule, by giving the single steps a predicate of their own.
 pub(super) fn name_steps(program: &mut Program) {
@@ -11,7 +10,7 @@ pub(super) fn name_steps(program: &mut Program) {
             && first == second
         {
             let closure = component.predicates[0];
-            let facts = std::mem::replace(&mut program.facts[closure], Table::empty(2));
+            let facts = std::mem::replace(&mut program.facts[closure], Facts::new(None, 2));
             let step = program.add_predicate(facts);
             let like = component.rules.remove(position);
             let mut rules = std::mem::take(&mut component.rules);
@@ -24,7 +23,7 @@ pub(super) fn name_steps(program: &mut Program) {
 }
 
 /// If `component` is the closure of another predicate, makes it grow away from `column`, which is then a pivot.
-pub(super) fn grow_from(component: &mut Component, facts: &[Table], column: usize) {
+pub(super) fn grow_from(component: &mut Component, facts: &[Facts], column: usize) {
     let Some((position, pair)) = composition(component) else { return };
     let closure = component.predicates[0];
     let Some(&step) = pair.iter().find(|&&predicate| predicate != closure) else { return };
@@ -65,5 +64,10 @@ fn grow(closure: PredicateId, [first, second]: [PredicateId; 2], like: &Rule) ->
 fn rule(head: PredicateId, body: &[(PredicateId, [usize; 2])], like: &Rule) -> Rule {
     let atom = |&(predicate, ends): &(_, [usize; 2])| Atom { predicate, arguments: ends.map(Term::Variable).into() };
     let body = super::split::conjunction(body.iter().map(atom).map(Formula::Atom).collect());
-    Rule { head: atom(&(head, [0, 2])), body, variables: vec!["_".into(); 3], span: like.span }
+    Rule {
+        head: atom(&(head, [0, 2])),
+        body,
+        variables: ["argument 1", "a step's end", "argument 2"].map(Into::into).into(),
+        span: like.span,
+    }
 }

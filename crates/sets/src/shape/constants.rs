@@ -1,15 +1,13 @@
 //! Pushing constants from readers into the rules that they read, so that `reached(9, Y)` costs one source.
 
-use super::{Program, closure};
+use super::facts::Asked;
+use super::{Facts, Program, closure};
 use std::collections::BTreeSet;
 use templog_lower::{Component, Formula, Rule, Term, VariableId};
-use templog_model::{Table, TableBuilder, Value};
-
-/// The values that anyone asks for in one column; `None` is all of them.
-type Asked = Option<BTreeSet<Value>>;
+use templog_model::Value;
 
 pub(super) fn push_down(program: &mut Program) {
-    let nothing_yet = |(facts, &wanted): (&Table, &bool)| vec![(!wanted).then(BTreeSet::new); facts.arity()];
+    let nothing_yet = |(facts, &wanted): (&Facts, &bool)| vec![(!wanted).then(BTreeSet::new); facts.arity()];
     let mut asked: Vec<Vec<Asked>> = std::iter::zip(&program.facts, &program.wanted).map(nothing_yet).collect();
     for component in program.components.iter_mut().rev() {
         if let Some(column) =
@@ -23,10 +21,7 @@ pub(super) fn push_down(program: &mut Program) {
         }
         while component.rules.iter().fold(false, |grew, rule| ask_body(rule, &mut asked) | grew) {}
         restrict(component, &asked);
-        for &predicate in component.predicates.iter().filter(|&&predicate| asked[predicate].iter().any(Option::is_some))
-        {
-            program.facts[predicate] = filter(&program.facts[predicate], &asked[predicate]);
-        }
+        component.predicates.iter().for_each(|&predicate| program.facts[predicate].asked.clone_from(&asked[predicate]));
     }
 }
 
@@ -102,16 +97,4 @@ fn required_atoms(formula: &Formula) -> Vec<&templog_lower::Atom> {
         }
         _ => Vec::new(),
     }
-}
-
-fn filter(facts: &Table, asked: &[Asked]) -> Table {
-    let mut kept = TableBuilder::new(facts.arity());
-    for (tuple, times) in facts.iter() {
-        if std::iter::zip(tuple, asked)
-            .all(|(value, values)| values.as_ref().is_none_or(|values| values.contains(value)))
-        {
-            kept.push(tuple, times);
-        }
-    }
-    kept.finish()
 }

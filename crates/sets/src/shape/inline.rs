@@ -5,7 +5,7 @@
 
 use super::split::conjunction;
 use super::substitute::substitute_term;
-use super::{Program, is_monotone, mentions, substitute};
+use super::{Joins, Program, is_monotone, mentions, substitute};
 use rustc_hash::FxHashMap;
 use templog_lower::{Atom, Component, Formula, PredicateId, Rule, Term};
 use templog_syntax::Name;
@@ -38,12 +38,17 @@ pub(super) fn inline_views(program: &mut Program) {
             && (uses[helper] == 1 || matches!(rule.body, Formula::Atom(_)))
             && !mentions(&rule.body, &[helper])
             && keeps_bindings(rule)
+            && may_inline(rule, program.joins)
         {
             views.insert(helper, rule.clone());
         } else {
             program.components.push(component);
         }
     }
+}
+
+fn may_inline(rule: &Rule, joins: Joins) -> bool {
+    joins == Joins::Merge || rule.body.atoms().len() <= 1
 }
 
 /// Whether `rule` is small, and each binding of its body gives a tuple of its own.
@@ -65,7 +70,7 @@ pub(super) fn inline_helpers(program: &mut Program) {
     let mut needed = program.wanted.clone();
     let mut reversed = Vec::new();
     for mut component in std::mem::take(&mut program.components).into_iter().rev() {
-        while let Some(helper) = choose_helper(&component, &needed) {
+        while let Some(helper) = choose_helper(&component, &needed, program.joins) {
             let rules: Vec<_> = component.rules.extract_if(.., |rule| rule.head.predicate == helper).collect();
             component.predicates.retain(|&predicate| predicate != helper);
             let has_facts = !program.facts[helper].is_empty();
@@ -83,7 +88,7 @@ pub(super) fn inline_helpers(program: &mut Program) {
 }
 
 /// A predicate that does not read itself, and that is either not needed later or cheap to derive again.
-fn choose_helper(component: &Component, needed: &[bool]) -> Option<PredicateId> {
+fn choose_helper(component: &Component, needed: &[bool], joins: Joins) -> Option<PredicateId> {
     let Component { predicates, rules, faults } = component;
     if predicates.len() < 2 || rules.len() > MAX_ATOMS || !faults.is_empty() || !is_monotone(rules, predicates) {
         return None;
@@ -94,7 +99,7 @@ fn choose_helper(component: &Component, needed: &[bool]) -> Option<PredicateId> 
         let uses = atoms.iter().filter(|atom| atom.predicate == helper).count();
         let size: usize = own().map(|rule| rule.body.atoms().len()).sum();
         let is_cheap = |rule: &Rule| !mentions(&rule.body, predicates) || rule.body.atoms().len() == 1;
-        !own().any(|rule| mentions(&rule.body, &[helper]))
+        own().all(|rule| !mentions(&rule.body, &[helper]) && may_inline(rule, joins))
             && atoms.len() + uses * size <= MAX_ATOMS
             && (!needed[helper] || own().all(is_cheap))
     };

@@ -3,6 +3,7 @@
 mod closure;
 mod constants;
 mod creep;
+mod facts;
 mod inline;
 mod linear;
 mod persistence;
@@ -11,6 +12,7 @@ mod split;
 mod substitute;
 
 pub(crate) use creep::{Direction, creeps, direction};
+pub use facts::Facts;
 pub(crate) use linear::Linear;
 pub(crate) use persistence::Persistence;
 pub(crate) use pivots::{Pivot, pivots};
@@ -18,42 +20,54 @@ pub(crate) use split::split;
 pub(crate) use substitute::substitute;
 
 use templog_lower::{Component, Core, Formula, PredicateId, Rule};
-use templog_model::Table;
 use templog_time::Interval;
 
-/// A program while it is rewritten. Rewriting keeps the relations of the wanted predicates.
-pub(crate) struct Program {
+/// A program after rewriting, which keeps the relations of the wanted predicates and may add predicates of its own.
+pub struct Program {
+    /// Each comes after those that it reads.
     pub components: Vec<Component>,
-    /// A sorted table for each predicate.
-    pub facts: Vec<Table>,
+    /// By predicate.
+    pub facts: Vec<Facts>,
     /// Whether the caller, or a check for faults, needs each predicate's whole relation.
-    pub wanted: Vec<bool>,
-    pub window: Interval,
+    pub(crate) wanted: Vec<bool>,
+    window: Interval,
+    joins: Joins,
+}
+
+/// What rewriting may do with a helper whose rule is a join.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Joins {
+    /// Put it into the rule that reads it.
+    Merge,
+    /// Leave it, since a cluster shares each rule out by one variable, and copies the atoms that lack it.
+    KeepApart,
 }
 
 impl Program {
-    pub fn new(core: &Core, facts: Vec<Table>) -> Self {
+    /// Rewrites `core`, given which of its predicates have facts.
+    pub fn new(core: &Core, has_facts: impl Fn(PredicateId) -> bool, joins: Joins) -> Self {
         let mut wanted: Vec<_> = core.predicates.iter().map(|predicate| predicate.wanted).collect();
         for fault in core.components.iter().flat_map(|component| &component.faults) {
             fault.rule.body.atoms().iter().for_each(|atom| wanted[atom.predicate] = true);
         }
-        Self { components: core.components.clone(), facts, wanted, window: core.window }
+        let predicates = core.predicates.iter().enumerate();
+        let facts =
+            predicates.map(|(id, each)| Facts::new(has_facts(id).then_some(id), each.signature.arity)).collect();
+        let mut program = Self { components: core.components.clone(), facts, wanted, window: core.window, joins };
+        inline::inline_views(&mut program);
+        persistence::drop_idle_guards(&mut program);
+        inline::inline_helpers(&mut program);
+        persistence::persist_latched(&mut program);
+        closure::name_steps(&mut program);
+        constants::push_down(&mut program);
+        program
     }
 
-    fn add_predicate(&mut self, facts: Table) -> PredicateId {
+    fn add_predicate(&mut self, facts: Facts) -> PredicateId {
         self.facts.push(facts);
         self.wanted.push(false);
         self.facts.len() - 1
     }
-}
-
-pub(crate) fn optimise(program: &mut Program) {
-    inline::inline_views(program);
-    persistence::drop_idle_guards(program);
-    inline::inline_helpers(program);
-    persistence::persist_latched(program);
-    closure::name_steps(program);
-    constants::push_down(program);
 }
 
 /// Whether `formula` has an atom of one of `predicates`.

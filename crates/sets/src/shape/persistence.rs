@@ -97,5 +97,6 @@ fn narrow(formula: &Formula, directly_under: Interval, latch: &mut [Interval]) {
 fn persistence_rule(predicate: PredicateId, arity: usize, offset: i64, beside: &Rule) -> Rule {
     let head = Atom { predicate, arguments: (0..arity).map(Term::Variable).collect() };
     let body = Formula::Sometime(Interval::point(offset), Box::new(Formula::Atom(head.clone())));
-    Rule { head, body, variables: vec!["_".into(); arity], span: beside.span }
+    let variables = (1..=arity).map(|number| format!("argument {number}").into()).collect();
+    Rule { head, body, variables, span: beside.span }
 }

@@ -1,48 +1,68 @@
 //! What the processes of a cluster must have in common.
 
-use super::Task;
+use super::{Task, broken};
 use crate::{Error, Goal, Options};
 use std::fs::File;
-use std::io::{self, Read, Seek, SeekFrom};
+use std::hash::Hasher;
+use std::io::{self, Read};
 use std::path::Path;
-use templog_cluster::digest;
+use templog_cluster::{Hosts, Link, Worker, digest};
+use templog_limits::Budget;
+use templog_lower::Failure;
+use templog_model::Values;
 use templog_syntax::Diagnostic;
+use twox_hash::XxHash3_64;
 
-/// How much of each end of a table is compared.
-const SAMPLE_BYTES: u64 = 1 << 16;
+/// How much of a table is read between two looks at the budget.
+const BLOCK_BYTES: usize = 1 << 18;
 
 impl Task<'_> {
     /// A digest of each part, under the name that messages give it.
-    pub(super) fn identity(self) -> Result<[(&'static str, u64); 3], Error> {
+    pub(super) fn identity(self) -> Result<[(&'static str, u64); 2], Error> {
         let Self { program, goal, options: Options { horizon, from, depth, shown, .. }, ending } = self;
         let sources = goal.map_or(&program.sources, |goal| &goal.sources);
         let texts = sources.ids().filter_map(|id| sources.get(id)).map(|source| digest(source.text.as_bytes()));
         // The printed program has the facts that stand in no text.
         let rules = format!("{:?} {}", texts.collect::<Vec<_>>(), program.syntax);
         let flags = format!("{horizon:?} {from:?} {depth:?} {shown:?} {:?} {ending}", goal.map(Goal::to_string));
-        let mut tables = Vec::new();
-        for (input, table) in std::iter::zip(&program.syntax.inputs, &program.tables) {
-            let is_stream = |path: &Path| path.metadata().is_ok_and(|file| !file.is_file() && !file.is_dir());
-            let Some(path) = table.path().filter(|path| !is_stream(path)) else {
-                let message = format!("`{}` comes from a stream, which several hosts cannot share", input.name);
-                let refusal = Diagnostic::at(input.span, message).help("save it as a file that every host can read");
-                return Err(Error::invalid(refusal, sources));
-            };
-            // If no process can read it, its reader will say why.
-            tables.extend(sample(path).unwrap_or_default().to_le_bytes());
+        let is_stream = |path: &Path| path.metadata().is_ok_and(|file| !file.is_file() && !file.is_dir());
+        let mut inputs = std::iter::zip(&program.syntax.inputs, &program.tables);
+        if let Some((input, _)) = inputs.find(|(_, table)| table.path().is_none_or(is_stream)) {
+            let message = format!("`{}` comes from a stream, which several hosts cannot share", input.name);
+            let refusal = Diagnostic::at(input.span, message).help("save it as a file that every host can read");
+            return Err(Error::invalid(refusal, sources));
         }
-        Ok([("programs", digest(rules.as_bytes())), ("flags", digest(flags.as_bytes())), ("tables", digest(&tables))])
+        Ok([("programs", digest(rules.as_bytes())), ("flags", digest(flags.as_bytes()))])
+    }
+
+    /// Fails unless all processes have the same bytes in each table, since each will read only a part of its own copy.
+    ///
+    /// This comes after they have met, so that a slow disk does not count against the time to connect.
+    pub(super) fn compare_tables(self, hosts: &Hosts, link: &Link, budget: &Budget) -> Result<(), Error> {
+        let worker = Worker { link, values: &Values::default(), budget };
+        let paths = self.program.tables.iter().filter_map(|table| table.path()).filter(|_| link.count() > 1);
+        for path in paths {
+            // If no process can read it, its reader will say why.
+            let own = digest_of_file(path, budget).unwrap_or_default();
+            let dissenter =
+                budget.check().map_err(|stop| Failure::Stopped(stop, None)).and_then(|()| worker.dissenter(own));
+            if let Some(peer) = dissenter.map_err(|failure| Error::failure(failure, &self.program.sources))? {
+                return Err(broken(hosts.refusal(peer, &format!("tables for {}", path.display()))));
+            }
+        }
+        Ok(())
     }
 }
 
-/// A digest of a file's length and its two ends.
-fn sample(path: &Path) -> io::Result<u64> {
-    let mut file = File::open(path)?;
-    let length = file.metadata()?.len();
-    let mut bytes = length.to_le_bytes().to_vec();
-    for start in [0, length.saturating_sub(SAMPLE_BYTES)] {
-        file.seek(SeekFrom::Start(start))?;
-        (&mut file).take(SAMPLE_BYTES).read_to_end(&mut bytes)?;
+fn digest_of_file(path: &Path, budget: &Budget) -> io::Result<u64> {
+    let (mut file, mut hasher, mut block) = (File::open(path)?, XxHash3_64::new(), vec![0; BLOCK_BYTES]);
+    while budget.check().is_ok() {
+        match file.read(&mut block) {
+            Ok(0) => break,
+            Ok(read) => hasher.write(&block[..read]),
+            Err(cause) if cause.kind() == io::ErrorKind::Interrupted => {}
+            Err(cause) => return Err(cause),
+        }
     }
-    Ok(digest(&bytes))
+    Ok(hasher.finish())
 }

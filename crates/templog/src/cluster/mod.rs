@@ -1,6 +1,7 @@
 //! Runs that several workers share, in one process or on several hosts.
 
 mod identity;
+mod printing;
 mod results;
 mod share;
 
@@ -102,7 +103,7 @@ fn on_hosts<T>(
     let stopped = |stop| Error::stopped(stop, None, &task.program.sources);
     let link = Link::connect(hosts, &task.identity()?, budget)
         .map_err(|why| budget.check().map_or_else(stopped, |()| broken(why)))?;
-    work(&link).map_err(|error| match link.breakdown() {
+    task.compare_tables(hosts, &link, budget).and_then(|()| work(&link)).map_err(|error| match link.breakdown() {
         Some(why) if error.kind() == ErrorKind::Interrupted => broken(why),
         _ => {
             link.abort(news_of(&error, &hosts.name(hosts.process)));

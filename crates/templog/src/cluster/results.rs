@@ -1,5 +1,6 @@
 //! What becomes of the workers' shares: they are gathered, counted, or written where they are.
 
+use super::printing::write_share;
 use super::share::Member;
 use super::{Cluster, Task};
 use crate::evaluate::Evaluation;
@@ -48,13 +49,13 @@ impl Cluster {
     /// As [`Program::run`]. Process 0 must have room for the shown predicates.
     pub fn run(&self, program: &Program, options: &Options) -> Result<Option<Model>, Error> {
         let task = Task { program, goal: None, options, ending: "gather" };
-        self.perform(task, |member| Ok(gather(member)?.map(|whole| whole.into_model(options))))
+        self.perform(task, |member| Ok(gathered(member)?.map(|whole| whole.into_model(options))))
     }
 
     /// As [`Program::query`]. Process 0 must have room for the answers.
     pub fn query(&self, program: &Program, goal: &Goal, options: &Options) -> Result<Option<Answers>, Error> {
         let task = Task { program, goal: Some(goal), options, ending: "gather" };
-        self.perform(task, |member| Ok(gather(member)?.map(|whole| whole.into_answers(options))))
+        self.perform(task, |member| Ok(gathered(member)?.map(|whole| whole.into_answers(options))))
     }
 
     /// Counts the shown predicates, which no one worker then needs room for.
@@ -85,16 +86,21 @@ impl Cluster {
     }
 }
 
-fn gather(mut member: Member<'_>) -> Result<Option<Evaluation<'_>>, Error> {
+/// Moves the wanted relations to worker 0.
+pub(super) fn gather(member: &mut Member<'_>) -> Result<(), Error> {
     let shares = std::iter::zip(std::mem::take(&mut member.evaluation.relations), &member.evaluation.core.predicates);
-    let relations = member.together(|worker| {
+    member.evaluation.relations = member.together(|worker| {
         shares.map(|(share, predicate)| if predicate.wanted { worker.gather(share) } else { Ok(share) }).collect()
     })?;
-    member.evaluation.relations = relations;
+    Ok(())
+}
+
+fn gathered(mut member: Member<'_>) -> Result<Option<Evaluation<'_>>, Error> {
+    gather(&mut member)?;
     member.conclude()
 }
 
-fn count(member: &Member<'_>) -> Result<Vec<(Signature, [u128; 3])>, Error> {
+pub(super) fn count(member: &Member<'_>) -> Result<Vec<(Signature, [u128; 3])>, Error> {
     let Evaluation { shown, relations, core, .. } = &member.evaluation;
     // Under a horizon, no count is infinite.
     let own = shown.iter().flat_map(|&id| {
@@ -105,7 +111,7 @@ fn count(member: &Member<'_>) -> Result<Vec<(Signature, [u128; 3])>, Error> {
     Ok(shown.iter().map(|&id| core.predicates[id].signature.clone()).zip(sums.as_chunks().0.iter().copied()).collect())
 }
 
-fn summarise(
+pub(super) fn summarise(
     counts: Vec<(Signature, [u128; 3])>,
     member: Member<'_>,
     options: &Options,
@@ -132,11 +138,7 @@ fn require_unused(folder: &Path) -> Result<(), Error> {
 fn write_part(member: &mut Member<'_>, style: Style, folder: &Path) -> Result<(), Error> {
     let (index, count) = (member.link.index(), member.link.count());
     let mut file = OutputFile::create(folder.join(format!("{PART}{index}-of-{count}.{}", style.extension())))?;
-    let shares = std::mem::take(&mut member.evaluation.relations);
-    let part = member.evaluation.model(shares);
-    crate::output::write_within(member.budget, style, BufWriter::new(&mut file), |style, budget, out| {
-        templog_io::write_model(&part, style, budget, out)
-    })?;
+    write_share(member, style, &mut BufWriter::new(&mut file))?;
     member.together(|worker| worker.wait())?;
     file.commit()?;
     member.together(|worker| worker.wait())?;

@@ -31,10 +31,13 @@ impl<'a> Member<'a> {
         Ok(Self { link, budget, evaluation })
     }
 
+    pub fn worker(&self) -> Worker<'_> {
+        Worker { link: self.link, values: &self.evaluation.values, budget: self.budget }
+    }
+
     /// Does something together with the other workers.
     pub fn together<T>(&self, work: impl FnOnce(Worker<'_>) -> Result<T, Failure>) -> Result<T, Error> {
-        let worker = Worker { link: self.link, values: &self.evaluation.values, budget: self.budget };
-        work(worker).map_err(|failure| self.evaluation.error(failure))
+        work(self.worker()).map_err(|failure| self.evaluation.error(failure))
     }
 
     /// The evaluation on worker 0, with what the run has sent.

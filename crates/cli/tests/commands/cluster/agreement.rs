@@ -10,7 +10,7 @@ use templog_tests::{Shape, for_all, seeds};
 const WITH_FAULTS: Shape = Shape { faults: true, ..Shape::FULL };
 
 /// Compares status, output and messages on 1, 2 and 4 processes, of which all but the first must print no result.
-fn agrees(folder: &Path, line: &str) -> Result<(), String> {
+pub(super) fn agrees(folder: &Path, line: &str) -> Result<(), String> {
     let expected = run_in(folder, line);
     for count in [1, 2, 4] {
         let outcomes = run_each(folder, &vec![line; count]);
@@ -62,9 +62,22 @@ fn on_random_programs_with_local_workers() {
             let options = options.limits(Limits::new().threads(2 + sample.seed as usize % 3));
             let [sets, cluster] = [program.run(&options), Cluster::local().run(&program, &options).map(Option::unwrap)]
                 .map(|model| model.map(|model| model.to_string()).map_err(|error| error.to_string()));
-            if sets == cluster { Ok(()) } else { Err(format!("sets: {sets:#?}\ncluster: {cluster:#?}")) }
+            same(&sets, &cluster)?;
+            sample.goals.iter().try_for_each(|goal| {
+                let goal = program.goal(goal).map_err(|error| error.to_string())?;
+                let answers = [
+                    program.query(&goal, &options),
+                    Cluster::local().query(&program, &goal, &options).map(Option::unwrap),
+                ];
+                let [sets, cluster] = answers.map(|each| each.map(|ok| ok.to_string()).map_err(|why| why.to_string()));
+                same(&sets, &cluster)
+            })
         });
     }
+}
+
+fn same(sets: &Result<String, String>, cluster: &Result<String, String>) -> Result<(), String> {
+    if sets == cluster { Ok(()) } else { Err(format!("sets: {sets:#?}\ncluster: {cluster:#?}")) }
 }
 
 /// A table whose symbols come in another order in each share.
@@ -86,7 +99,16 @@ fn on_a_table_in_each_way_of_sharing_a_recursion() {
         ),
         // One source is no reason to copy the graph.
         ("r(n0, n0). next r(S, Y) :- r(S, X), contact(X, Y). next r(S, X) :- r(S, X).", "by X, in "),
-        ("p(X, Y) :- once contact(X, Y), X < n13. p(X, Z) :- p(X, Y), p(Y, Z).", "by Y, in "),
+        ("p(X, Y) :- once contact(X, Y), X < n13. p(Z, X) :- p(X, Y), p(Y, Z).", "by Y, in "),
+        // Rewriting finds a pivot in the first of these, and keeps the next two from running on one worker.
+        ("p(X, Y) :- once contact(X, Y), X < n13. p(X, Z) :- p(X, Y), p(Y, Z).", "by argument 1, a pivot"),
+        ("a(n0). next a(Y) :- a(X), contact(X, Y), not a(Y). next a(X) :- a(X).", "by X, in "),
+        ("a(n0). b(X) :- a(X). next a(X) :- b(X). next a(Y) :- b(X), contact(X, Y). #show a/1.", "by X, in "),
+        // In one rule, these joins would need a copy of the graph in every worker.
+        (
+            "h(X, Y, Z) :- contact(X, Y), once contact(Y, Z). q(X, W) :- h(X, _, Z), contact(Z, W). #show q/2.",
+            "by Y\np.tl:2  by Z\n",
+        ),
         ("ill(n0). next ill(Y) :- once ill(X), contact(X, Y), not once ill(Y).", "ran on one worker: it negates"),
         (
             "always a(0, 1). always a(1, 0). p(0). next p(Y) :- p(X), a(X, Y). q(X) :- p(0), contact(X, _). #show q/1.",
@@ -103,6 +125,16 @@ fn on_a_table_in_each_way_of_sharing_a_recursion() {
         assert!(local.stderr.contains(placement), "{rules}: {local:?}");
         assert_eq!(local.output(), run_in(folder.path(), "run p.tl --horizon 90000 --format count").output());
     }
+}
+
+#[test]
+fn a_query_derives_only_what_its_constants_ask_for() {
+    let rules = "next always r(X, Y) :- contact(X, Y). next always r(S, Y) :- r(S, X), contact(X, Y).";
+    let folder = folder_with(&[("contacts.csv", &contacts()), ("p.tl", &format!("{CONTACT}{rules}"))]);
+    let query = |goal| format!("query p.tl --horizon 90000 --max-facts 400 --goal '{goal}'");
+    run_each(folder.path(), &[&*query("r(X, Y)"); 2])[0].assert_fails(3, "limit of 400 facts");
+    assert!(run_in(folder.path(), &query("r(n9, Y)")).output().lines().count() > 20);
+    assert_none(agrees(folder.path(), &query("r(n9, Y)")).err());
 }
 
 #[test]

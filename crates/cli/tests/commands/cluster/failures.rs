@@ -58,6 +58,16 @@ fn processes_that_differ_refuse_each_other() {
 }
 
 #[test]
+fn tables_that_differ_in_one_byte_are_refused() {
+    let [a, b] = ["1\n", "2\n"].map(|middle| [&"0\n".repeat(200_000), middle, &"0\n".repeat(200_000)].concat());
+    let folder = folder_with(&[("p.tl", "#input p(1) from \"a.csv\"."), ("a.csv", &a), ("b.csv", &b), ("c.csv", &a)]);
+    let [usual, odd, copy] =
+        ["a", "b", "c"].map(|table| format!("run p.tl --horizon 5 --show p --input p={table}.csv"));
+    assert_all_fail(run_each(folder.path(), &[&usual, &odd, &usual]), 2, "different tables");
+    assert_eq!(run_each(folder.path(), &[&usual, &copy]).remove(0).output(), "p(0) @ [0,5].\np(1) @ [0,5].\n");
+}
+
+#[test]
 fn a_stray_caller_is_ignored_and_another_version_is_refused() {
     let hosts = hosts(2);
     let first = Process::start(&root(), "run -e p. --horizon 1", &hosts, 0);

@@ -2,6 +2,7 @@
 
 mod agreement;
 mod failures;
+mod size;
 
 use crate::support::{Outcome, start, words};
 use std::net::{Shutdown, TcpListener, TcpStream};

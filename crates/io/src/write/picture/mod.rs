@@ -105,7 +105,11 @@ impl Outline {
 impl<'a> Picture<'a> {
     fn new(report: &'a Report<'a>) -> Result<Self, WriteError> {
         let order = report.order()?;
-        let tables = report.sections.iter().map(|section| order.sort(section.relation)).collect();
+        let tables = report
+            .sections
+            .iter()
+            .map(|section| order.sort(section.relation, report.budget))
+            .collect::<Result<_, _>>()?;
         Ok(Self { report, order, tables, view: view(report)? })
     }
 

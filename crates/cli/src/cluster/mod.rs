@@ -1,5 +1,8 @@
 //! `--engine cluster`: its flags, and what `run` and `query` do with it.
 
+#[cfg(feature = "cluster")]
+mod stdout;
+
 use crate::results::{EvaluationFlags, OutputFlags};
 use crate::{Failure, Status, units};
 use std::time::Duration;
@@ -44,19 +47,14 @@ impl Cluster {
         use crate::{output, report, results::Format};
         let style = flags.style_at_any_path()?;
         let (program, options) = evaluation.load()?;
+        let is_count = flags.format == Some(Format::Count);
         let summary = match flags.path() {
             Some(folder) => self.0.write_parts(&program, &options, style, folder)?,
-            None if flags.format == Some(Format::Count) => self.0.count(&program, &options)?,
-            None => {
-                let Some(model) = self.0.run(&program, &options)? else { return Ok(Status::Done) };
-                let written = output::write(None, |out| Ok(model.write(style, out)?));
-                report::all(model.notes());
-                report::stats(model.stats());
-                return written.map(|()| Status::Done);
-            }
+            None if is_count => self.0.count(&program, &options)?,
+            None => self.0.write(&program, &options, style, stdout::Stdout)?,
         };
         let Some(summary) = summary else { return Ok(Status::Done) };
-        let written = if flags.path().is_none() { output::print(&summary) } else { Ok(()) };
+        let written = if flags.path().is_none() && is_count { output::print(&summary) } else { Ok(()) };
         report::all(summary.notes());
         report::stats(summary.stats());
         written.map(|()| Status::Done)

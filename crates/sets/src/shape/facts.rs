@@ -1,0 +1,44 @@
+//! What rewriting knows of a predicate's facts. It never sees a row, so every worker of a cluster rewrites alike.
+
+use std::collections::BTreeSet;
+use templog_lower::PredicateId;
+use templog_model::{Table, TableBuilder, Value};
+
+/// The values that anyone asks for in one column; `None` is all of them.
+pub(super) type Asked = Option<BTreeSet<Value>>;
+
+/// Which of the facts that were given a predicate of a rewritten program has.
+pub struct Facts {
+    /// The predicate that they were given for, unless there are none. No two predicates have the same.
+    pub origin: Option<PredicateId>,
+    /// For each column, the values that are still needed.
+    pub(super) asked: Vec<Asked>,
+}
+
+impl Facts {
+    pub(super) fn new(origin: Option<PredicateId>, arity: usize) -> Self {
+        Self { origin, asked: vec![None; arity] }
+    }
+
+    /// The predicate's arity.
+    pub fn arity(&self) -> usize {
+        self.asked.len()
+    }
+
+    pub(super) fn is_empty(&self) -> bool {
+        self.origin.is_none()
+    }
+
+    /// The rows that are needed of a table of the origin, in the same order.
+    pub fn select(&self, table: Table) -> Table {
+        if self.asked.iter().all(Option::is_none) {
+            return table;
+        }
+        let is_asked = |(value, values): (&Value, &Asked)| values.as_ref().is_none_or(|values| values.contains(value));
+        let mut kept = TableBuilder::new(table.arity());
+        for (tuple, times) in table.iter().filter(|row| std::iter::zip(row.0, &self.asked).all(is_asked)) {
+            kept.push(tuple, times);
+        }
+        kept.finish()
+    }
+}
