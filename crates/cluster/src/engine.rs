@@ -87,7 +87,7 @@ impl Worker<'_> {
         }
         let select = |(facts, needed_until): (&Facts, &Option<_>)| {
             let tables = needed_until.and(facts.origin).map(|origin| std::mem::take(&mut given[origin]));
-            (facts.arity(), tables.into_iter().flatten().map(|table| facts.select(table)).collect())
+            (facts.arity(), tables.into_iter().flatten().map(|table| facts.narrow(table)).collect())
         };
         let holdings = Holdings::new(self, std::iter::zip(&program.facts, &needed_until).map(select).collect())?;
         drop(given);

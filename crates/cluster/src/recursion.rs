@@ -10,10 +10,12 @@ use crate::engine::Run;
 use crate::holdings::{home, size};
 use crate::layout::{self, Layout, Place, View};
 use crate::worker::stopped;
+use templog_limits::Stop;
 use templog_lower::{Failure, Formula, PredicateId, Rule, Term};
 use templog_model::{Relation, Table};
 use templog_sets::stepwise::{Cycle, Rounds};
 use templog_syntax::Diagnostic;
+use templog_time::Interval;
 
 /// In a window of up to this many instants, a round for each is affordable.
 const SHORT_WINDOW: u64 = 1 << 12;
@@ -21,6 +23,13 @@ const SHORT_WINDOW: u64 = 1 << 12;
 /// A pivot is passed over if it would copy this many times more than there is to share out, as when a few sources
 /// search a large graph.
 const MOST_COPIED: u128 = 16;
+
+/// A relation that grows from round to round.
+struct Target {
+    view: View,
+    /// The offsets to which its instants persist.
+    carries: Interval,
+}
 
 impl Run<'_> {
     /// Extends what is held of the cycle's predicates to the fixpoint.
@@ -35,11 +44,7 @@ impl Run<'_> {
             }
             (Some(pivoted), _) => self.solve_apart(cycle, pivoted, ", a pivot"),
             (None, Ok(rounds)) => self.iterate(cycle, rounds),
-            (None, Err(obstacle)) => {
-                self.note_single_worker(cycle, obstacle);
-                let views: Vec<_> = cycle.predicates.iter().map(|&predicate| (predicate, Place::First)).collect();
-                self.solve_apart(cycle, closed_layout(cycle, &views, |_| None), "")
-            }
+            (None, Err(obstacle)) => self.solve_on_first(cycle, obstacle),
         }
     }
 
@@ -47,13 +52,22 @@ impl Run<'_> {
         layout.replicated().map(|predicate| self.holdings.size(predicate)).sum()
     }
 
-    fn note_single_worker(&mut self, cycle: Cycle<'_>, obstacle: &str) {
-        if self.worker.link.count() > 1 {
-            let names: Vec<_> = cycle.predicates.iter().map(|&predicate| self.name(predicate)).collect();
-            let message = format!("the recursion of {} ran on one worker: it {obstacle}", names.join(", "));
-            let help = "workers share such a recursion only by an argument that all its rules pass on unchanged";
-            self.notes.push(Diagnostic::at(cycle.rules[0].span, message).help(help));
+    /// Leaves the recursion to worker 0, and tells the user, above all if it has no room there.
+    fn solve_on_first(&mut self, cycle: Cycle<'_>, obstacle: &str) -> Result<(), Failure> {
+        let views: Vec<_> = cycle.predicates.iter().map(|&predicate| (predicate, Place::First)).collect();
+        let solved = self.solve_apart(cycle, closed_layout(cycle, &views, |_| None), "");
+        if self.worker.link.count() == 1 {
+            return solved;
         }
+        let names: Vec<_> = cycle.predicates.iter().map(|&predicate| self.name(predicate)).collect();
+        let message = format!("the recursion of {} ran on one worker: it {obstacle}", names.join(", "));
+        let help = "workers share such a recursion only by an argument that all its rules pass on unchanged";
+        let note = |message| Diagnostic::at(cycle.rules[0].span, message).help(help);
+        if let Err(Failure::Stopped(stop @ (Stop::Memory(_) | Stop::Rows(_)), _)) = solved {
+            return Err(Failure::TooLarge(note(format!("{stop} while {message}"))));
+        }
+        self.notes.push(note(message));
+        solved
     }
 
     /// Each worker finds a fixpoint of its own. The first views of `layout` are those of the cycle's predicates.
@@ -120,9 +134,12 @@ impl Run<'_> {
         let tables =
             parts.into_iter().map(|part| part.into_table(worker.budget)).collect::<Result<_, _>>().map_err(stopped)?;
         let mut rounds = Rounds::new(self.core, &rules, tables, &growing, worker.values, worker.budget);
-        seeds.into_iter().enumerate().try_for_each(|(slot, seeds)| rounds.add(slot, seeds.iter())).map_err(stopped)?;
-
-        let (targets, mut count) = (growing.iter().map(|&view| views[view]).collect::<Vec<_>>(), 1);
+        let target =
+            |&view: &usize| Target { view: views[view], carries: cycle.carries(views[view].0, self.core.window) };
+        let (targets, mut count) = (growing.iter().map(target).collect::<Vec<_>>(), 1);
+        for (slot, seeds) in seeds.into_iter().enumerate() {
+            rounds.add(slot, targets[slot].carries, seeds.iter()).map_err(stopped)?;
+        }
         while self.round(cycle, &targets, &mut rounds)? {
             count += 1;
         }
@@ -136,16 +153,18 @@ impl Run<'_> {
         Ok(())
     }
 
-    /// Returns whether any worker derived anything. `targets` has the view of each growing relation.
-    fn round(&self, cycle: Cycle<'_>, targets: &[View], rounds: &mut Rounds<'_>) -> Result<bool, Failure> {
+    /// Returns whether any worker derived anything. `targets` has each growing relation.
+    fn round(&self, cycle: Cycle<'_>, targets: &[Target], rounds: &mut Rounds<'_>) -> Result<bool, Failure> {
         let mut derived = vec![Vec::<Table>::new(); cycle.predicates.len()];
         rounds.round()?.into_iter().for_each(|(predicate, table)| derived[position(cycle, predicate)].push(table));
         let sizes = self.worker.sum(&derived.iter().map(|tables| size(tables)).collect::<Vec<_>>())?;
-        for (slot, &(predicate, place)) in targets.iter().enumerate() {
+        for (slot, &Target { view: (predicate, place), carries }) in targets.iter().enumerate() {
             let (position, arity) = (position(cycle, predicate), self.core.predicates[predicate].signature.arity);
             if sizes[position] > 0 {
                 let arrived = self.worker.copy(arity, &derived[position], place)?;
-                rounds.add(slot, arrived.iter()).map_err(|stop| Failure::Stopped(stop, Some(cycle.rules[0].span)))?;
+                rounds
+                    .add(slot, carries, arrived.iter())
+                    .map_err(|stop| Failure::Stopped(stop, Some(cycle.rules[0].span)))?;
             }
         }
         Ok(sizes.iter().any(|&size| size > 0))

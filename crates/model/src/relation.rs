@@ -61,6 +61,12 @@ impl Relation {
         self.parts
     }
 
+    /// The relation of what `narrow` leaves of each part.
+    #[must_use]
+    pub fn map_parts(self, narrow: impl FnMut(Table) -> Table) -> Self {
+        Self::from_parts(self.arity, self.parts.into_iter().map(narrow).collect())
+    }
+
     /// Each tuple with its times.
     pub fn iter(&self) -> impl Iterator<Item = (&[Value], TimeRef<'_>)> + Clone {
         self.parts.iter().flat_map(Table::iter)
@@ -88,6 +94,9 @@ impl Relation {
 
     /// One sorted table of all its tuples.
     pub fn into_table(mut self, budget: &Budget) -> Result<Table, Stop> {
+        if self.is_empty() {
+            return Ok(Table::empty(self.arity));
+        }
         if self.parts.len() == 1 && self.parts[0].is_sorted() {
             return Ok(self.parts.remove(0));
         }

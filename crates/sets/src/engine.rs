@@ -7,7 +7,7 @@ use crate::shape::{self, Joins, Program};
 use crate::stats::{RuleStats, Stats};
 use crate::{infinite, join};
 use rayon::prelude::*;
-use templog_limits::Budget;
+use templog_limits::{Budget, Stop};
 use templog_lower::{Component, Core, Failure, Fault, Predicate, PredicateId, Rule};
 use templog_model::{Relation, Table, Values};
 use templog_syntax::{Diagnostic, MAX_INSTANT, Span};
@@ -27,23 +27,18 @@ pub fn evaluate_with_stats(
 ) -> Result<(Vec<Relation>, Vec<RuleStats>), Failure> {
     let stats = Stats::default();
     let cx = Context { values, budget, timeline: core.timeline, window: core.window, stats: &stats };
-    let clip = |facts: Relation| facts.into_table(budget).map(|table| table.clip(core.window));
-    let mut given =
-        facts.into_iter().map(clip).collect::<Result<Vec<_>, _>>().map_err(|stop| Failure::Stopped(stop, None))?;
+    let mut given: Vec<_> = facts.into_iter().map(|facts| facts.map_parts(|part| part.clip(core.window))).collect();
     let program = Program::new(core, |predicate| !given[predicate].is_empty(), Joins::Merge);
 
-    let last_reader = last_readers(&program);
-    let mut db = Database::default();
+    let (last_reader, mut db) = (last_readers(&program), Database::default());
+    // Sorting is only for joins, so a relation stays in its parts until one reads it.
+    let mut unsorted = Vec::new();
     for facts in &program.facts {
-        let mut table = Table::empty(facts.arity());
-        if let Some(origin) = facts.origin {
-            table = facts.select(std::mem::replace(&mut given[origin], table));
-        }
-        check_size(std::slice::from_ref(&table), core.window, None)?;
-        db.add(table);
+        let relation = facts.select(&mut given);
+        check_size(relation.parts(), core.window, None)?;
+        db.add(Table::empty(facts.arity()));
+        unsorted.push(Some(relation));
     }
-    // Sorting is only for joins, so a result stays in its parts until one reads it.
-    let mut unsorted: Vec<Option<Relation>> = vec![None; program.wanted.len()];
     for (position, component) in program.components.iter().enumerate() {
         let relations = solve(cx, &mut db, &mut unsorted, component)?;
         for (&predicate, relation) in std::iter::zip(&component.predicates, relations) {
@@ -72,13 +67,18 @@ pub fn evaluate_with_stats(
 
 /// Moves the relations that `rule` reads into `db`.
 fn sort_for(cx: Context<'_>, rule: &Rule, db: &mut Database, unsorted: &mut [Option<Relation>]) -> Result<(), Failure> {
-    for atom in rule.body.atoms() {
-        if let Some(relation) = unsorted[atom.predicate].take() {
-            db.set(
-                atom.predicate,
-                relation.into_table(cx.budget).map_err(|stop| Failure::Stopped(stop, Some(rule.span)))?,
-            );
-        }
+    let sorted = rule.body.atoms().into_iter().try_for_each(|atom| sort(cx, atom.predicate, db, unsorted));
+    sorted.map_err(|stop| Failure::Stopped(stop, Some(rule.span)))
+}
+
+fn sort(
+    cx: Context<'_>,
+    predicate: PredicateId,
+    db: &mut Database,
+    unsorted: &mut [Option<Relation>],
+) -> Result<(), Stop> {
+    if let Some(relation) = unsorted[predicate].take() {
+        db.set(predicate, relation.into_table(cx.budget)?);
     }
     Ok(())
 }
@@ -89,6 +89,9 @@ fn solve(
     unsorted: &mut [Option<Relation>],
     component: &Component,
 ) -> Result<Vec<Relation>, Failure> {
+    for &head in &component.predicates {
+        sort(cx, head, db, unsorted).map_err(|stop| Failure::Stopped(stop, None))?;
+    }
     if let ([rule], &[head]) = (component.rules.as_slice(), component.predicates.as_slice())
         && let Some(rowwise) = Rowwise::new(rule).filter(|_| db.table(head).is_empty())
         && let Some(source) =

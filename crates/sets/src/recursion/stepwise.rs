@@ -4,7 +4,7 @@ use super::delta;
 use crate::context::{Break, Context};
 use crate::data::{Database, Store, Tuple};
 use crate::join::{Plan, Planner, Runner};
-use crate::shape::{self, Linear, Persistence};
+use crate::shape::{self, Direction, Linear, Persistence};
 use crate::stats::Stats;
 use rayon::prelude::*;
 use templog_limits::{Budget, Stop};
@@ -35,13 +35,21 @@ impl Cycle<'_> {
         shape::pivots(self.predicates, self.rules, core.predicates[self.predicates[0]].signature.arity)
     }
 
-    /// The rules for [`Rounds`], with persistence in closed form. `None` if they negate or aggregate the component.
+    /// The rules for [`Rounds`], with persistence in closed form, or left out where [`Self::carries`] stands for it.
+    /// `None` if they negate or aggregate the component.
     pub fn closed(self, window: Interval) -> Option<Vec<Rule>> {
         let close = |rule: &Rule| match self.persistence(rule, window) {
-            Some(Persistence { body, .. }) => Rule { body, ..rule.clone() },
-            None => rule.clone(),
+            Some(Persistence { always: Some(_), .. }) => None,
+            Some(Persistence { body, .. }) => Some(Rule { body, ..rule.clone() }),
+            None => Some(rule.clone()),
         };
-        shape::is_monotone(self.rules, self.predicates).then(|| self.rules.iter().map(close).collect())
+        shape::is_monotone(self.rules, self.predicates).then(|| self.rules.iter().filter_map(close).collect())
+    }
+
+    /// The offsets to which every instant of `predicate` persists.
+    pub fn carries(self, predicate: PredicateId, window: Interval) -> Interval {
+        let own = self.rules.iter().filter(|rule| rule.head.predicate == predicate);
+        Direction::reach(own.filter_map(|rule| self.persistence(rule, window)?.always))
     }
 
     /// Whether they would take a round for every few instants, on data like `samples`: a sorted table by predicate.
@@ -123,13 +131,20 @@ impl<'a> Rounds<'a> {
         Self { core, values, budget, stores, arities, variants }
     }
 
-    /// Adds `rows` to the growing relation at `slot`. What is new of them is read in the next round.
-    pub fn add<'r>(&mut self, slot: usize, rows: impl Iterator<Item = (&'r [Value], TimeRef<'r>)>) -> Result<(), Stop> {
+    /// Adds `rows` to the growing relation at `slot`, each instant with those to which it `carries`. What is new of them
+    /// is read in the next round.
+    pub fn add<'r>(
+        &mut self,
+        slot: usize,
+        carries: Interval,
+        rows: impl Iterator<Item = (&'r [Value], TimeRef<'r>)>,
+    ) -> Result<(), Stop> {
         let (known, deltas) = self.stores.split_at_mut(self.arities.len());
         let (known, mut facts) = (&mut known[slot], 0);
         for (tuple, times) in rows {
             self.budget.admit_rows(known.len() + 1)?;
-            let row = known.row(tuple);
+            let carried = (carries != Interval::point(0)).then(|| times.dilate(carries).view().clip(self.core.window));
+            let (row, times) = (known.row(tuple), carried.as_ref().map_or(times, TimeSet::view));
             let (new, before) = (times.subtract(known.times(row).view()), known.times(row).view().stored_intervals());
             known.times_mut(row).insert(new.view());
             facts += known.times(row).view().stored_intervals().saturating_sub(before);

@@ -22,6 +22,11 @@ impl Direction {
     pub fn orient(self, interval: Interval) -> Interval {
         if self == Self::Forward { interval } else { interval.mirror() }
     }
+
+    /// The offsets that lie in any of these `ways`, and 0.
+    pub fn reach(ways: impl Iterator<Item = Self>) -> Interval {
+        ways.fold(Interval::point(0), |reach, way| reach.hull(way.orient(Interval::starting(0))))
+    }
 }
 
 /// The way in which every head lies from the atoms of `predicates` that it reads, if there is one.

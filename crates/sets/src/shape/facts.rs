@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 use templog_lower::PredicateId;
-use templog_model::{Table, TableBuilder, Value};
+use templog_model::{Relation, Table, TableBuilder, Value};
 
 /// The values that anyone asks for in one column; `None` is all of them.
 pub(super) type Asked = Option<BTreeSet<Value>>;
@@ -29,8 +29,15 @@ impl Facts {
         self.origin.is_none()
     }
 
+    /// Takes them out of what was `given` for each predicate.
+    pub(crate) fn select(&self, given: &mut [Relation]) -> Relation {
+        let nothing = Relation::empty(self.arity());
+        let Some(origin) = self.origin else { return nothing };
+        std::mem::replace(&mut given[origin], nothing).map_parts(|part| self.narrow(part))
+    }
+
     /// The rows that are needed of a table of the origin, in the same order.
-    pub fn select(&self, table: Table) -> Table {
+    pub fn narrow(&self, table: Table) -> Table {
         if self.asked.iter().all(Option::is_none) {
             return table;
         }

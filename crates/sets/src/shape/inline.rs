@@ -48,7 +48,7 @@ pub(super) fn inline_views(program: &mut Program) {
 }
 
 fn may_inline(rule: &Rule, joins: Joins) -> bool {
-    joins == Joins::Merge || rule.body.atoms().len() <= 1
+    joins == Joins::Merge || (rule.body.atoms().len() <= 1 && keeps_bindings(rule))
 }
 
 /// Whether `rule` is small, and each binding of its body gives a tuple of its own.

@@ -34,12 +34,12 @@ pub struct Program {
     joins: Joins,
 }
 
-/// What rewriting may do with a helper whose rule is a join.
+/// What rewriting may do with a helper whose rule is a join, or merges bindings.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Joins {
     /// Put it into the rule that reads it.
     Merge,
-    /// Leave it, since a cluster shares each rule out by one variable, and copies the atoms that lack it.
+    /// Leave it. A cluster shares each rule out by one variable, copies the atoms that lack it, and sends each result.
     KeepApart,
 }
 

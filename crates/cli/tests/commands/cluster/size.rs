@@ -79,6 +79,14 @@ mod within_a_memory_limit {
     }
 
     #[test]
+    fn a_recursion_that_outgrows_worker_0_is_named() {
+        let line = "run -e 'n(0). next n(Y) :- n(X), Y is X + 1, not n(Y).' --horizon 1000000000 --max-memory 80M";
+        for outcome in run_each(&crate::support::root(), &[line; 2]) {
+            outcome.assert_fails(3, "80 MB was reached while the recursion of `n/1` ran on one worker: it negates");
+        }
+    }
+
+    #[test]
     fn a_part_is_written_with_no_room_to_sort_it_whole() {
         let (folder, line) = (pairs(NODES), "run p.tl --horizon 4000");
         run_each(folder.path(), &[&format!("{line} --max-memory 160M --output out")]).remove(0).output();

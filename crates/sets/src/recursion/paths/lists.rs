@@ -27,9 +27,7 @@ pub(super) struct Lists<'a> {
 
 impl<'a> Lists<'a> {
     pub fn new(graph: &'a Graph, window: Interval, direction: Direction, persistent: &[Vec<Direction>]) -> Self {
-        let carry = |ways: &Vec<Direction>| {
-            ways.iter().fold(Interval::point(0), |carry, way| carry.hull(way.orient(Interval::starting(0))))
-        };
+        let carry = |ways: &Vec<Direction>| Direction::reach(ways.iter().copied());
         let (persistence, labels) = (persistent.iter().map(carry).collect(), vec![Label::default(); graph.nodes.len()]);
         Self { graph, window, direction, persistence, labels, queue: BinaryHeap::new(), reached: Vec::new() }
     }

@@ -34,7 +34,7 @@ trait Search {
     /// Finds the labels that follow from the `seeds`, gives each to `results`, and is left clean for the next.
     fn run<'s>(
         &mut self,
-        seeds: impl Iterator<Item = (u32, TimeRef<'s>)> + Clone,
+        seeds: impl Iterator<Item = (u32, TimeRef<'s>)>,
         results: &mut Results<'_, '_>,
     ) -> Result<(), Halt>;
 }
@@ -69,7 +69,7 @@ struct Searches<'a> {
 }
 
 impl<'a> Searches<'a> {
-    fn seeds(self, group: usize) -> impl Iterator<Item = (u32, TimeRef<'a>)> + Clone {
+    fn seeds(self, group: usize) -> impl Iterator<Item = (u32, TimeRef<'a>)> {
         self.groups.rows(group).map(move |(slot, row)| {
             let seeds = &self.problem.seeds[slot];
             (self.graph.nodes.of_tuple(slot, seeds.tuple(row)), seeds.times(row))
