@@ -251,13 +251,16 @@ impl TableBuilder {
 
     /// The table so far, with no spare capacity. The builder starts again, with room for a little more than as much.
     pub fn take(&mut self) -> Table {
-        let mut next = Table { tuples: make_way(&mut self.0.tuples), ..Table::empty(self.0.arity) };
+        // Parts are closed at a number of intervals, so their rows vary more.
+        const ROWS: usize = 16;
+        const INTERVALS: usize = 64;
+        let mut next = Table { tuples: make_way(&mut self.0.tuples, ROWS), ..Table::empty(self.0.arity) };
         match &mut self.0.times {
-            Times::Single(intervals) => next.times = Times::Single(make_way(intervals)),
+            Times::Single(intervals) => next.times = Times::Single(make_way(intervals, INTERVALS)),
             Times::Lists { bounds, intervals } => {
-                let mut bounds = make_way(bounds);
+                let mut bounds = make_way(bounds, ROWS);
                 bounds.push(0);
-                next.times = Times::Lists { bounds, intervals: make_way(intervals) };
+                next.times = Times::Lists { bounds, intervals: make_way(intervals, INTERVALS) };
             }
             Times::Uniform(_) | Times::Sets(_) => {}
         }
@@ -305,8 +308,8 @@ impl TableBuilder {
     }
 }
 
-/// Trims a finished array, and returns one for its successor.
-fn make_way<T>(items: &mut Vec<T>) -> Vec<T> {
+/// Trims a finished array, and returns one for its successor, with room for one more item in every `spare`.
+fn make_way<T>(items: &mut Vec<T>, spare: usize) -> Vec<T> {
     items.shrink_to_fit();
-    Vec::with_capacity(items.len() + items.len() / 16)
+    Vec::with_capacity(items.len() + items.len() / spare)
 }
