@@ -62,7 +62,7 @@ fn check(choice: usize, bytes: &[u8]) {
     }
     let shares =
         (0..3).flat_map(|index| read(&program(false), bytes, &values, (index, 3)).unwrap().relation.to_batches());
-    agrees(&Relation::from_batches(relation.arity(), shares.collect()));
+    agrees(&Relation::from_batches(relation.arity(), shares.collect(), &Budget::default()).unwrap());
 
     let columns = if relation.arity() == 1 { "arg1" } else { "arg1, arg2" };
     for format in [Format::Csv, Format::Jsonl] {

@@ -53,11 +53,12 @@ fn steps(component: &Component) -> impl Iterator<Item = Step<'_>> {
     base.into_iter().map(Step::Apply).chain(recursion).chain(faults.iter().map(Step::Check))
 }
 
-/// The window of `core`, and its predicates with those that rewriting added.
+/// The window of `core`, and its predicates with those that rewriting added, each the single steps of a closure.
 fn declared(core: &Core, program: &Program) -> Core {
-    let added = program.facts[core.predicates.len()..]
-        .iter()
-        .map(|facts| Predicate { signature: Signature { name: "step".into(), arity: facts.arity() }, wanted: false });
+    let added = program.facts[core.predicates.len()..].iter().map(|facts| Predicate {
+        signature: Signature { name: "steps of a closure".into(), arity: facts.arity() },
+        wanted: false,
+    });
     Core { predicates: core.predicates.iter().cloned().chain(added).collect(), components: Vec::new(), ..*core }
 }
 

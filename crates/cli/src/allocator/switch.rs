@@ -27,6 +27,8 @@ pub fn choose(is_short_of_room: bool) {
         unsafe {
             libc::mallopt(libc::M_MMAP_THRESHOLD, OWN_MAPPING_BYTES);
             libc::mallopt(libc::M_MMAP_MAX, MOST_MAPPINGS);
+            // Some systems give huge pages unasked, one to each thread's stack among them.
+            libc::prctl(libc::PR_SET_THP_DISABLE, 1_usize, 0_usize, 0_usize, 0_usize);
         }
     }
 }
