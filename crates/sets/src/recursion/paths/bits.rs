@@ -142,6 +142,8 @@ impl<'a> Bits<'a> {
         }
     }
 
+    // Inlined into the loop over all searches, it is about 5% slower.
+    #[inline(never)]
     fn spread(&mut self, block: usize, results: &mut Results<'_, '_>) -> Result<(), Halt> {
         let (Block { bounds, edges }, labels) = (&self.masks.blocks[block], self.labels[block].as_mut_slice());
         let (queue, steps) = (&mut self.queues[block], &mut self.steps);
