@@ -61,9 +61,25 @@ impl Worker<'_> {
 
     /// The first worker whose `digest` is not this one's.
     pub fn dissenter(self, digest: u64) -> Result<Option<usize>, Failure> {
-        let mut digests = vec![0; self.link.count()];
-        digests[self.link.index()] = digest.into();
-        Ok(self.sum(&digests)?.into_iter().position(|theirs| theirs != digest.into()))
+        Ok(self.list(digest.into())?.into_iter().position(|theirs| theirs != digest.into()))
+    }
+
+    /// Fails, in all alike, if any worker has an error: with that of the least rank, and among those the first worker's.
+    pub fn first_error(self, own: Option<(usize, Diagnostic)>) -> Result<(), Failure> {
+        const NONE: u128 = u128::MAX;
+        let ranks = self.list(own.as_ref().map_or(NONE, |(rank, _)| *rank as u128))?;
+        let Some((_, first)) = ranks.into_iter().zip(0..).filter(|(rank, _)| *rank != NONE).min() else {
+            return Ok(());
+        };
+        let chosen = own.filter(|_| first == self.link.index()).map(|(_, error)| error);
+        Err(self.pool(chosen.as_slice())?.pop().map_or_else(garbled, Failure::Invalid))
+    }
+
+    /// Each worker's `number`, in their order.
+    fn list(self, number: u128) -> Result<Vec<u128>, Failure> {
+        let mut numbers = vec![0; self.link.count()];
+        numbers[self.link.index()] = number;
+        self.sum(&numbers)
     }
 
     /// The bytes that all workers have sent to each other so far, without timely's headers and progress reports.

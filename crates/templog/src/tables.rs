@@ -67,16 +67,16 @@ impl Program {
 
     /// Reads, side by side, the tables that `request` can depend on. The others count as empty.
     pub(crate) fn read_tables(&self, request: &Request, values: &Values, budget: &Budget) -> Result<Rows, Error> {
-        self.read_tables_by(request, values, budget, |reader| reader.read())
+        self.read_tables_by(request, values, budget, |_, reader| reader.read())
     }
 
-    /// As [`Self::read_tables`], with what `load` takes of each.
+    /// As [`Self::read_tables`], with what `load` takes of each, given its position among the inputs.
     pub(crate) fn read_tables_by(
         &self,
         request: &Request,
         values: &Values,
         budget: &Budget,
-        load: impl Fn(Reader<'_>) -> Result<Loaded, ReadError> + Sync,
+        load: impl Fn(usize, Reader<'_>) -> Result<Loaded, ReadError> + Sync,
     ) -> Result<Rows, Error> {
         let used = used_predicates(&self.syntax, request);
         let read = |(index, input): (usize, &Input)| {
@@ -84,7 +84,7 @@ impl Program {
             if used.as_ref().is_some_and(|used| !used.contains(&signature)) {
                 return Ok(((signature, Relation::empty(input.columns.len())), Vec::new()));
             }
-            match load(self.reader(index, values, budget)) {
+            match load(index, self.reader(index, values, budget)) {
                 Ok(loaded) => Ok(((signature, loaded.relation), loaded.warnings)),
                 Err(ReadError::Invalid(why)) => Err(Error::invalid(why, &self.sources)),
                 Err(ReadError::Stopped(stop)) => Err(Error::stopped_reading(stop, input.span, &self.sources)),

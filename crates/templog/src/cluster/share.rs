@@ -4,8 +4,8 @@ use super::Task;
 use crate::evaluate::Evaluation;
 use crate::simplify::Form;
 use crate::tables::Rows;
-use crate::{Diagnostic, Error, Severity};
-use std::sync::Arc;
+use crate::{Diagnostic, Error, Program, Severity};
+use std::sync::{Arc, Mutex, PoisonError};
 use templog_cluster::{Link, Worker};
 use templog_io::{Loaded, ReadError, Reader};
 use templog_limits::Budget;
@@ -57,7 +57,7 @@ fn lower<'a>(task: Task<'a>, worker: Worker<'_>, values: &Arc<Values>) -> Result
     let failed = |failure| Error::failure(failure, &program.sources);
     let (mut shares, mut witnesses) = (Tables::new(), Rows::default());
     let read = |request: &Request| {
-        let mine = program.read_tables_by(request, values, budget, |reader| read_share(reader, worker.link))?;
+        let mine = read_shares(program, request, worker)?;
         for (signature, share) in &mine.relations {
             witnesses.relations.push((signature.clone(), worker.extremes(share, window).map_err(failed)?));
         }
@@ -74,6 +74,22 @@ fn lower<'a>(task: Task<'a>, worker: Worker<'_>, values: &Arc<Values>) -> Result
         evaluation = Evaluation { stats: evaluation.stats, ..again };
     }
     Ok((evaluation, shares))
+}
+
+/// This worker's share of each table. Of several bad rows, all report the first, whichever worker met one soonest.
+fn read_shares(program: &Program, request: &Request, worker: Worker<'_>) -> Result<Rows, Error> {
+    let errors = Mutex::new(Vec::new());
+    let load = |table: usize, reader: Reader<'_>| match read_share(reader, worker.link) {
+        Err(ReadError::Invalid(error)) => {
+            errors.lock().unwrap_or_else(PoisonError::into_inner).push((table, error));
+            Ok(Loaded { relation: Relation::empty(reader.input.columns.len()), warnings: Vec::new() })
+        }
+        other => other,
+    };
+    let rows = program.read_tables_by(request, worker.values, worker.budget, load)?;
+    let own = errors.into_inner().unwrap_or_else(PoisonError::into_inner).into_iter().min_by_key(|(table, _)| *table);
+    worker.first_error(own).map_err(|failure| Error::failure(failure, &program.sources))?;
+    Ok(rows)
 }
 
 fn read_share(reader: Reader<'_>, link: &Link) -> Result<Loaded, ReadError> {

@@ -98,6 +98,15 @@ fn a_bad_row_in_one_share_ends_all() {
 }
 
 #[test]
+fn of_bad_rows_in_several_shares_all_report_the_first() {
+    // The second process meets its bad row long before the first does.
+    let good = "a,1\n".repeat(500_000);
+    let rows = [&good[100..], "b,soon\n", &good[..200], "c,late\n", &good[100..]].concat();
+    let folder = folder_with(&[("p.tl", "#input p(1) @ 2 from \"p.csv\". q(X) :- p(X)."), ("p.csv", &rows)]);
+    assert_all_fail(run_each(folder.path(), &["run p.tl --horizon 5"; 2]), 2, "p.csv:499976");
+}
+
+#[test]
 fn a_limit_in_one_process_ends_all() {
     let limited = format!("{ENDLESS} --max-facts 10");
     assert_all_fail(run_each(&root(), &[ENDLESS, &limited]), 3, "limit of 10 facts");
