@@ -91,8 +91,8 @@ impl Budget {
     /// Fails if the process cannot hold `bytes` more. Call it before an allocation that may be huge.
     pub fn reserve(&self, bytes: u64) -> Result<(), Stop> {
         const NOTICEABLE: u64 = 16 << 20;
-        if bytes >= NOTICEABLE {
-            self.require_memory(memory::resident().unwrap_or(0).saturating_add(bytes));
+        if bytes >= NOTICEABLE && !self.has_room(bytes) {
+            self.stop(Stop::Memory(self.max_memory()));
         }
         self.check()
     }

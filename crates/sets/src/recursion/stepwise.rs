@@ -178,10 +178,9 @@ impl<'a> Rounds<'a> {
         let (&Self { core, values, budget, .. }, head) = (self, &variant.rule.head.arguments);
         let cx = Context { values, budget, timeline: core.timeline, window: core.window, stats: &Stats::default() };
         let mut bindings = Tuple::from_elem(Value::default(), variant.rule.variables.len());
-        let (mut tuple, mut found) = (
-            Tuple::from_elem(Value::default(), head.len()),
-            if share.1 > 1 { Store::busy(head.len()) } else { Store::new(head.len()) },
-        );
+        let mut tuple = Tuple::from_elem(Value::default(), head.len());
+        // Only a delta large enough to be shared out repays a busy store's array.
+        let mut found = if share.1 > 1 { Store::busy(head.len()) } else { Store::new(head.len()) };
         let mut keep = |bindings: &mut [Value], times: TimeRef<'_>| {
             std::iter::zip(&mut tuple, head).for_each(|(slot, term)| *slot = term.value(bindings, values));
             found.insert(&tuple, times);

@@ -7,7 +7,7 @@ use templog_model::{Relation, Table, TableBuilder, Value};
 /// The values that anyone asks for in one column; `None` is all of them.
 pub(super) type Asked = Option<BTreeSet<Value>>;
 
-/// Which of the facts that were given a predicate of a rewritten program has.
+/// The facts of one predicate of a rewritten program, as a selection from those that were given.
 pub struct Facts {
     /// The predicate that they were given for, unless there are none. No two predicates have the same.
     pub origin: Option<PredicateId>,

@@ -2,6 +2,7 @@
 
 use super::{Task, broken};
 use crate::{Error, Goal, Options};
+use std::collections::HashMap;
 use std::fs::File;
 use std::hash::Hasher;
 use std::io::{self, Read};
@@ -41,9 +42,11 @@ impl Task<'_> {
     pub(super) fn compare_tables(self, hosts: &Hosts, link: &Link, budget: &Budget) -> Result<(), Error> {
         let worker = Worker { link, values: &Values::default(), budget };
         let paths = self.program.tables.iter().filter_map(|table| table.path()).filter(|_| link.count() > 1);
+        // Inputs that share a file here may not in another process, so each is still compared.
+        let mut digests = HashMap::new();
         for path in paths {
             // If no process can read it, its reader will say why.
-            let own = digest_of_file(path, budget).unwrap_or_default();
+            let own = *digests.entry(path).or_insert_with(|| digest_of_file(path, budget).unwrap_or_default());
             let dissenter =
                 budget.check().map_err(|stop| Failure::Stopped(stop, None)).and_then(|()| worker.dissenter(own));
             if let Some(peer) = dissenter.map_err(|failure| Error::failure(failure, &self.program.sources))? {
