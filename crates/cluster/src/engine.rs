@@ -6,7 +6,7 @@ use crate::layout::{self, Key, Layout, Place};
 use templog_lower::{Component, Core, Failure, Fault, Predicate, PredicateId, Rule};
 use templog_model::{Relation, Table};
 use templog_sets::stepwise::{Cycle, disjuncts};
-use templog_sets::{Facts, Joins, Program};
+use templog_sets::{Facts, Joins, Passes, Program};
 use templog_syntax::{Diagnostic, Signature, Span};
 
 /// One worker's share of a model.
@@ -72,7 +72,7 @@ impl Worker<'_> {
             given[predicate].extend(relation.into_parts().into_iter().map(|table| table.clip(core.window)));
         }
         let sizes = self.sum(&given.iter().map(|tables| size(tables)).collect::<Vec<_>>())?;
-        let program = Program::new(core, |predicate| sizes[predicate] > 0, Joins::KeepApart);
+        let program = Program::new(core, |predicate| sizes[predicate] > 0, Joins::KeepApart, &Passes::default());
         let mut share = self.evaluate_rewritten(&declared(core, &program), &program, given)?;
         share.relations.truncate(core.predicates.len());
         Ok(share)

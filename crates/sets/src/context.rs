@@ -1,5 +1,6 @@
 //! What every part of a run shares.
 
+use crate::Passes;
 use crate::stats::Stats;
 use templog_limits::{Budget, Stop};
 use templog_lower::Failure;
@@ -15,6 +16,7 @@ pub(crate) struct Context<'a> {
     pub timeline: Interval,
     pub window: Interval,
     pub stats: &'a Stats,
+    pub passes: &'a Passes,
 }
 
 /// Why the evaluation of a body ended before its last binding.

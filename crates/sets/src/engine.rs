@@ -5,7 +5,7 @@ use crate::data::Database;
 use crate::join::Rowwise;
 use crate::shape::{self, Joins, Program};
 use crate::stats::{RuleStats, Stats};
-use crate::{infinite, join};
+use crate::{Pass, Passes, infinite, join};
 use rayon::prelude::*;
 use templog_limits::{Budget, Stop};
 use templog_lower::{Component, Core, Failure, Fault, Predicate, PredicateId, Rule};
@@ -15,20 +15,21 @@ use templog_time::{INFINITY, Instant, Interval, NEG_INFINITY};
 
 /// The least model of `core` and `facts`: a relation for each predicate, empty unless it is wanted.
 pub fn evaluate(core: &Core, facts: Vec<Relation>, values: &Values, budget: &Budget) -> Result<Vec<Relation>, Failure> {
-    evaluate_with_stats(core, facts, values, budget).map(|(model, _)| model)
+    evaluate_with(core, facts, values, budget, &Passes::default()).map(|(model, _)| model)
 }
 
-/// As [`evaluate`], with what each clause cost.
-pub fn evaluate_with_stats(
+/// As [`evaluate`], by these `passes`, and with what each clause cost.
+pub fn evaluate_with(
     core: &Core,
     facts: Vec<Relation>,
     values: &Values,
     budget: &Budget,
+    passes: &Passes,
 ) -> Result<(Vec<Relation>, Vec<RuleStats>), Failure> {
     let stats = Stats::default();
-    let cx = Context { values, budget, timeline: core.timeline, window: core.window, stats: &stats };
+    let cx = Context { values, budget, timeline: core.timeline, window: core.window, stats: &stats, passes };
     let mut given: Vec<_> = facts.into_iter().map(|facts| facts.map_parts(|part| part.clip(core.window))).collect();
-    let program = Program::new(core, |predicate| !given[predicate].is_empty(), Joins::Merge);
+    let program = Program::new(core, |predicate| !given[predicate].is_empty(), Joins::Merge, passes);
 
     let (last_reader, mut db) = (last_readers(&program), Database::default());
     // Sorting is only for joins, so a relation stays in its parts until one reads it.
@@ -94,8 +95,8 @@ fn solve(
     }
     if let ([rule], &[head]) = (component.rules.as_slice(), component.predicates.as_slice())
         && let Some(rowwise) = Rowwise::new(rule).filter(|_| db.table(head).is_empty())
-        && let Some(source) =
-            unsorted[rowwise.source].as_ref().filter(|source| !source.parts().iter().all(Table::is_sorted))
+        && let Some(source) = &unsorted[rowwise.source]
+        && cx.passes.takes(Pass::Rowwise, !source.parts().iter().all(Table::is_sorted))
     {
         return Ok(vec![rowwise.apply(cx, source.parts())?]);
     }

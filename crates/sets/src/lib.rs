@@ -11,11 +11,13 @@ mod data;
 mod engine;
 mod infinite;
 mod join;
+mod passes;
 mod recursion;
 mod shape;
 mod stats;
 
-pub use engine::{evaluate, evaluate_with_stats};
+pub use engine::{evaluate, evaluate_with};
+pub use passes::{Pass, Passes, Setting};
 pub use recursion::stepwise;
 pub use shape::{Facts, Joins, Program};
 pub use stats::RuleStats;

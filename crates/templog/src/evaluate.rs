@@ -103,7 +103,9 @@ impl Evaluation<'_> {
     pub fn solve(&mut self, options: &Options, budget: &Budget) -> Result<(), Error> {
         let (core, facts, values) = (&self.core, std::mem::take(&mut self.relations), &*self.values);
         let solved = self.stats.time("evaluate", || match options.engine {
-            Engine::Sets if options.stats => templog_sets::evaluate_with_stats(core, facts, values, budget),
+            Engine::Sets if options.stats => {
+                templog_sets::evaluate_with(core, facts, values, budget, &Default::default())
+            }
             Engine::Sets => Ok((templog_sets::evaluate(core, facts, values, budget)?, Vec::new())),
             Engine::Ground => Ok((templog_ground::evaluate(core, facts, values, budget)?, Vec::new())),
         });

@@ -24,8 +24,8 @@ mod tables;
 
 use crate::context::{Context, Halt};
 use crate::data::Database;
-use crate::recursion;
 use crate::shape::{self, Direction};
+use crate::{Pass, recursion};
 use effort::Effort;
 use step::Step;
 use tables::Tables;
@@ -58,10 +58,16 @@ pub(crate) fn solve(cx: Context<'_>, db: &Database, component: &Component) -> Re
     let recursion = Recursion { cx, db, predicates: &component.predicates, rules: &component.rules };
     let effort = Effort::new(recursion);
     let allowance = match cx.window.count() {
-        Some(length) if length < SHORT_WINDOW || !recursion.can_skip() => u64::MAX,
+        Some(length) if !(recursion.can_skip() && cx.passes.wants(Pass::Periods, length >= SHORT_WINDOW)) => u64::MAX,
         None if !recursion.moves() => effort.ceiling(),
         _ => effort.allowance(),
     };
+    if recursion.can_skip()
+        && cx.passes.wants(Pass::Periods, false)
+        && let Some(tables) = search(recursion, Effort::new(recursion))?
+    {
+        return Ok(tables.into_relations());
+    }
     let is_last_word = allowance != effort.allowance();
     let failure = match recursion::solve(cx, db, recursion.predicates, recursion.rules, allowance) {
         Ok(relations) if !recursion.overflows(&relations) => return Ok(relations),
@@ -76,6 +82,7 @@ pub(crate) fn solve(cx: Context<'_>, db: &Database, component: &Component) -> Re
 
 fn search(recursion: Recursion<'_>, effort: Effort) -> Attempt<Tables> {
     let Recursion { cx, predicates, rules, .. } = recursion;
+    cx.passes.note(Pass::Periods);
     if shape::direction(predicates, rules) != Some(Direction::Forward) {
         return monotone::solve(recursion, effort);
     }

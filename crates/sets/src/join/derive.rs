@@ -1,6 +1,7 @@
 //! Applying rules once, in parallel, to finished relations.
 
 use super::{Plan, Planner, Runner};
+use crate::Pass;
 use crate::context::{Break, Context};
 use crate::data::{Database, Tuple};
 use crate::stats::Work;
@@ -95,7 +96,7 @@ impl Query<'_> {
         self.terms.iter().for_each(|term| term.collect_variables(&mut needed));
         let mut plan = Planner::new(db).plan(self.body, &nothing, &needed);
         let sizes = self.body.atoms().into_iter().map(|atom| db.table(atom.predicate).stored_intervals() as f64 + 1.0);
-        let tasks = tasks_for(&mut plan, sizes.product::<f64>() > LARGE);
+        let tasks = tasks_for(&mut plan, cx.passes.takes(Pass::Tasks, sizes.product::<f64>() > LARGE));
         let demand = TimeSet::from(demand);
         let run_task = |mut sink: Sink, task: usize| {
             let runner = Runner { share: (task, tasks), ..Runner::new(cx, &[]) };

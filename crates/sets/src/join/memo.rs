@@ -3,6 +3,7 @@
 //! Without this, a chain of nested tests would walk every path through the data rather than every step.
 
 use super::{Plan, Runner};
+use crate::Pass;
 use crate::context::Break;
 use crate::data::Tuple;
 use rustc_hash::FxHashMap;
@@ -37,7 +38,7 @@ impl Runner<'_> {
             Memo::Holds(times) => return Ok(times.view().intersect(demand)),
             Memo::Asked(count) => {
                 *count = count.saturating_add(1);
-                *count == ASKED_BEFORE_REMEMBERING
+                self.cx.passes.takes(Pass::Memo, *count == ASKED_BEFORE_REMEMBERING)
             }
         };
         if is_due {

@@ -3,6 +3,7 @@
 use super::Plan;
 use super::memo::Memos;
 use super::plan::{Chain, Scan, Source};
+use crate::Pass;
 use crate::context::{Break, Context};
 use crate::data::{Rows, Store, Tuple};
 use templog_lower::VariableId;
@@ -212,10 +213,17 @@ impl<'a> Runner<'a> {
                 let table = &frozen.table;
                 let rows = index.find(table, key);
                 let by_time = (demand.as_list())
-                    .filter(|list| rows.len() > 2 * ROWS_PER_SEARCH.max(list.len() * ROWS_PER_SEARCH / 2))
+                    .filter(|list| {
+                        rows.len() > 0
+                            && self.cx.passes.wants(
+                                Pass::TimeIndex,
+                                rows.len() > 2 * ROWS_PER_SEARCH.max(list.len() * ROWS_PER_SEARCH / 2),
+                            )
+                    })
                     .filter(|list| !scan.drives && scan.key.len() == 1 && !list[0].covers(self.cx.window))
                     .filter(|_| table.uniform_interval().is_none())
-                    .and_then(|list| index.overlapping(table, key(0), &rows, list));
+                    .and_then(|list| index.overlapping(table, key(0), &rows, list))
+                    .inspect(|_| self.cx.passes.note(Pass::TimeIndex));
                 let rows = by_time.as_deref().map_or(rows, Rows::Listed);
                 self.visit(scan, rows, |row| (table.tuple(row), table.times(row)), bindings, demand, next)
             }

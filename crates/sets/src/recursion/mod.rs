@@ -17,9 +17,9 @@ mod sweep;
 
 use crate::context::{Context, Halt};
 use crate::data::Database;
-use crate::join;
 use crate::shape::{self, Direction, Linear, Persistence, Pivot};
 use crate::stats::Work;
+use crate::{Pass, join};
 use meter::Meter;
 use std::time::Instant;
 use templog_lower::{Formula, PredicateId, Rule, Term};
@@ -48,7 +48,8 @@ impl Problem<'_> {
     }
 
     fn pivots(&self) -> Vec<Pivot> {
-        shape::pivots(self.predicates, self.rules, self.seeds[0].arity())
+        let pivots = shape::pivots(self.predicates, self.rules, self.seeds[0].arity());
+        if !pivots.is_empty() && self.cx.passes.takes(Pass::Pivots, true) { pivots } else { Vec::new() }
     }
 
     /// Runs a strategy, which gives `None` if it does not apply, and records its work.
@@ -106,7 +107,9 @@ fn solve_monotone(problem: Problem<'_>) -> Result<Option<Vec<Relation>>, Halt> {
     let mut persistent = vec![Vec::new(); predicates.len()];
     for (position, rule) in rules.iter().enumerate() {
         let linear = Linear::new(&rule.body, predicates, cx.window);
-        if let Some(Persistence { body, always }) = linear.as_ref().and_then(|linear| Persistence::new(rule, linear)) {
+        if let Some(Persistence { body, always }) = linear.as_ref().and_then(|linear| Persistence::new(rule, linear))
+            && cx.passes.takes(Pass::ClosedForms, true)
+        {
             closed[position].body = body;
             persistent[problem.slot(rule.head.predicate)].extend(always);
             edges = edges.filter(|_| always.is_some());
@@ -125,9 +128,10 @@ fn solve_monotone(problem: Problem<'_>) -> Result<Option<Vec<Relation>>, Halt> {
         None => ways.contains(&Direction::Forward) && ways.contains(&Direction::Backward),
     };
     let creeps = shape::creeps(db, cx.window, predicates, &steps, &persistent.iter().map(settles).collect::<Vec<_>>());
-    if let Some(direction) = direction.filter(|_| creeps)
+    if let Some(direction) = direction.filter(|_| cx.passes.wants(Pass::Sweep, creeps))
         && let Some(relations) = problem.attempt("sweep", || sweep::solve(problem, direction, true))?
     {
+        cx.passes.note(Pass::Sweep);
         return Ok(Some(relations));
     }
 
@@ -135,11 +139,13 @@ fn solve_monotone(problem: Problem<'_>) -> Result<Option<Vec<Relation>>, Halt> {
     let has_lists = !problem.seeds.iter().any(Table::has_repeating_times) && !rules.iter().any(repeats);
     let ends = !creeps && has_lists && direction.is_some() && !rules.iter().any(invents_values);
     let problem = Problem { allowance: if ends { u64::MAX } else { problem.allowance }, ..problem };
-    if let Some(edges) = edges.filter(|_| has_lists)
+    if let Some(edges) = edges.filter(|_| has_lists && cx.passes.allows(Pass::Paths))
         && let Some(relations) = problem.attempt("paths", || paths::solve(problem, &edges, &persistent))?
     {
+        cx.passes.note(Pass::Paths);
         return Ok(Some(relations));
     }
+    cx.passes.note(Pass::Rounds);
     problem.attempt("rounds", || rounds::solve(Problem { rules: &closed, ..problem }).map(Some))
 }
 

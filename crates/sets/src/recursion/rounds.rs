@@ -6,6 +6,7 @@
 use super::meter::join_steps;
 use super::seeds::{SeedGroups, solve_each};
 use super::{Meter, Problem, Solution, bulk, delta};
+use crate::Pass;
 use crate::context::{Break, Halt};
 use crate::data::{Store, Tuple};
 use crate::join::{Plan, Planner, Runner};
@@ -89,7 +90,7 @@ impl Fixpoint<'_> {
         while self.found.iter().any(|found| found.len() > 0) {
             // Only the joins here can give up half-way, which rules that make up values may need.
             let found = self.found.iter().map(Store::len).sum::<usize>();
-            if found >= BULK_TUPLES && allowance == u64::MAX {
+            if allowance == u64::MAX && self.problem.cx.passes.takes(Pass::Bulk, found >= BULK_TUPLES) {
                 meter.facts += if is_seeding { 0 } else { found as u64 };
                 return Ok(Outcome::Outgrown);
             }

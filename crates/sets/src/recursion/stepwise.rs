@@ -1,6 +1,7 @@
 //! Recursion one round at a time, for a caller that carries each round's results elsewhere before the next.
 
 use super::delta;
+use crate::Passes;
 use crate::context::{Break, Context};
 use crate::data::{Database, Store, Tuple};
 use crate::join::{Plan, Planner, Runner};
@@ -176,7 +177,14 @@ impl<'a> Rounds<'a> {
 
     fn derive(&self, variant: &Variant<'_>, share: (usize, usize)) -> Result<Table, Break> {
         let (&Self { core, values, budget, .. }, head) = (self, &variant.rule.head.arguments);
-        let cx = Context { values, budget, timeline: core.timeline, window: core.window, stats: &Stats::default() };
+        let cx = Context {
+            values,
+            budget,
+            timeline: core.timeline,
+            window: core.window,
+            stats: &Stats::default(),
+            passes: &Passes::default(),
+        };
         let mut bindings = Tuple::from_elem(Value::default(), variant.rule.variables.len());
         let mut tuple = Tuple::from_elem(Value::default(), head.len());
         // Only a delta large enough to be shared out repays a busy store's array.

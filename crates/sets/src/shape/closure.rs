@@ -4,7 +4,8 @@ use super::{Facts, Program, mentions};
 use templog_lower::{Atom, Component, Formula, PredicateId, Rule, Term};
 
 /// Turns `p(X, Z) :- p(X, Y), p(Y, Z)` into a linear rule, by giving the single steps a predicate of their own.
-pub(super) fn name_steps(program: &mut Program) {
+pub(super) fn name_steps(program: &mut Program) -> bool {
+    let predicates = program.facts.len();
     for mut component in std::mem::take(&mut program.components) {
         if let Some((position, [first, second])) = composition(&component)
             && first == second
@@ -20,6 +21,7 @@ pub(super) fn name_steps(program: &mut Program) {
         }
         program.components.push(component);
     }
+    program.facts.len() > predicates
 }
 
 /// If `component` is the closure of another predicate, makes it grow away from `column`, which is then a pivot.

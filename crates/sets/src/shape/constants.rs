@@ -6,7 +6,7 @@ use std::collections::BTreeSet;
 use templog_lower::{Component, Formula, Rule, Term, VariableId};
 use templog_model::Value;
 
-pub(super) fn push_down(program: &mut Program) {
+pub(super) fn push_down(program: &mut Program) -> bool {
     let nothing_yet = |(facts, &wanted): (&Facts, &bool)| vec![(!wanted).then(BTreeSet::new); facts.arity()];
     let mut asked: Vec<Vec<Asked>> = std::iter::zip(&program.facts, &program.wanted).map(nothing_yet).collect();
     for component in program.components.iter_mut().rev() {
@@ -23,6 +23,7 @@ pub(super) fn push_down(program: &mut Program) {
         restrict(component, &asked);
         component.predicates.iter().for_each(|&predicate| program.facts[predicate].asked.clone_from(&asked[predicate]));
     }
+    program.facts.iter().any(|facts| facts.asked.iter().any(Option::is_some))
 }
 
 /// Passes what is asked of `rule`'s head on to its atoms. Returns whether that is news.

@@ -16,7 +16,7 @@ const MAX_ATOMS: usize = 48;
 
 /// Inlines each helper outside recursion that only renames another predicate, or that is read once and merges
 /// no bindings. Its reader can then push bindings into it.
-pub(super) fn inline_views(program: &mut Program) {
+pub(super) fn inline_views(program: &mut Program) -> bool {
     let mut uses = vec![0; program.facts.len()];
     for rule in program.components.iter().flat_map(|component| &component.rules) {
         rule.body.atoms().iter().for_each(|atom| uses[atom.predicate] += 1);
@@ -45,6 +45,7 @@ pub(super) fn inline_views(program: &mut Program) {
             program.components.push(component);
         }
     }
+    !views.is_empty()
 }
 
 fn may_inline(rule: &Rule, joins: Joins) -> bool {
@@ -66,13 +67,15 @@ fn keeps_bindings(rule: &Rule) -> bool {
 }
 
 /// Takes helpers out of each recursion.
-pub(super) fn inline_helpers(program: &mut Program) {
+pub(super) fn inline_helpers(program: &mut Program) -> bool {
+    let mut has_inlined = false;
     let mut needed = program.wanted.clone();
     let mut reversed = Vec::new();
     for mut component in std::mem::take(&mut program.components).into_iter().rev() {
         while let Some(helper) = choose_helper(&component, &needed, program.joins) {
             let rules: Vec<_> = component.rules.extract_if(.., |rule| rule.head.predicate == helper).collect();
             component.predicates.retain(|&predicate| predicate != helper);
+            has_inlined = true;
             let has_facts = !program.facts[helper].is_empty();
             let definition = Definition { helper, rules: &rules, has_facts, window: program.window };
             component.rules.iter_mut().for_each(|rule| definition.inline(&mut rule.body, &mut rule.variables));
@@ -85,6 +88,7 @@ pub(super) fn inline_helpers(program: &mut Program) {
         reversed.push(component);
     }
     program.components = reversed.into_iter().rev().collect();
+    has_inlined
 }
 
 /// A predicate that does not read itself, and that is either not needed later or cheap to derive again.

@@ -19,6 +19,7 @@ pub(crate) use pivots::{Pivot, pivots};
 pub(crate) use split::split;
 pub(crate) use substitute::substitute;
 
+use crate::{Pass, Passes};
 use templog_lower::{Component, Core, Formula, PredicateId, Rule};
 use templog_time::Interval;
 
@@ -34,6 +35,9 @@ pub struct Program {
     joins: Joins,
 }
 
+/// Changes a program, and returns whether it did.
+type Rewriting = fn(&mut Program) -> bool;
+
 /// What rewriting may do with a helper whose rule is a join, or merges bindings.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Joins {
@@ -45,7 +49,7 @@ pub enum Joins {
 
 impl Program {
     /// Rewrites `core`, given which of its predicates have facts.
-    pub fn new(core: &Core, has_facts: impl Fn(PredicateId) -> bool, joins: Joins) -> Self {
+    pub fn new(core: &Core, has_facts: impl Fn(PredicateId) -> bool, joins: Joins, passes: &Passes) -> Self {
         let mut wanted: Vec<_> = core.predicates.iter().map(|predicate| predicate.wanted).collect();
         for fault in core.components.iter().flat_map(|component| &component.faults) {
             fault.rule.body.atoms().iter().for_each(|atom| wanted[atom.predicate] = true);
@@ -54,12 +58,19 @@ impl Program {
         let facts =
             predicates.map(|(id, each)| Facts::new(has_facts(id).then_some(id), each.signature.arity)).collect();
         let mut program = Self { components: core.components.clone(), facts, wanted, window: core.window, joins };
-        inline::inline_views(&mut program);
-        persistence::drop_idle_guards(&mut program);
-        inline::inline_helpers(&mut program);
-        persistence::persist_latched(&mut program);
-        closure::name_steps(&mut program);
-        constants::push_down(&mut program);
+        let rewritings: [(Pass, Rewriting); _] = [
+            (Pass::InlineViews, inline::inline_views),
+            (Pass::IdleGuards, persistence::drop_idle_guards),
+            (Pass::InlineHelpers, inline::inline_helpers),
+            (Pass::Latch, persistence::persist_latched),
+            (Pass::LinearClosure, closure::name_steps),
+            (Pass::Constants, constants::push_down),
+        ];
+        for (pass, rewrite) in rewritings {
+            if passes.allows(pass) && rewrite(&mut program) {
+                passes.note(pass);
+            }
+        }
         program
     }
 

@@ -43,7 +43,8 @@ impl Persistence {
 
 /// Drops the `not p(X)` from `next p(X) :- …, not p(X)` where `p` persists, since the head then holds either way.
 /// That guard is often all that keeps a recursion from being monotone.
-pub(super) fn drop_idle_guards(program: &mut Program) {
+pub(super) fn drop_idle_guards(program: &mut Program) -> bool {
+    let mut has_dropped = false;
     for Component { predicates, rules, .. } in &mut program.components {
         let persists = |rule: &Rule| {
             let linear = Linear::new(&rule.body, predicates, program.window);
@@ -55,15 +56,17 @@ pub(super) fn drop_idle_guards(program: &mut Program) {
                 && let Formula::And(conjuncts) = &mut **earlier
             {
                 let guard = Formula::Not(Box::new(Formula::Atom(head.clone())));
-                conjuncts.retain(|conjunct| *conjunct != guard);
+                has_dropped |= conjuncts.extract_if(.., |conjunct| *conjunct == guard).count() > 0;
             }
         }
     }
+    has_dropped
 }
 
 /// Makes a recursive predicate persist if it is only ever read through an unbounded `once`, or only through an
 /// unbounded `eventually`. No reader can tell, and each tuple then has one interval rather than many.
-pub(super) fn persist_latched(program: &mut Program) {
+pub(super) fn persist_latched(program: &mut Program) -> bool {
+    let mut has_latched = false;
     // For each predicate, the offsets that all its readers share.
     let mut latch: Vec<_> =
         program.wanted.iter().map(|&wanted| if wanted { Interval::point(0) } else { Interval::ALL }).collect();
@@ -82,8 +85,10 @@ pub(super) fn persist_latched(program: &mut Program) {
             };
             let rule = persistence_rule(predicate, program.facts[predicate].arity(), step, &component.rules[0]);
             component.rules.push(rule);
+            has_latched = true;
         }
     }
+    has_latched
 }
 
 fn narrow(formula: &Formula, directly_under: Interval, latch: &mut [Interval]) {

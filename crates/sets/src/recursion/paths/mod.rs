@@ -21,6 +21,7 @@ mod stream;
 
 use super::seeds::{Output, SeedGroups, solve_each};
 use super::{Meter, Problem, Solution};
+use crate::Pass;
 use crate::context::Halt;
 use crate::shape::{Direction, Linear};
 use arrival::Arrival;
@@ -48,10 +49,13 @@ pub(super) fn solve(
     let Some(graph) = Graph::new(problem, steps)? else { return Ok(None) };
     let groups = SeedGroups::new(problem.seeds, &graph.pivots);
     let searches = Searches { problem, graph: &graph, groups: &groups };
-    if let Some(direction) = arrival::direction(problem, &graph, persistent) {
+    if let Some(direction) = arrival::direction(problem, &graph, persistent)
+        && problem.cx.passes.takes(Pass::Arrival, true)
+    {
         searches.earliest_arrival(direction)
     } else if persistent.iter().all(Vec::is_empty)
         && let Some(masks) = bits::Masks::new(problem, &graph)
+        && problem.cx.passes.takes(Pass::Bits, true)
     {
         searches.run(|| bits::Bits::new(&graph, &masks))
     } else {
@@ -106,7 +110,7 @@ impl<'a> Searches<'a> {
         const EVENTS_PER_EDGE: u128 = 4;
         let Self { problem, graph, groups } = self;
         let start = || Arrival::new(graph, problem.cx.window, direction);
-        if groups.len() < 4 * TRIALS {
+        if groups.len() == 0 || !problem.cx.passes.wants(Pass::Stream, groups.len() >= 4 * TRIALS) {
             return self.run(start);
         }
         let (mut trial, mut meter, mut output) = (start(), Meter::new(problem), Output::new(problem.seeds));
@@ -117,9 +121,12 @@ impl<'a> Searches<'a> {
         }
         let edges: usize = graph.layers.iter().map(|edges| edges.targets.len()).sum();
         let replaced = (reached * edges.div_ceil(graph.nodes.len()) * groups.len().min(WIDTH) / TRIALS) as u128;
-        let Some(schedule) = Schedule::new(graph, problem.cx.window, direction, EVENTS_PER_EDGE * replaced) else {
+        let max_events =
+            if problem.cx.passes.wants(Pass::Stream, false) { u128::MAX } else { EVENTS_PER_EDGE * replaced };
+        let Some(schedule) = Schedule::new(graph, problem.cx.window, direction, max_events) else {
             return self.run(start);
         };
+        problem.cx.passes.note(Pass::Stream);
         solve_each(
             problem,
             groups.len().div_ceil(WIDTH),

@@ -4,6 +4,7 @@
 //! that many instants ago, which is how a part that looks ahead waits for what it needs.
 
 use super::circuit::{Design, Gate, Literal, Signal, SignalId, WatchDesign};
+use crate::Pass;
 use crate::data::Frozen;
 use crate::join::{self, Builtin};
 use crate::recursion::Problem;
@@ -236,6 +237,7 @@ impl Compiler<'_> {
         self.add_gate(&key, context, AT_ONCE);
         let Head { signal, terms } = self.head_over([inputs.as_slice(), &outputs].concat());
         let members = self.members(&formula, lag)?;
+        self.problem.cx.passes.note(Pass::Watch);
         let rule = self.rule;
         self.design.watches.push(WatchDesign {
             rule,
@@ -257,6 +259,7 @@ impl Compiler<'_> {
         if !body.is_evaluable(&Variables::new())
             || ticks(body)
             || !aggregate.tuple.iter().all(|term| term.is_bound(&listed))
+            || !self.problem.cx.passes.takes(Pass::Tally, true)
         {
             return Ok(None);
         }

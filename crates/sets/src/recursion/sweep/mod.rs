@@ -18,6 +18,7 @@ mod wire;
 
 use super::seeds::Output;
 use super::{Meter, Problem, Solution};
+use crate::Pass;
 use crate::context::Halt;
 use crate::shape::Direction;
 use rayon::prelude::*;
@@ -31,7 +32,11 @@ pub(super) fn solve(problem: Problem<'_>, direction: Direction, is_monotone: boo
     // Each task replays all the inputs, so there are no more tasks than threads.
     let pivot = problem.pivots().into_iter().next();
     let is_large = changes.len() > 1 << 10 || problem.seeds.iter().any(|seeds| seeds.len() > 16);
-    let tasks = if pivot.is_some() && is_large { rayon::current_num_threads() } else { 1 };
+    let tasks = if pivot.is_some() && problem.cx.passes.takes(Pass::Tasks, is_large) {
+        rayon::current_num_threads()
+    } else {
+        1
+    };
     let sweep = |task: usize| {
         let share = pivot.as_deref().filter(|_| tasks > 1).map(|pivot| run::Share { pivot, task, tasks });
         let mut sweep = run::Sweep::new(problem, &circuit, direction, share, Meter::new(problem));
