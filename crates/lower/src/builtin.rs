@@ -1,9 +1,10 @@
 //! What terms, arithmetic, comparisons, aggregates and types mean on interned values.
 
 use crate::{Expression, Term};
+use std::cmp::Ordering;
 use std::ops::RangeBounds;
 use templog_model::{Value, Values, View};
-use templog_syntax::{AggregateFunction, ArithmeticError, CONS, Comparison, NIL, Number, Type};
+use templog_syntax::{AggregateFunction, ArithmeticError, CONS, Comparison, NIL, Number, Operation, Type};
 
 impl Term {
     /// Its value. `bindings` has a slot for each variable of the rule, and the term must be bound.
@@ -29,11 +30,15 @@ impl Expression {
     pub fn value(&self, bindings: &[Value], values: &Values) -> Result<Value, ArithmeticError> {
         match self {
             Self::Term(term) => Ok(term.value(bindings, values)),
-            Self::Apply(..) => Ok(values.number(self.number(bindings, values)?)),
+            Self::Apply(..) => match self.small(bindings) {
+                Some(integer) => Ok(values.integer(integer)),
+                None => Ok(values.number(self.number(bindings, values)?)),
+            },
         }
     }
 
     /// Whether `self comparison other` holds under `bindings`. It interns no number.
+    #[inline]
     pub fn compare(
         &self,
         comparison: Comparison,
@@ -41,17 +46,9 @@ impl Expression {
         bindings: &[Value],
         values: &Values,
     ) -> Result<bool, ArithmeticError> {
-        let number = |side: &Self| match side {
-            Self::Term(term) => Ok(values.as_number(term.value(bindings, values))),
-            Self::Apply(..) => side.number(bindings, values).map(Some),
-        };
-        let order = match (self, other) {
-            (Self::Term(a), Self::Term(b)) => values.compare(a.value(bindings, values), b.value(bindings, values)),
-            _ => match (number(self)?, number(other)?) {
-                (Some(a), Some(b)) => a.cmp(&b),
-                // Numbers come before all other terms.
-                (a, b) => a.is_none().cmp(&b.is_none()),
-            },
+        let order = match (self.small(bindings), other.small(bindings)) {
+            (Some(a), Some(b)) => a.cmp(&b),
+            _ => self.order(other, bindings, values)?,
         };
         Ok(match comparison {
             Comparison::Less => order.is_lt(),
@@ -61,7 +58,39 @@ impl Expression {
         })
     }
 
-    fn number(&self, bindings: &[Value], values: &Values) -> Result<Number, ArithmeticError> {
+    fn order(&self, other: &Self, bindings: &[Value], values: &Values) -> Result<Ordering, ArithmeticError> {
+        let number = |side: &Self| match side {
+            Self::Term(term) => Ok(values.as_number(term.value(bindings, values))),
+            Self::Apply(..) => side.number(bindings, values).map(Some),
+        };
+        Ok(match (self, other) {
+            (Self::Term(a), Self::Term(b)) => values.compare(a.value(bindings, values), b.value(bindings, values)),
+            _ => match (number(self)?, number(other)?) {
+                (Some(a), Some(b)) => a.cmp(&b),
+                // Numbers come before all other terms.
+                (a, b) => a.is_none().cmp(&b.is_none()),
+            },
+        })
+    }
+
+    /// Its value, in the usual case that it has only integers that are their own ids, and stays within 64 bits.
+    #[inline]
+    fn small(&self, bindings: &[Value]) -> Option<i64> {
+        match self {
+            Self::Term(Term::Variable(variable)) => bindings[*variable].as_inline(),
+            Self::Term(Term::Constant(value)) => value.as_inline(),
+            Self::Term(_) => None,
+            Self::Apply(operation, operands) => Self::apply_small(*operation, operands, bindings),
+        }
+    }
+
+    fn apply_small(operation: Operation, operands: &[Self], bindings: &[Value]) -> Option<i64> {
+        let first = operands[0].small(bindings)?;
+        operation.apply_small(first, operands.get(1).map_or(Some(first), |second| second.small(bindings))?)
+    }
+
+    /// Its value, which must be a number. It interns none.
+    pub fn number(&self, bindings: &[Value], values: &Values) -> Result<Number, ArithmeticError> {
         match self {
             Self::Term(term) => values.as_number(term.value(bindings, values)).ok_or(ArithmeticError::NotANumber),
             Self::Apply(operation, operands) => {

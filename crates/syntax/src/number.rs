@@ -107,7 +107,7 @@ impl Number {
             return Err(ArithmeticError::DivisionByZero);
         }
         if let (Self::Small(a), Self::Small(b)) = (self, other)
-            && let Some(result) = apply_small(operation, *a, *b)
+            && let Some(result) = operation.apply_small(*a, *b)
         {
             return Ok(Self::Small(result));
         }
@@ -167,20 +167,23 @@ impl Number {
     }
 }
 
-/// `None` where the result is no 64-bit integer.
-fn apply_small(operation: Operation, a: i64, b: i64) -> Option<i64> {
-    match operation {
-        Operation::Add => a.checked_add(b),
-        Operation::Subtract => a.checked_sub(b),
-        Operation::Multiply => a.checked_mul(b),
-        Operation::Divide => (a.checked_rem(b)? == 0).then(|| a / b),
-        Operation::FloorDivide => a.checked_div(b).map(|_| Integer::div_floor(&a, &b)),
-        Operation::Modulo => a.checked_rem(b).map(|_| a.mod_floor(&b)),
-        Operation::Min => Some(a.min(b)),
-        Operation::Max => Some(a.max(b)),
-        Operation::Negate => a.checked_neg(),
-        Operation::Abs => a.checked_abs(),
-        Operation::SquareRoot => None,
+impl Operation {
+    /// Its result, if that is a 64-bit integer. An operation on one operand ignores `b`.
+    #[inline]
+    pub fn apply_small(self, a: i64, b: i64) -> Option<i64> {
+        match self {
+            Operation::Add => a.checked_add(b),
+            Operation::Subtract => a.checked_sub(b),
+            Operation::Multiply => a.checked_mul(b),
+            Operation::Divide => (a.checked_rem(b)? == 0).then(|| a / b),
+            Operation::FloorDivide => a.checked_div(b).map(|_| Integer::div_floor(&a, &b)),
+            Operation::Modulo => a.checked_rem(b).map(|_| a.mod_floor(&b)),
+            Operation::Min => Some(a.min(b)),
+            Operation::Max => Some(a.max(b)),
+            Operation::Negate => a.checked_neg(),
+            Operation::Abs => a.checked_abs(),
+            Operation::SquareRoot => None,
+        }
     }
 }
 

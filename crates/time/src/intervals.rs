@@ -3,6 +3,7 @@
 //! Each operation hands its result to a sink, in order, so that callers choose where it is stored.
 
 use crate::{INFINITY, Instant, Interval, NEG_INFINITY};
+use smallvec::SmallVec;
 
 /// The part of `list` from the first interval that ends at or after `instant`. It gallops, so a short
 /// skip is cheap and a long one is logarithmic.
@@ -110,15 +111,45 @@ pub fn erode(list: &[Interval], offsets: Interval, sink: impl FnMut(Interval)) {
 }
 
 /// Every `t` with some `u` of `right` such that `t - u` is among `distances` and `left` has `u+1..=t`.
-pub fn since(left: &[Interval], distances: Interval, mut right: &[Interval], sink: impl FnMut(Interval)) {
+///
+/// It gallops over the runs of `left` that no instant of `right` meets.
+#[inline]
+pub fn since(mut left: &[Interval], distances: Interval, mut right: &[Interval], sink: impl FnMut(Interval)) {
     let at_once = if distances.lo == 0 { right } else { &[] };
-    let mut carried = Vec::new();
-    for &run in left {
+    let mut carried = SmallVec::<[Interval; 2]>::new();
+    while let Some(first) = right.first() {
+        // A run that ends within an interval of `right` adds nothing to what holds at once.
+        left = seek(left, if distances.lo == 0 { first.hi } else { first.lo });
+        let Some(&run) = left.split_off_first() else { break };
         let starts = Interval::new((run.lo - 1).max(NEG_INFINITY), run.hi);
         right = seek(right, starts.lo);
         let reached = right.iter().take_while(|start| start.lo <= starts.hi);
         let reached = reached.map(|start| start.intersect(starts).dilate(distances).intersect(run));
         coalesce(reached.filter(|interval| !interval.is_empty()), |interval| carried.push(interval));
+        right = seek(right, run.hi + 1);
+    }
+    union(at_once, &carried, sink);
+}
+
+/// Every `t` with some `u` of `right` such that `u - t` is among `distances` and `left` has `t..u`.
+///
+/// It gallops as [`since`] does.
+#[inline]
+pub fn until(mut left: &[Interval], distances: Interval, mut right: &[Interval], sink: impl FnMut(Interval)) {
+    let at_once = if distances.lo == 0 { right } else { &[] };
+    let mut carried = SmallVec::<[Interval; 2]>::new();
+    while let Some(first) = right.first() {
+        left = seek(left, first.lo - 1);
+        if distances.lo == 0 && left.first().is_some_and(|run| first.covers(*run)) {
+            left = seek(left, first.hi);
+        }
+        let Some(&run) = left.split_off_first() else { break };
+        let ends = Interval::new(run.lo, (run.hi + 1).min(INFINITY));
+        right = seek(right, ends.lo);
+        let reached = right.iter().take_while(|end| end.lo <= ends.hi);
+        let reached = reached.map(|end| end.intersect(ends).dilate(distances.mirror()).intersect(run));
+        coalesce(reached.filter(|interval| !interval.is_empty()), |interval| carried.push(interval));
+        right = seek(right, run.hi + 1);
     }
     union(at_once, &carried, sink);
 }

@@ -193,7 +193,12 @@ impl<'a> TimeRef<'a> {
 
     /// When `self until[distances] right` holds.
     pub fn until(self, distances: Interval, right: TimeRef<'_>) -> TimeSet {
-        self.mirror().view().since(distances, right.mirror().view()).view().mirror()
+        match (self.0, right.0) {
+            (Form::List(left), Form::List(right)) => {
+                TimeSet::build(|out| intervals::until(left, distances, right, |part| out.push(part)))
+            }
+            _ => self.mirror().view().since(distances, right.mirror().view()).view().mirror(),
+        }
     }
 
     fn pieces(self) -> &'a [Piece] {
