@@ -53,10 +53,10 @@ fn steps(component: &Component) -> impl Iterator<Item = Step<'_>> {
     base.into_iter().map(Step::Apply).chain(recursion).chain(faults.iter().map(Step::Check))
 }
 
-/// The window of `core`, and its predicates with those that rewriting added, each the single steps of a closure.
+/// The window of `core`, and its predicates with those that rewriting added, each under the name of the one it serves.
 fn declared(core: &Core, program: &Program) -> Core {
     let added = program.facts[core.predicates.len()..].iter().map(|facts| Predicate {
-        signature: Signature { name: "steps of a closure".into(), arity: facts.arity() },
+        signature: Signature { name: core.predicates[facts.stands_for].signature.name.clone(), arity: facts.arity() },
         wanted: false,
     });
     Core { predicates: core.predicates.iter().cloned().chain(added).collect(), components: Vec::new(), ..*core }

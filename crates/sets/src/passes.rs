@@ -26,6 +26,8 @@ passes! {
     InlineHelpers,
     /// A predicate that is only read through an unbounded `once` or `eventually` persists.
     Latch,
+    /// A stretch that is long enough to extend itself does so in one step.
+    Stretches,
     /// A closure that doubles becomes linear.
     LinearClosure,
     /// Readers' constants restrict the rules that they read.

@@ -6,7 +6,7 @@
 
 use super::tables::Tables;
 use super::{Attempt, Recursion, formulas};
-use crate::shape::{Direction, mentions};
+use crate::shape::{Direction, duplicate, mentions};
 use num_integer::Integer;
 use templog_lower::{Formula, PredicateId, Rule};
 use templog_syntax::Name;
@@ -122,7 +122,7 @@ impl Blinkers<'_> {
         if !(0..formula.parts().len()).any(looks_ahead) || !mentions(formula, self.predicates) {
             return formula.parts_mut().into_iter().for_each(|part| self.fit(part, room));
         }
-        let mut far = formulas::duplicate(formula, self.variables);
+        let mut far = duplicate(formula, self.variables);
         formulas::redirect(&mut far, self.predicates, self.settled);
         let shortened = |range: Interval| Interval::new(range.lo, range.lo.max(0) + room / 2);
         match formula {

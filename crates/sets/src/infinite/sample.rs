@@ -3,13 +3,13 @@
 //! The fast strategies need lists of intervals. So each atom is cut down to the instants that the stretch reads, and
 //! each operator that reaches back without bound is given its value just before them.
 
-use super::formulas::{self, shifted};
+use super::formulas;
 use super::tables::Tables;
 use super::{Attempt, Recursion, attempt};
 use crate::context::{Break, Context};
 use crate::data::Database;
 use crate::join;
-use crate::shape::mentions;
+use crate::shape::{mentions, shifted};
 use templog_lower::{Atom, Failure, Formula, Rule, Term, Variables};
 use templog_time::{Instant, Interval, NEG_INFINITY, TimeSet};
 

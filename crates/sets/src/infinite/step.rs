@@ -4,7 +4,7 @@
 //! instant at once, reading the earlier ones from a guess. If the result first differs from the guess at `t`, it is
 //! the model up to and including `t`; if it never differs, the guess is the model.
 
-use super::formulas::{self, NOW, shifted};
+use super::formulas;
 use super::tables::Tables;
 use super::{Attempt, Recursion};
 use crate::recursion::invents_values;
@@ -13,7 +13,7 @@ use petgraph::graph::DiGraph;
 use templog_lower::{Formula, PredicateId, Rule};
 use templog_model::Table;
 use templog_syntax::Name;
-use templog_time::{Instant, Interval, NEG_INFINITY};
+use templog_time::Instant;
 
 /// The rules of a forward recursion, with every strictly earlier instant read from a guess.
 pub(super) struct Step<'a> {
@@ -78,52 +78,11 @@ impl Separator<'_> {
         if formulas::offsets(formula, self.predicates).is_none_or(|offsets| offsets.hi < lag) {
             return formulas::redirect(formula, self.predicates, self.guesses);
         }
-        if let Some(peeled) = self.peel(formula) {
+        if let Some(peeled) = shape::peel(formula, self.first, self.variables) {
             *formula = peeled;
             return self.separate(formula, lag);
         }
         let shift = formula.offsets_of_part(0).hi;
         formula.parts_mut().into_iter().for_each(|part| self.separate(part, lag - shift));
-    }
-
-    /// If `formula` is an operator over a range, the same with the latest instant of the range set apart.
-    fn peel(&mut self, formula: &Formula) -> Option<Formula> {
-        use Formula::{And, During, Or, Since, Sometime, Throughout, Until};
-        let mut copy = |part: &Formula| Box::new(formulas::duplicate(part, self.variables));
-        let shorter = |range: &Interval| Interval::new(range.lo, range.hi - 1);
-        let nearer =
-            |range: &Interval, by: Instant| range.dilate(Interval::point(-by)).intersect(Interval::starting(0));
-        Some(match formula {
-            Sometime(range, part) | Throughout(range, part) if range.lo < range.hi => {
-                let latest = shifted(range.hi, *copy(part));
-                match formula {
-                    Sometime(..) => Or(vec![latest, Sometime(shorter(range), part.clone())]),
-                    _ if range.lo == NEG_INFINITY && self.first > NEG_INFINITY => {
-                        let nothing_earlier = During(Interval::point(self.first - range.hi).into());
-                        And(vec![latest, Or(vec![nothing_earlier, Throughout(shorter(range), part.clone())])])
-                    }
-                    _ => And(vec![latest, Throughout(shorter(range), part.clone())]),
-                }
-            }
-            Since(_, NOW, right) | Until(_, NOW, right) => (**right).clone(),
-            Since(left, range, right) if range.lo > 0 => And(vec![
-                shifted(-range.lo, Since(left.clone(), nearer(range, range.lo), right.clone())),
-                Throughout(Interval::new(1 - range.lo, 0), copy(left)),
-            ]),
-            Since(left, range, right) => {
-                let carried = vec![shifted(-1, Since(left.clone(), nearer(range, 1), right.clone())), *copy(left)];
-                Or(vec![*copy(right), And(carried)])
-            }
-            Until(left, range, right) => {
-                let last =
-                    And(vec![shifted(range.hi, *copy(right)), Throughout(Interval::new(0, range.hi - 1), copy(left))]);
-                if range.lo == range.hi {
-                    last
-                } else {
-                    Or(vec![last, Until(left.clone(), shorter(range), right.clone())])
-                }
-            }
-            _ => return None,
-        })
     }
 }

@@ -11,8 +11,7 @@ pub(super) fn name_steps(program: &mut Program) -> bool {
             && first == second
         {
             let closure = component.predicates[0];
-            let facts = std::mem::replace(&mut program.facts[closure], Facts::new(None, 2));
-            let step = program.add_predicate(facts);
+            let step = program.split_off_facts(closure);
             let like = component.rules.remove(position);
             let mut rules = std::mem::take(&mut component.rules);
             rules.iter_mut().for_each(|rule| rule.head.predicate = step);

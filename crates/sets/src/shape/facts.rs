@@ -11,13 +11,20 @@ pub(super) type Asked = Option<BTreeSet<Value>>;
 pub struct Facts {
     /// The predicate that they were given for, unless there are none. No two predicates have the same.
     pub origin: Option<PredicateId>,
+    /// The predicate of the original program that it serves.
+    pub stands_for: PredicateId,
     /// For each column, the values that are still needed.
     pub(super) asked: Vec<Asked>,
 }
 
 impl Facts {
-    pub(super) fn new(origin: Option<PredicateId>, arity: usize) -> Self {
-        Self { origin, asked: vec![None; arity] }
+    pub(super) fn new(predicate: PredicateId, has_facts: bool, arity: usize) -> Self {
+        Self { origin: has_facts.then_some(predicate), stands_for: predicate, asked: vec![None; arity] }
+    }
+
+    /// No facts, for a predicate that serves the same one.
+    pub(super) fn none_like(&self, arity: usize) -> Self {
+        Self::new(self.stands_for, false, arity)
     }
 
     /// The predicate's arity.

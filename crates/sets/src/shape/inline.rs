@@ -5,7 +5,7 @@
 
 use super::split::conjunction;
 use super::substitute::substitute_term;
-use super::{Joins, Program, is_monotone, mentions, substitute};
+use super::{Joins, Program, copy_rule, is_monotone, mentions, substitute};
 use rustc_hash::FxHashMap;
 use templog_lower::{Atom, Component, Formula, PredicateId, Rule, Term};
 use templog_syntax::Name;
@@ -27,8 +27,7 @@ pub(super) fn inline_views(program: &mut Program) -> bool {
             let read: Vec<_> = rule.body.atoms().iter().filter_map(|atom| views.get(&atom.predicate)).collect();
             for view in read {
                 let (helper, rules) = (view.head.predicate, std::slice::from_ref(view));
-                Definition { helper, rules, has_facts: false, window: program.window }
-                    .inline(&mut rule.body, &mut rule.variables);
+                Definition { helper, rules, window: program.window }.inline(&mut rule.body, &mut rule.variables);
             }
         }
         if let ([rule], []) = (component.rules.as_slice(), component.faults.as_slice())
@@ -73,11 +72,15 @@ pub(super) fn inline_helpers(program: &mut Program) -> bool {
     let mut reversed = Vec::new();
     for mut component in std::mem::take(&mut program.components).into_iter().rev() {
         while let Some(helper) = choose_helper(&component, &needed, program.joins) {
-            let rules: Vec<_> = component.rules.extract_if(.., |rule| rule.head.predicate == helper).collect();
+            let mut rules: Vec<_> = component.rules.extract_if(.., |rule| rule.head.predicate == helper).collect();
             component.predicates.retain(|&predicate| predicate != helper);
             has_inlined = true;
-            let has_facts = !program.facts[helper].is_empty();
-            let definition = Definition { helper, rules: &rules, has_facts, window: program.window };
+            if !program.facts[helper].is_empty() {
+                let facts = program.split_off_facts(helper);
+                needed.push(true);
+                rules.push(copy_rule(helper, facts, program.facts[facts].arity(), component.rules[0].span));
+            }
+            let definition = Definition { helper, rules: &rules, window: program.window };
             component.rules.iter_mut().for_each(|rule| definition.inline(&mut rule.body, &mut rule.variables));
             if needed[helper] {
                 rules.iter().flat_map(|rule| rule.body.atoms()).for_each(|atom| needed[atom.predicate] = true);
@@ -113,7 +116,6 @@ fn choose_helper(component: &Component, needed: &[bool], joins: Joins) -> Option
 struct Definition<'a> {
     helper: PredicateId,
     rules: &'a [Rule],
-    has_facts: bool,
     window: Interval,
 }
 
@@ -122,8 +124,6 @@ impl Definition<'_> {
         match formula {
             Formula::Atom(atom) if atom.predicate == self.helper => {
                 let mut branches: Vec<_> = self.rules.iter().map(|rule| self.instance(rule, atom, variables)).collect();
-                // Until its own component runs, the helper's table holds just its facts.
-                branches.extend(self.has_facts.then(|| formula.clone()));
                 *formula = if branches.len() == 1 { branches.remove(0) } else { Formula::Or(branches) };
             }
             _ => formula.parts_mut().into_iter().for_each(|part| self.inline(part, variables)),

@@ -6,26 +6,30 @@ mod creep;
 mod facts;
 mod inline;
 mod linear;
+mod peel;
 mod persistence;
 mod pivots;
 mod split;
+mod stretches;
 mod substitute;
 
 pub(crate) use creep::{Direction, creeps, direction};
 pub use facts::Facts;
 pub(crate) use linear::Linear;
+pub(crate) use peel::{peel, shifted};
 pub(crate) use persistence::Persistence;
 pub(crate) use pivots::{Pivot, pivots};
 pub(crate) use split::split;
-pub(crate) use substitute::substitute;
+pub(crate) use substitute::{duplicate, substitute};
 
 use crate::{Pass, Passes};
-use templog_lower::{Component, Core, Formula, PredicateId, Rule};
+use templog_lower::{Atom, Component, Core, Formula, PredicateId, Rule, Term};
+use templog_syntax::Span;
 use templog_time::Interval;
 
 /// A program after rewriting, which keeps the relations of the wanted predicates and may add predicates of its own.
 pub struct Program {
-    /// Each comes after those that it reads.
+    /// Each comes after those that it reads. Every rewriting keeps that so, and relies on it.
     pub components: Vec<Component>,
     /// By predicate.
     pub facts: Vec<Facts>,
@@ -55,14 +59,14 @@ impl Program {
             fault.rule.body.atoms().iter().for_each(|atom| wanted[atom.predicate] = true);
         }
         let predicates = core.predicates.iter().enumerate();
-        let facts =
-            predicates.map(|(id, each)| Facts::new(has_facts(id).then_some(id), each.signature.arity)).collect();
+        let facts = predicates.map(|(id, each)| Facts::new(id, has_facts(id), each.signature.arity)).collect();
         let mut program = Self { components: core.components.clone(), facts, wanted, window: core.window, joins };
         let rewritings: [(Pass, Rewriting); _] = [
             (Pass::InlineViews, inline::inline_views),
             (Pass::IdleGuards, persistence::drop_idle_guards),
             (Pass::InlineHelpers, inline::inline_helpers),
             (Pass::Latch, persistence::persist_latched),
+            (Pass::Stretches, stretches::extend_at_once),
             (Pass::LinearClosure, closure::name_steps),
             (Pass::Constants, constants::push_down),
         ];
@@ -74,11 +78,25 @@ impl Program {
         program
     }
 
+    /// Moves the facts of `predicate` to a new one.
+    fn split_off_facts(&mut self, predicate: PredicateId) -> PredicateId {
+        let nothing = self.facts[predicate].none_like(self.facts[predicate].arity());
+        let facts = std::mem::replace(&mut self.facts[predicate], nothing);
+        self.add_predicate(facts)
+    }
+
     fn add_predicate(&mut self, facts: Facts) -> PredicateId {
         self.facts.push(facts);
         self.wanted.push(false);
         self.facts.len() - 1
     }
+}
+
+/// `head(X, …) :- body(X, …)`.
+fn copy_rule(head: PredicateId, body: PredicateId, arity: usize, span: Span) -> Rule {
+    let atom = |predicate| Atom { predicate, arguments: (0..arity).map(Term::Variable).collect() };
+    let variables = (1..=arity).map(|number| format!("argument {number}").into()).collect();
+    Rule { head: atom(head), body: Formula::Atom(atom(body)), variables, span }
 }
 
 /// Whether `formula` has an atom of one of `predicates`.

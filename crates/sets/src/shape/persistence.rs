@@ -1,7 +1,7 @@
 //! Closed forms for rules that carry an atom from each instant to the next.
 
-use super::{Direction, Linear, Program, is_monotone, is_recursive};
-use templog_lower::{Atom, Component, Formula, PredicateId, Rule, Term, Variables};
+use super::{Direction, Linear, Program, copy_rule, is_monotone, is_recursive, shifted};
+use templog_lower::{Component, Formula, Rule, Term, Variables};
 use templog_time::{INFINITY, Interval, NEG_INFINITY};
 
 /// What `next p(X) :- p(X), …` or its mirror image does in one step rather than one for each instant.
@@ -19,25 +19,28 @@ impl Persistence {
             .into_iter()
             .find(|direction| direction.orient(shift).contains(1))
             .filter(|_| rule.head == linear.atom)?;
-        let (atom, variables) = (Box::new(Formula::Atom(linear.atom.clone())), linear.atom.variables());
-        let any_distance = Interval::starting(0);
-        if linear.guards.is_empty() {
-            let is_general = variables.len() == rule.head.arguments.len()
-                && rule.head.arguments.iter().all(|argument| matches!(argument, Term::Variable(_)));
-            let body = Formula::Sometime(direction.orient(any_distance).mirror(), atom);
-            return Some(Self { body, always: is_general.then_some(direction) });
-        }
-        if shift.lo != shift.hi {
-            return None;
-        }
-        let guard = Formula::Sometime(linear.after.mirror(), Box::new(linear.guard()));
-        let locals: Variables = &guard.free_variables() - &variables;
-        let guard = Box::new(Formula::Exists(locals.into_iter().collect(), Box::new(guard)));
-        let body = match direction {
-            Direction::Forward => Formula::Since(guard, any_distance, atom),
-            Direction::Backward => Formula::Until(guard, any_distance, atom),
-        };
-        Some(Self { body, always: None })
+        let is_unconditional = linear.guards.is_empty();
+        let is_general = rule.head.variables().len() == rule.head.arguments.len()
+            && rule.head.arguments.iter().all(|argument| matches!(argument, Term::Variable(_)));
+        (is_unconditional || shift.lo == shift.hi).then(|| Self {
+            body: carried(linear, direction, Formula::Atom(linear.atom.clone())),
+            always: (is_unconditional && is_general).then_some(direction),
+        })
+    }
+}
+
+/// Holds from wherever `start` does, onwards in `direction` for as long as the guards of `linear` let it.
+pub(super) fn carried(linear: &Linear, direction: Direction, start: Formula) -> Formula {
+    let any_distance = Interval::starting(0);
+    if linear.guards.is_empty() {
+        return Formula::Sometime(direction.orient(any_distance).mirror(), Box::new(start));
+    }
+    let guard = Formula::Sometime(linear.after.mirror(), Box::new(linear.guard()));
+    let locals: Variables = &guard.free_variables() - &linear.atom.variables();
+    let guard = Box::new(Formula::Exists(locals.into_iter().collect(), Box::new(guard)));
+    match direction {
+        Direction::Forward => Formula::Since(guard, any_distance, Box::new(start)),
+        Direction::Backward => Formula::Until(guard, any_distance, Box::new(start)),
     }
 }
 
@@ -83,8 +86,8 @@ pub(super) fn persist_latched(program: &mut Program) -> bool {
                 Interval { hi: INFINITY, .. } => 1,
                 _ => continue,
             };
-            let rule = persistence_rule(predicate, program.facts[predicate].arity(), step, &component.rules[0]);
-            component.rules.push(rule);
+            let copy = copy_rule(predicate, predicate, program.facts[predicate].arity(), component.rules[0].span);
+            component.rules.push(Rule { body: shifted(step, copy.body), ..copy });
             has_latched = true;
         }
     }
@@ -97,11 +100,4 @@ fn narrow(formula: &Formula, directly_under: Interval, latch: &mut [Interval]) {
         Formula::Sometime(offsets, inner) => narrow(inner, *offsets, latch),
         _ => formula.parts().into_iter().for_each(|part| narrow(part, Interval::point(0), latch)),
     }
-}
-
-fn persistence_rule(predicate: PredicateId, arity: usize, offset: i64, beside: &Rule) -> Rule {
-    let head = Atom { predicate, arguments: (0..arity).map(Term::Variable).collect() };
-    let body = Formula::Sometime(Interval::point(offset), Box::new(Formula::Atom(head.clone())));
-    let variables = (1..=arity).map(|number| format!("argument {number}").into()).collect();
-    Rule { head, body, variables, span: beside.span }
 }

@@ -1,6 +1,7 @@
 //! Replacing variables.
 
 use templog_lower::{Expression, Formula, Term, VariableId};
+use templog_syntax::Name;
 
 /// Replaces each variable `v` by `images[v]`. The image of a local variable must be a variable.
 pub(crate) fn substitute(formula: &mut Formula, images: &[Term]) {
@@ -32,6 +33,20 @@ pub(crate) fn substitute(formula: &mut Formula, images: &[Term]) {
         _ => {}
     }
     formula.parts_mut().into_iter().for_each(|part| substitute(part, images));
+}
+
+/// A copy of `formula` that can stand in the same rule, its local variables being added to the rule's `variables`.
+pub(crate) fn duplicate(formula: &Formula, variables: &mut Vec<Name>) -> Formula {
+    let mut images: Vec<_> = (0..variables.len()).map(Term::Variable).collect();
+    formula.walk(&mut |part| {
+        for &local in part.own_locals() {
+            images[local] = Term::Variable(variables.len());
+            variables.push(variables[local].clone());
+        }
+    });
+    let mut copy = formula.clone();
+    substitute(&mut copy, &images);
+    copy
 }
 
 pub(super) fn substitute_term(term: &mut Term, images: &[Term]) {

@@ -16,6 +16,8 @@ pub(super) struct Design {
     pub signals: Vec<Signal>,
     pub gates: Vec<Gate>,
     pub watches: Vec<WatchDesign>,
+    /// The most variables that a gate or watch has.
+    pub variables: usize,
 }
 
 /// A relation whose tuples are on or off.
@@ -76,6 +78,9 @@ impl Literal {
 
 /// A formula that counting cannot follow. It is evaluated from the predicates' histories, for each tuple of its
 /// context that is on, whenever something that it reads has flipped or its last evaluation foresaw a change.
+///
+/// It never rests on an atom of the recursion at the present instant. The histories say that what is on stays on, so
+/// such a watch would go on supporting the atom that supports it.
 pub(super) struct WatchDesign {
     pub rule: usize,
     pub formula: Formula,

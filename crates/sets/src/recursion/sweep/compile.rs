@@ -8,18 +8,19 @@ use crate::Pass;
 use crate::data::Frozen;
 use crate::join::{self, Builtin};
 use crate::recursion::Problem;
-use crate::shape::{Direction, mentions, ticks};
+use crate::shape::{Direction, mentions, peel, ticks};
 use std::sync::Arc;
 use templog_lower::{Failure, Formula, Term, Variables};
 use templog_model::TableBuilder;
+use templog_syntax::Name;
 use templog_time::{INFINITY, Instant, Interval, NEG_INFINITY, TimeSet};
 
 const AT_ONCE: Interval = Interval::point(0);
 
 /// The design for `problem`, unless it needs a watch and runs backward.
 pub(super) fn compile(problem: Problem<'_>, direction: Direction) -> Result<Option<Design>, Failure> {
-    let design = Design { signals: Vec::new(), gates: Vec::new(), watches: Vec::new() };
-    let mut compiler = Compiler { problem, direction, design, rule: 0, clocks: Vec::new() };
+    let design = Design { signals: Vec::new(), gates: Vec::new(), watches: Vec::new(), variables: 0 };
+    let mut compiler = Compiler { problem, direction, design, rule: 0, variables: Vec::new(), clocks: Vec::new() };
     for seeds in problem.seeds {
         compiler.signal(seeds.arity());
     }
@@ -30,8 +31,10 @@ pub(super) fn compile(problem: Problem<'_>, direction: Direction) -> Result<Opti
     }
     for (position, rule) in problem.rules.iter().enumerate() {
         compiler.rule = position;
+        compiler.variables.clone_from(&rule.variables);
         let head = Head { signal: problem.slot(rule.head.predicate), terms: rule.head.arguments.clone() };
         compiler.define(&head, &rule.body, 0, false)?;
+        compiler.design.variables = compiler.design.variables.max(compiler.variables.len());
     }
     Ok(Some(compiler.design).filter(|design| direction == Direction::Forward || design.watches.is_empty()))
 }
@@ -42,6 +45,8 @@ struct Compiler<'a> {
     design: Design,
     /// The rule being compiled.
     rule: usize,
+    /// Its variables, and those of the copies of its parts.
+    variables: Vec<Name>,
     /// The signals with no arguments that are on during one interval of real time.
     clocks: Vec<(Interval, SignalId)>,
 }
@@ -88,6 +93,12 @@ impl Compiler<'_> {
     fn lookahead(&self, formula: &Formula) -> Instant {
         let reads = formula.reads().into_iter().filter(|read| self.problem.predicates.contains(&read.atom.predicate));
         reads.map(|read| self.direction.orient(read.offsets).hi).max().unwrap_or(0)
+    }
+
+    /// Whether `formula` can hold because an atom of the recursion does at the very instant of its signal.
+    fn rests_on_present(&self, formula: &Formula, lag: Instant) -> bool {
+        let reads = formula.reads().into_iter().filter(|read| self.problem.predicates.contains(&read.atom.predicate));
+        self.direction == Direction::Forward && { reads }.any(|read| !read.negated && read.offsets.hi == lag)
     }
 
     /// Makes `head` follow `formula`. Unless it must be `exact`, it may also be on while the formula's instant is
@@ -144,7 +155,7 @@ impl Compiler<'_> {
             let (ready, bound) = evaluable(&parts.literals);
             let next = parts.watched.iter().position(|(formula, _)| formula.is_evaluable(&bound)).unwrap_or(0);
             let (formula, lag) = parts.watched.remove(next);
-            parts.literals.push(self.watch(formula, lag, ready, &bound)?);
+            parts.literals.push(self.in_context(formula, lag, ready, &bound)?);
         }
         Ok(parts.literals)
     }
@@ -161,8 +172,9 @@ impl Compiler<'_> {
 
     fn add(&mut self, formula: &Formula, lag: Instant, parts: &mut Conjunction) -> Result<(), Failure> {
         let is_recursive = self.is_recursive(formula);
+        let predicates = self.problem.predicates;
         let stands_alone = |formula: &Formula| {
-            formula.is_evaluable(&Variables::new()) && (self.is_recursive(formula) || !ticks(formula))
+            formula.is_evaluable(&Variables::new()) && (mentions(formula, predicates) || !ticks(formula))
         };
         match formula {
             _ if Builtin::covers(formula) => parts.literals.push(Literal::Test(formula.clone())),
@@ -195,6 +207,11 @@ impl Compiler<'_> {
                 parts.literals.push(Literal::On(signal, terms));
             }
             _ => {
+                if self.rests_on_present(formula, lag)
+                    && let Some(peeled) = peel(formula, self.problem.cx.timeline.lo, &mut self.variables)
+                {
+                    return self.add(&peeled, lag, parts);
+                }
                 // Binding its variables first gives the watch a context tuple for each, so a flip concerns few.
                 if let Some(implied) =
                     implied_generator(formula).filter(|implied| is_recursive && stands_alone(implied))
@@ -224,7 +241,8 @@ impl Compiler<'_> {
         Ok(head)
     }
 
-    fn watch(
+    /// A literal for `formula`, which needs the variables that the literals of its `context` bind.
+    fn in_context(
         &mut self,
         formula: Formula,
         lag: Instant,
@@ -235,7 +253,18 @@ impl Compiler<'_> {
             formula.free_variables().into_iter().partition(|free| bound.contains(free));
         let key = self.head_over(inputs.clone());
         self.add_gate(&key, context, AT_ONCE);
-        let Head { signal, terms } = self.head_over([inputs.as_slice(), &outputs].concat());
+        let head = self.head_over([inputs.as_slice(), &outputs].concat());
+        if let Formula::Or(branches) = &formula
+            && self.rests_on_present(&formula, lag)
+        {
+            for branch in branches {
+                let literals = vec![Literal::On(key.signal, key.terms.clone())];
+                let literals = self.complete(Conjunction { literals, watched: Vec::new() }, branch, lag)?;
+                self.add_gate(&head, literals, AT_ONCE);
+            }
+            return Ok(Literal::On(head.signal, head.terms));
+        }
+        let Head { signal, terms } = head;
         let members = self.members(&formula, lag)?;
         self.problem.cx.passes.note(Pass::Watch);
         let rule = self.rule;

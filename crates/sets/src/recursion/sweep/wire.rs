@@ -11,11 +11,11 @@ use std::sync::Arc;
 use templog_lower::{Formula, Term, Variables};
 use templog_time::{INFINITY, Instant, Interval};
 
-pub(super) fn wire(problem: Problem<'_>, Design { signals, gates, watches }: Design) -> Circuit {
+pub(super) fn wire(problem: Problem<'_>, Design { signals, gates, watches, variables }: Design) -> Circuit {
     let arities = problem.seeds.iter().map(|seeds| seeds.arity());
     let mut circuit = Circuit {
         stores: signals.iter().map(|signal| Store::busy(signal.arity)).collect(),
-        variables: problem.rules.iter().map(|rule| rule.variables.len()).chain(arities).max().unwrap_or(0),
+        variables: arities.fold(variables, usize::max),
         signals,
         gates: Vec::new(),
         watches: Vec::new(),
