@@ -16,7 +16,7 @@ macro_rules! folders {
     )*};
 }
 
-folders!(templog extended errors data infinite tsld etp negation);
+folders!(templog extended errors data infinite tsld etp negation wrong);
 
 #[test]
 fn templog_and_extended_on_the_ground_engine() {
