@@ -182,3 +182,27 @@ fn a_model_with_one_atom_dropped_added_or_moved_is_refused() {
     });
     assert!(refused.get() > 0);
 }
+
+#[test]
+fn a_second_evaluation_is_refused_wherever_either_is_wrong() {
+    const RIGHT: &str = "p(a) @ [0,3]. p(b) @ 1.";
+    let program = parse_text(RIGHT).unwrap();
+    let budget = Budget::default();
+    let model_of = |text| model(&parse_text(text).unwrap(), None, &Request::default(), Engine::Sets).unwrap();
+    let mismatches = |first, second| {
+        let mut checker = checker(&program, &model_of(first), &budget).unwrap();
+        checker.claim(&model_of(first)).unwrap();
+        checker.other_evaluation(&model_of(second)).unwrap();
+        assert_eq!(checker.findings.cut, None);
+        Vec::from_iter(checker.findings.mismatches.iter().map(|each| format!("{} @ {}", each.subject, each.instant)))
+    };
+    assert_eq!(mismatches(RIGHT, RIGHT), [""; 0]);
+    for (wrong, atom) in [
+        ("p(a) @ [0,3].", "p(b) @ 1"),
+        ("p(a) @ [0,4]. p(b) @ 1.", "p(a) @ 4"),
+        ("p(a) @ [0,3]. p(b) @ 1. p(c) @ 2.", "p(c) @ 2"),
+    ] {
+        assert_eq!(mismatches(RIGHT, wrong), [atom]);
+        assert_eq!(mismatches(wrong, RIGHT), [atom]);
+    }
+}

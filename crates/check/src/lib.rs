@@ -4,6 +4,7 @@
 
 mod bridge;
 mod checker;
+mod evaluations;
 mod horizon;
 mod report;
 mod sample;

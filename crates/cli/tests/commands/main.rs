@@ -2,6 +2,7 @@
 
 mod behaviour;
 mod cases;
+mod check;
 #[cfg(all(feature = "cluster", unix))]
 mod cluster;
 mod explain;

@@ -15,6 +15,7 @@ use std::collections::BTreeSet;
 use stored::StoredModel;
 use templog_check::Checker;
 use templog_limits::Budget;
+use templog_model::Model;
 use templog_syntax::{self as syntax, Fragment, Signature};
 use templog_time::Interval;
 
@@ -73,12 +74,10 @@ impl<'a> Check<'a> {
     fn predicates(&mut self) -> Result<(), Error> {
         let (rules, signatures) = (Rules::new(self.program, None, self.budget)?, Vec::from_iter(self.covered()));
         let mut checker = self.checker(&rules)?;
+        let showing_all = self.showing_all(&signatures);
         if self.stored.is_none() {
-            let options = Options { shown: Some(signatures.clone()), ..self.options.clone() };
-            let mut evaluation = self.program.evaluate(None, &options, self.budget)?;
-            self.pass_on(&evaluation.notes);
-            let relations = std::mem::take(&mut evaluation.relations);
-            checker.claim(&evaluation.model(relations)).map_err(|cut| rules.limit(cut))?;
+            let model = self.evaluate(showing_all.as_ref().unwrap_or(self.options))?;
+            checker.claim(&model).map_err(|cut| rules.limit(cut))?;
         }
         let compared = match self.what.sample {
             Some((count, seed)) => checker.sample(&signatures, count, seed),
@@ -94,7 +93,31 @@ impl<'a> Check<'a> {
             None => format!("{tuples} of {predicates}"),
         };
         self.report.scope.push(format!("{scope}, {}", self.instants()));
-        self.report.add(findings, &rules)
+        let as_run = showing_all.map_or(Ok(()), |_| self.as_run(&mut checker, &rules));
+        // What has been found stands, even if the second evaluation reached a limit.
+        self.report.add(&checker.findings, &rules).and(as_run)
+    }
+
+    /// Options that show all of `covered`, if the evaluation that `run` makes hides some of it.
+    fn showing_all(&self, covered: &[Signature]) -> Option<Options> {
+        let shows: BTreeSet<&Signature> = self.program.syntax.shows.iter().map(|(signature, _)| signature).collect();
+        let obeys_shows = self.stored.is_none() && self.options.shown.is_none() && !shows.is_empty();
+        let hides_some = obeys_shows && covered.iter().any(|signature| !shows.contains(signature));
+        hides_some.then(|| Options { shown: Some(covered.to_vec()), ..self.options.clone() })
+    }
+
+    /// Hiding a predicate lets the engine rewrite it away, so a model with all shown cannot vouch for that of `run`.
+    fn as_run(&mut self, checker: &mut Checker, rules: &Rules) -> Result<(), Error> {
+        let model = self.evaluate(self.options)?;
+        checker.other_evaluation(&model).map_err(|why| rules.invalid(why))
+    }
+
+    /// What `run` computes under `options`.
+    fn evaluate(&mut self, options: &Options) -> Result<Model, Error> {
+        let mut evaluation = self.program.evaluate(None, options, self.budget)?;
+        self.pass_on(&evaluation.notes);
+        let relations = std::mem::take(&mut evaluation.relations);
+        Ok(evaluation.model(relations))
     }
 
     /// The predicates on which the model has a say. A stored model has those that were shown when it was printed.
@@ -133,5 +156,36 @@ impl<'a> Check<'a> {
             Some(horizon) => format!("at every instant of [{},{horizon}]", self.window.lo),
             None => "at every instant".to_owned(),
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const RULES: &str = "p @ [0,3]. q :- p.";
+
+    /// The predicates that a check shows in an evaluation of its own, beside that of `run`.
+    fn shown_beside_run(text: &str, options: &Options) -> Option<Vec<String>> {
+        let check = Check {
+            program: &Program::parse(text).unwrap(),
+            options,
+            what: &CheckOptions::new(),
+            window: Interval::ALL,
+            stored: None,
+            budget: &Budget::default(),
+            report: &mut Report::default(),
+        };
+        let options = check.showing_all(&Vec::from_iter(check.covered()))?;
+        Some(options.shown.iter().flatten().map(Signature::to_string).collect())
+    }
+
+    #[test]
+    fn only_hidden_predicates_need_a_second_evaluation() {
+        let hiding = format!("{RULES} #show q/0.");
+        assert_eq!(shown_beside_run(&hiding, &Options::new()).unwrap(), ["p/0", "q/0"]);
+        assert_eq!(shown_beside_run(&hiding, &Options::new().show("p", 0)), None);
+        assert_eq!(shown_beside_run(&format!("{hiding} #show p/0."), &Options::new()), None);
+        assert_eq!(shown_beside_run(RULES, &Options::new()), None);
     }
 }

@@ -1,0 +1,25 @@
+//! `templog check`. Its manual page has the main examples.
+
+use crate::support::{root, run, run_in};
+
+/// The engine can rewrite these programs only because a predicate is hidden.
+#[test]
+fn the_verdict_is_about_what_run_and_query_print() {
+    let folder = root().join("tests/cases/wrong");
+    for (case, command, flags) in
+        [("constant-under-negation", "run", ""), ("constant-drops-facts", "query", "--goal 'at(b)'")]
+    {
+        let right = std::fs::read_to_string(folder.join(case).with_extension("out")).unwrap();
+        let is_right = run_in(&folder, &format!("{command} {case}.tl {flags}")).stdout == right;
+        for sample in ["", "--sample 1"] {
+            let outcome = run_in(&folder, &format!("check {case}.tl {flags} {sample}"));
+            assert_eq!(outcome.status, Some(if is_right { 0 } else { 1 }), "{case} {sample}: {outcome:?}");
+        }
+    }
+}
+
+#[test]
+fn hidden_predicates_are_checked_and_each_tuple_is_counted_once() {
+    let verdict = run("check -e 'p(a). p(b). q(X) :- p(X). r(c). #show q/1.'").output();
+    assert_eq!(verdict, "agree: 5 tuples of 3 predicates, at every instant\n");
+}
