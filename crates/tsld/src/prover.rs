@@ -70,6 +70,11 @@ impl Prover {
         &mut self.terms
     }
 
+    /// Whether a variable of a head occurs in the body, but only in type tests.
+    pub fn has_type_only_variables(&self) -> bool {
+        self.program.has_type_only_variables()
+    }
+
     /// Adds a ground fact.
     pub fn add_fact(&mut self, signature: &Signature, tuple: Tuple, instants: &Instants) -> Result<(), TooLarge> {
         let (predicate, instants) = (self.program.named(signature), instants.within(self.program.timeline)?);
@@ -124,7 +129,7 @@ impl Prover {
         // A test on a variable that ranges over a finite universe can be made on each of its values.
         let floundered = matches!(solution.cut, Some(Cut::Floundered(_))) && search.reading == Reading::Consequences;
         let grounded = Search { reading: Reading::Herbrand(None), ..*search };
-        if floundered && self.prepare_universe(&grounded) {
+        if floundered && self.program.has_head_only_variables() && self.prepare_universe(&grounded) {
             let retried = self.solve(call, &grounded, budget)?;
             return Ok(if matches!(retried.cut, None | Some(Cut::Answers)) { retried } else { solution });
         }
@@ -245,7 +250,7 @@ impl Prover {
     fn prepare_universe(&mut self, search: &Search) -> bool {
         let Reading::Herbrand(depth) = search.reading else { return false };
         if self.universe.as_ref().is_none_or(|(known, _)| *known != depth) {
-            let needed = self.program.has_head_only_variables();
+            let needed = self.program.has_head_only_variables() || self.has_type_only_variables();
             self.universe = Some((depth, needed.then(|| self.program.universe(depth, &mut self.terms)).flatten()));
         }
         matches!(self.universe, Some((_, Some(_))))

@@ -23,3 +23,24 @@ fn hidden_predicates_are_checked_and_each_tuple_is_counted_once() {
     let verdict = run("check -e 'p(a). p(b). q(X) :- p(X). r(c). #show q/1.'").output();
     assert_eq!(verdict, "agree: 5 tuples of 3 predicates, at every instant\n");
 }
+
+#[test]
+fn a_variable_that_only_a_type_test_reads_gives_no_false_difference() {
+    let check = |rules: &str, flags: &str| run(&format!("check -e 'v(0). {rules}' --horizon 2 {flags}"));
+    for rules in [
+        "p(Z) :- v(0) ; Z : int.",
+        "p(Z) :- v(0) ; v(1), Z : int.",
+        "p(Z) :- once[0,1] (v(0) ; not Z : int).",
+        "p(Z) :- (Z : int) since v(0).",
+        "p(Z : int).",
+    ] {
+        for flags in ["", "--goal 'p(X)'"] {
+            let outcome = check(rules, flags);
+            outcome.assert_fails(3, "floundered");
+            assert_eq!(outcome.stdout, "unknown: the check could not be finished\n");
+        }
+        // 5 is no term of the program, so the model has no `p(5)`.
+        let beyond = check(&format!("{rules} q :- v(X), Y is X + 2 + 3, not p(Y)."), "--goal 'q, p(0)'");
+        assert_eq!(beyond.output(), "agree: 1 answer to `q, p(0)`, at every instant of [0,2]\n", "{rules}");
+    }
+}

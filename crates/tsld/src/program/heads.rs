@@ -5,6 +5,7 @@ use super::compiler::{Compiler, Conjunction};
 use super::{Call, LiteralKind, Program};
 use crate::instants::{Instant, Instants, Interval};
 use crate::terms::{Term, Terms, Tuple};
+use rustc_hash::FxHashSet;
 use templog_syntax::{Asserted, Atom, Body, Clause, Diagnostic, Head, HeadKind, Name, Operator, Span, Times};
 
 impl Program {
@@ -68,10 +69,38 @@ impl Compiler<'_> {
 
     fn assert_atom(&mut self, atom: &Atom, mut context: Conjunction) {
         let (head, globals) = (self.atom(atom, &mut Vec::new()), self.globals(&context));
-        for variable in self.variables_of(&head.arguments).into_iter().filter(|variable| !globals.contains(variable)) {
-            context = context.and(self.only(LiteralKind::InUniverse(variable), Tuple::new(), atom.span));
+        let used = self.variables_outside_type_tests(&context);
+        for variable in self.variables_of(&head.arguments) {
+            let inputs = match (globals.contains(&variable), used.contains(&variable)) {
+                (true, true) => continue,
+                (true, false) => Tuple::from_iter([variable]),
+                (false, _) => Tuple::new(),
+            };
+            context = context.and(self.only(LiteralKind::InUniverse(variable), inputs, atom.span));
         }
         self.add_rule(&head, context, atom.span);
+    }
+
+    /// Those of nested formulas too, whose rules number the variables as the clause does.
+    fn variables_outside_type_tests(&self, conjunction: &Conjunction) -> Tuple {
+        let mut pending = Vec::from_iter(&conjunction.literals);
+        let mut entered = FxHashSet::default();
+        let mut terms = Vec::new();
+        while let Some(literal) = pending.pop() {
+            match (&literal.kind, literal.call()) {
+                (LiteralKind::HasType(..), _) => {}
+                (kind, Some(call)) if !self.program.is_named(call.predicate) => {
+                    if entered.insert(call.predicate) {
+                        pending.extend(self.program.predicates[call.predicate].literals());
+                    }
+                    if let LiteralKind::Aggregate(.., result) = kind {
+                        terms.push(*result);
+                    }
+                }
+                _ => terms.extend(literal.terms()),
+            }
+        }
+        self.variables_of(&terms)
     }
 }
 

@@ -102,7 +102,8 @@ pub(crate) enum LiteralKind {
     Is(Term, Expression),
     Compare(Expression, Comparison, Expression),
     HasType(Term, Type),
-    /// A variable that occurs only in the head.
+    /// A variable that occurs only in the head, or there and in type tests. A type binds nothing, so one of the second
+    /// kind is the literal's input: its value is tested, and never listed.
     InUniverse(Term),
 }
 

@@ -11,7 +11,17 @@ pub(crate) type Universe = IndexSet<Term>;
 
 impl Program {
     pub fn has_head_only_variables(&self) -> bool {
-        self.rules().flat_map(|rule| &rule.literals).any(|literal| matches!(literal.kind, LiteralKind::InUniverse(_)))
+        self.universe_literals().any(|literal| literal.inputs.is_empty())
+    }
+
+    /// Whether a variable of a head occurs in the body, but only in type tests.
+    pub fn has_type_only_variables(&self) -> bool {
+        self.universe_literals().any(|literal| !literal.inputs.is_empty())
+    }
+
+    fn universe_literals(&self) -> impl Iterator<Item = &Literal> {
+        let literals = self.rules().flat_map(|rule| &rule.literals);
+        literals.filter(|literal| matches!(literal.kind, LiteralKind::InUniverse(_)))
     }
 
     /// The ground terms with at most `depth` nested function symbols, unless they are too many to list.

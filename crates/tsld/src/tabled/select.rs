@@ -2,7 +2,7 @@
 
 use super::{Frame, Solver};
 use crate::program::{Call, Literal, LiteralKind};
-use crate::search::Selection;
+use crate::search::{Reading, Selection};
 use crate::terms::Tuple;
 
 /// The literals that can be resolved, in the order in which they are. The computation rule breaks ties.
@@ -38,8 +38,12 @@ impl<'a> Solver<'a> {
     fn urgency(&self, frame: &Frame<'a>, literal: &Literal) -> Option<Urgency> {
         let is_ground = |term: &_| frame.bindings.is_ground(*term, self.terms);
         if !literal.inputs.iter().all(is_ground) {
-            let LiteralKind::Differ(left, right) = literal.kind else { return None };
-            return self.differ(frame, left, right).map(|_| Urgency::Test);
+            let is_decided = match literal.kind {
+                LiteralKind::Differ(left, right) => self.differ(frame, left, right).is_some(),
+                LiteralKind::InUniverse(_) => !matches!(self.task.search.reading, Reading::Herbrand(_)),
+                _ => false,
+            };
+            return is_decided.then_some(Urgency::Test);
         }
         Some(match &literal.kind {
             LiteralKind::Not(_) | LiteralKind::Aggregate(..) => Urgency::Negation,
