@@ -9,5 +9,6 @@ mod explain;
 mod limits;
 mod manual;
 mod programs;
+mod prove;
 mod repl;
 mod support;

@@ -2,7 +2,7 @@
 
 use super::{Call, Gap, ProofId, Reason, Role, Search, TableId, Waiter, WaiterId};
 use crate::meter::Work;
-use crate::rules::{Kind, Predicate};
+use crate::rules::{Kind, NodeId, Predicate};
 use crate::term::Term;
 use crate::time::Zone;
 
@@ -32,6 +32,7 @@ impl Search<'_> {
             | Kind::Every(_, child)
             | Kind::Promise(_, child)
             | Kind::Bridge { end: child, .. } => self.wait_for_child(table, arguments, child, Role::Child),
+            _ if call.relaxed => self.conclude(table, arguments, Zone::all(), Reason::Given),
             _ => match node.unbound(arguments, self.terms).first() {
                 Some(&variable) => self.try_every_term(table, arguments, variable),
                 None if matches!(node.kind, Kind::Not(_) | Kind::Aggregate { .. }) => self.open_negative(table),
@@ -91,10 +92,14 @@ impl Search<'_> {
         }
         let Some(arguments) = self.result(waiter, proof) else { return Ok(()) };
         let zone = self.proofs[proof].zone.clone();
+        let is_relaxed = self.call(table).relaxed;
         match (role, &self.node(table).kind) {
             (Role::Relay(None), _) => self.conclude(table, arguments, zone, Reason::Same(proof)),
             (Role::Relay(Some(part)), _) => {
                 self.conclude_all(table, arguments, zone.meet(&part, self.meter)?, Reason::Same(proof))
+            }
+            (Role::Second(first), _) if self.binds_after_fault(waiter, first, arguments) => {
+                self.specialise(table, arguments)
             }
             (Role::Second(first), _) => {
                 let zones = zone.meet(&self.proofs[first].zone, self.meter)?;
@@ -103,8 +108,13 @@ impl Search<'_> {
             (_, &Kind::And(_, second)) => {
                 let call = self.child_call(table, arguments, second);
                 let node = &self.rules.nodes[second];
-                if self.proofs[proof].fault.is_some() && !node.unbound(call.arguments, self.terms).is_empty() {
+                let has_fault = is_relaxed || self.proofs[proof].fault.is_some();
+                let lacks_value = has_fault && !node.unbound(call.arguments, self.terms).is_empty();
+                if lacks_value && self.is_timeless() {
+                    // The instances that such a search records must be exact.
                     self.conclude(table, arguments, zone, Reason::From(proof))
+                } else if lacks_value {
+                    self.wait(table, Call { relaxed: true, ..call }, arguments, Role::Second(proof))
                 } else if matches!(node.kind, Kind::Now(_)) && !self.terms.is_ground(call.arguments) {
                     self.list_instants(table, arguments, second, Some(proof))
                 } else {
@@ -114,6 +124,13 @@ impl Search<'_> {
             (_, &Kind::Some(offsets, _)) => {
                 self.conclude_all(table, arguments, zone.spread(offsets.mirror(), self.meter)?, Reason::From(proof))
             }
+            (_, &Kind::Bridge { meanwhile, offsets, .. })
+                if is_relaxed && self.is_open(table, arguments, meanwhile) =>
+            {
+                // Whatever the missing value is, the end must hold at some instant of the range.
+                self.conclude_all(table, arguments, zone.spread(offsets.mirror(), self.meter)?, Reason::From(proof))
+            }
+            (_, Kind::Promise(..)) if is_relaxed => self.conclude(table, arguments, Zone::all(), Reason::From(proof)),
             (_, Kind::Every(..) | Kind::Bridge { .. } | Kind::Promise(..)) if self.proofs[proof].fault.is_some() => {
                 self.conclude(table, arguments, Zone::all(), Reason::From(proof))
             }
@@ -121,6 +138,19 @@ impl Search<'_> {
             (_, &Kind::Promise(offsets, _)) => self.promise(table, arguments, offsets, proof),
             _ => self.conclude(table, arguments, zone, Reason::From(proof)),
         }
+    }
+
+    /// Whether a later conjunct has given a value that a fault left out. The tests that were skipped can then be made.
+    fn binds_after_fault(&mut self, waiter: WaiterId, first: ProofId, arguments: Term) -> bool {
+        self.proofs[first].fault.is_some()
+            && !self.is_timeless()
+            && self.terms.canonical(arguments) != self.terms.canonical(self.waiters[waiter].result)
+    }
+
+    /// Whether a variable of `child` has no value, when those of `table` have the values `arguments`.
+    fn is_open(&mut self, table: TableId, arguments: Term, child: NodeId) -> bool {
+        let passed = self.child_call(table, arguments, child).arguments;
+        !self.terms.is_ground(passed)
     }
 
     fn receive_background(&mut self, table: TableId, proof: ProofId) -> Work {

@@ -69,7 +69,7 @@ impl Search<'_> {
 
     fn open_goal(&mut self, negations: u32) -> TableId {
         let arguments = self.rules.nodes[self.rules.goal].parameters;
-        self.open(Call { node: self.rules.goal, arguments, view: 0, negations }, 0)
+        self.open(Call { node: self.rules.goal, arguments, view: 0, negations, relaxed: false }, 0)
     }
 
     /// The instances of the goal that hold in some case, each with a table that has all its proofs. An answer with

@@ -151,6 +151,7 @@ impl<'a> Search<'a> {
         call.arguments = self.terms.canonical(call.arguments);
         call.view = if traits.negative { call.view } else { 0 };
         call.negations = if traits.unstratified { call.negations } else { 0 };
+        call.relaxed = call.relaxed && !self.rules.nodes[call.node].unbound(call.arguments, self.terms).is_empty();
         let entry = self.tables.entry(call);
         let id = entry.index();
         entry.or_insert_with(|| {

@@ -21,6 +21,9 @@ pub struct Call {
     /// How many more times a recursion may pass through `not`, after which `not` fails. So an even number proves too
     /// little and an odd number too much, and where the two agree they are exact.
     pub negations: u32,
+    /// Whether a fault has left it without a value that it needs. It then holds unless it fails whatever that value is,
+    /// so its tests on the value are skipped.
+    pub relaxed: bool,
 }
 
 /// What a branch of the tree knows about the instant that it is at. Only `not` depends on this.

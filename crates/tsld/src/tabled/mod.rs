@@ -93,8 +93,19 @@ struct Frame<'a> {
 struct Consumer<'a> {
     frame: Frame<'a>,
     literal: &'a Literal,
-    /// Whether it takes only bindings from the answers, and keeps the literal for later.
-    is_probe: bool,
+    role: Role,
+}
+
+/// What a consumer takes from the answers of its literal.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Role {
+    /// Their bindings and instants.
+    Premise,
+    /// The same, from a relaxed table. A probe has gone before, so each candidate binding has a frame of its own, and
+    /// an open answer need stand only for the values that are none of them.
+    RelaxedPremise,
+    /// Only bindings, from a relaxed table. The literal is kept for later.
+    Probe,
 }
 
 #[derive(Clone, Copy)]

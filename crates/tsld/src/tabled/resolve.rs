@@ -1,6 +1,6 @@
 //! Resolution: from calls to the instances of clauses.
 
-use super::{Answer, AnswerId, Consumer, Frame, Mode, Read, Solver, TableId};
+use super::{Answer, AnswerId, Consumer, Frame, Mode, Read, Role, Solver, TableId};
 use crate::instants::{Instants, Interval};
 use crate::program::{Call, Literal, LiteralKind};
 use crate::search::{Cut, Reading};
@@ -58,10 +58,10 @@ impl<'a> Solver<'a> {
 
     /// No literal is ready. Nested formulas may each wait for a variable that another binds, so each is asked for
     /// its candidates, and then tried as it is.
+    ///
+    /// After a fault some variable may never get a value. A nested formula then still rules the frame out, if it fails
+    /// without the tests that need one.
     fn unblock(&mut self, mut frame: Frame<'a>) -> Result<(), Cut> {
-        if frame.fault.is_some() {
-            return self.conclude(frame);
-        }
         let calls = frame.pending.iter().enumerate().filter(|(_, literal)| !literal.is_negative());
         let nested: Vec<_> =
             calls.filter_map(|(position, &literal)| Some((position, literal, literal.call()?))).collect();
@@ -69,17 +69,21 @@ impl<'a> Solver<'a> {
             let ground = call.arguments.iter().filter(|&&term| frame.bindings.is_ground(term, self.terms)).count();
             if !frame.probes.contains(&(literal, ground)) {
                 frame.probes.push((literal, ground));
-                return self.subscribe(Consumer { frame, literal, is_probe: true }, call);
+                return self.subscribe(Consumer { frame, literal, role: Role::Probe }, call);
             }
         }
+        let skips_tests = frame.fault.is_some() || self.tables[frame.table].mode.relaxed;
         match (nested.first(), frame.pending.first()) {
-            (_, None) => self.conclude(frame),
-            _ if self.tables[frame.table].mode.relaxed => self.conclude(frame),
             (Some(&(position, literal, call)), _) => {
                 frame.pending.remove(position);
-                self.read(frame, literal, call)
+                if skips_tests {
+                    self.subscribe(Consumer { frame, literal, role: Role::RelaxedPremise }, call)
+                } else {
+                    self.read(frame, literal, call)
+                }
             }
-            (None, Some(literal)) => self.flounder(frame.table, literal),
+            (None, Some(literal)) if !skips_tests => self.flounder(frame.table, literal),
+            (None, _) => self.conclude(frame),
         }
     }
 
@@ -97,7 +101,7 @@ impl<'a> Solver<'a> {
 
     fn read(&mut self, frame: Frame<'a>, literal: &'a Literal, call: &Call) -> Result<(), Cut> {
         let Some(facts) = self.task.stored(call.predicate, self.tables[frame.table].mode.from_claims) else {
-            return self.subscribe(Consumer { frame, literal, is_probe: false }, call);
+            return self.subscribe(Consumer { frame, literal, role: Role::Premise }, call);
         };
         // A rule that makes new terms has few instants for each binding, and no use for a leap.
         let is_brief = frame.rule.invents && !frame.reads.is_empty() && literal.offsets.is_bounded();
@@ -166,7 +170,7 @@ impl<'a> Solver<'a> {
             subgoal.arguments = Bindings::default().variant(&general, self.terms);
         }
         let caller = &self.tables[consumer.frame.table];
-        let table = self.table(subgoal, Mode { relaxed: consumer.is_probe, ..caller.mode }, caller.level);
+        let table = self.table(subgoal, Mode { relaxed: consumer.role != Role::Premise, ..caller.mode }, caller.level);
         for position in 0..self.tables[table].answers.len() {
             self.consume(&consumer, self.tables[table].answers[position])?;
         }
@@ -191,10 +195,10 @@ impl<'a> Solver<'a> {
         if !frame.bindings.unify_apart(arguments, tuple, self.terms) {
             return self.task.spend(1);
         }
-        if !consumer.is_probe {
+        if consumer.role != Role::Probe {
             // Two answers that overlap could together cover instants that neither covers alone.
             let is_open = self.has_open_answers && !tuple.iter().all(|&term| self.terms.is_ground(term));
-            if is_open && matches!(literal.kind, LiteralKind::Every(_)) {
+            if is_open && consumer.role == Role::Premise && matches!(literal.kind, LiteralKind::Every(_)) {
                 self.flounder(frame.table, literal)?;
             }
             frame.reads.push(Read { answer, literal });
