@@ -12,10 +12,10 @@ use templog_syntax::{Body, Diagnostic, Program};
 /// Answers `goal` from `program`. Rows of `#input` tables must be among the program's facts already.
 ///
 /// # Errors
-/// If arithmetic fails on a binding that no conjunct rules out, or a body tests a type.
+/// If arithmetic fails on a binding that no conjunct rules out.
 pub fn prove(program: &Program, goal: &Body, options: &Options, budget: &Budget) -> Result<Outcome, Diagnostic> {
     let mut terms = Terms::default();
-    let rules = compile(program, goal, options.at, &mut terms)?;
+    let rules = compile(program, goal, options.at, &mut terms);
     let meter = Meter::new(options.max_steps, budget);
     let ground = rules.answer_variables.is_empty();
     let wanted = if ground { 1 } else { options.max_answers.unwrap_or(usize::MAX).max(1) };

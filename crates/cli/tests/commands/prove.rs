@@ -45,3 +45,46 @@ fn a_division_by_zero_that_one_branch_allows_is_reported() {
         }
     }
 }
+
+#[test]
+fn the_built_in_relations_run_in_each_direction_beside_an_indefinite_head() {
+    for (relation, answers) in [
+        ("add(X, 1, Y)", &["5"][..]),
+        ("add(Y, 1, X)", &["3"]),
+        ("mul(X, 3, Y)", &["12"]),
+        ("mul(8, Y, X)", &["0.5"]),
+        ("sq(X, Y)", &["16"]),
+        ("sq(Y, X)", &["-2", "2"]),
+    ] {
+        let output = prove(&format!("p(4). p(a). future q(Y) <- p(X), {relation}."), "future q(Y)").output();
+        let mut found: Vec<_> = output.lines().filter_map(|line| line.strip_prefix("Y = ")).collect();
+        found.sort_unstable();
+        assert_eq!(found, answers, "{relation}");
+    }
+}
+
+#[test]
+fn both_provers_test_types() {
+    let facts = "v(1). v(7). v(2.5). v(a). v([]). v([1, 2]). v([1, a]). v([1 | 2]).";
+    for (wanted, members) in [
+        ("int", &["1", "7"][..]),
+        ("int(1,7]", &["7"]),
+        ("(real & ~int)", &["2.5"]),
+        ("list(int)", &["[1, 2]", "[]"]),
+        ("~(real | list(any))", &["[1 | 2]", "a"]),
+        ("none", &[]),
+    ] {
+        for more in FOR_EACH_PROVER {
+            let outcome = prove(&format!("{facts} {more}"), &format!("X : {wanted}, v(X)"));
+            let mut found: Vec<_> = outcome.stdout.lines().filter_map(|line| line.strip_prefix("X = ")).collect();
+            found.sort_unstable();
+            assert_eq!((&found[..], outcome.status), (members, Some(members.is_empty().into())), "{wanted} {more}");
+        }
+    }
+}
+
+#[test]
+fn a_type_that_no_term_of_the_program_has_is_not_taken_for_empty() {
+    let outcome = prove("v(a). future q <- X : int, X != a.", "future q");
+    assert_eq!((outcome.status, &*outcome.stdout), (Some(3), "unknown\n"));
+}

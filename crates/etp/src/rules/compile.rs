@@ -6,28 +6,29 @@ use super::{Expression, Kind, Node, NodeId, Predicate, Rules, Traits, Variables}
 use crate::term::{Parts, Shape, Term, Terms};
 use crate::time::{INF, Interval, Time};
 use rustc_hash::FxHashMap;
-use templog_syntax::{self as ast, Asserted, BodyKind, Diagnostic, GroundNode, HeadKind, Name, Operator, Span};
+use templog_syntax::{self as ast, Asserted, BodyKind, GroundNode, HeadKind, Name, Operator, Span};
 
 /// The most arbitrary constants. Each lets an answer leave one more promised value open, and enlarges the universe.
 const MAX_ARBITRARY: usize = 4;
 
 /// Compiles `program` for the sake of `goal` at the instant `at`.
-pub fn compile(program: &ast::Program, goal: &ast::Body, at: i64, terms: &mut Terms) -> Result<Rules, Diagnostic> {
+pub fn compile(program: &ast::Program, goal: &ast::Body, at: i64, terms: &mut Terms) -> Rules {
     let timeline = if program.timeline == ast::Timeline::Naturals { Interval::at_least(0) } else { Interval::ALL };
     let mut compiler =
         Compiler { terms, timeline, nodes: Vec::new(), shared: Shared::default(), scope: Scope::default() };
     program.facts.iter().for_each(|fact| compiler.fact(fact));
     for clause in &program.clauses {
-        compiler.clause(&ast::resolve_scopes(clause))?;
+        compiler.clause(&ast::resolve_scopes(clause));
     }
     compiler.scope = Scope::default();
     let answer_variables = ast::answer_variables(goal);
     let shown = answer_variables.iter().map(|name| compiler.scope.number(name)).collect();
-    let body = compiler.body(&ast::resolve_goal_scopes(goal))?;
+    let body = compiler.body(&ast::resolve_goal_scopes(goal));
     let goal = compiler.node(Kind::Or(vec![body]), goal.span, shown);
     let nodes = compiler.nodes;
     let has = |test: fn(&Kind) -> bool| nodes.iter().any(|node| test(&node.kind));
-    let computes = has(|kind| matches!(kind, Kind::Is(..) | Kind::Now(_) | Kind::Aggregate { .. }));
+    // A type, too, speaks of values that the program never names.
+    let computes = has(|kind| matches!(kind, Kind::Is(..) | Kind::Now(_) | Kind::Aggregate { .. } | Kind::HasType(..)));
     let nests = terms.has_compounds();
     let indefinite = has(|kind| matches!(kind, Kind::Promise(..)));
     if indefinite && !computes && !has(|kind| matches!(kind, Kind::Not(_) | Kind::Differ(..) | Kind::Compare(..))) {
@@ -39,7 +40,7 @@ pub fn compile(program: &ast::Program, goal: &ast::Body, at: i64, terms: &mut Te
     let mut rules =
         Rules { nodes, goal, answer_variables, at: at.into(), timeline, indefinite, universe, open_universe };
     analyse(&mut rules);
-    Ok(rules)
+    rules
 }
 
 struct Compiler<'a> {
@@ -111,7 +112,7 @@ impl Compiler<'_> {
         self.rule(&fact.predicate, head, body);
     }
 
-    fn clause(&mut self, clause: &ast::Clause) -> Result<(), Diagnostic> {
+    fn clause(&mut self, clause: &ast::Clause) {
         self.scope = Scope::default();
         let when = match clause.asserted {
             Asserted::Initially => self.during(Interval::point(0), None),
@@ -122,16 +123,15 @@ impl Compiler<'_> {
     }
 
     /// Adds the rules for asserting `head` wherever all the `conditions` hold.
-    fn head(&mut self, head: &ast::Head, mut conditions: Vec<NodeId>) -> Result<(), Diagnostic> {
+    fn head(&mut self, head: &ast::Head, mut conditions: Vec<NodeId>) {
         match &head.kind {
             HeadKind::Atom(atom) => {
                 let (arguments, body) = (self.arguments(&atom.arguments), self.conjunction(conditions, head.span));
                 self.rule(&atom.signature(), arguments, body);
-                Ok(())
             }
-            HeadKind::And(heads) => heads.iter().try_for_each(|head| self.head(head, conditions.clone())),
+            HeadKind::And(heads) => heads.iter().for_each(|head| self.head(head, conditions.clone())),
             HeadKind::If(head, body) => {
-                self.conjuncts(body, &mut conditions)?;
+                self.conjuncts(body, &mut conditions);
                 self.head(head, conditions)
             }
             HeadKind::Temporal(operator, inner) => {
@@ -201,10 +201,10 @@ impl Compiler<'_> {
         id
     }
 
-    fn conjuncts(&mut self, body: &ast::Body, into: &mut Vec<NodeId>) -> Result<(), Diagnostic> {
+    fn conjuncts(&mut self, body: &ast::Body, into: &mut Vec<NodeId>) {
         match &body.kind {
-            BodyKind::And(parts) => parts.iter().try_for_each(|part| self.conjuncts(part, into)),
-            _ => self.body(body).map(|node| into.push(node)),
+            BodyKind::And(parts) => parts.iter().for_each(|part| self.conjuncts(part, into)),
+            _ => into.push(self.body(body)),
         }
     }
 
@@ -221,9 +221,9 @@ impl Compiler<'_> {
         })
     }
 
-    fn body(&mut self, body: &ast::Body) -> Result<NodeId, Diagnostic> {
+    fn body(&mut self, body: &ast::Body) -> NodeId {
         let span = body.span;
-        Ok(match &body.kind {
+        match &body.kind {
             BodyKind::True => self.during(Interval::ALL, None),
             BodyKind::False => self.during(Interval::EMPTY, None),
             BodyKind::Atom(atom) => {
@@ -232,59 +232,53 @@ impl Compiler<'_> {
             }
             BodyKind::And(_) => {
                 let mut conjuncts = Vec::new();
-                self.conjuncts(body, &mut conjuncts)?;
+                self.conjuncts(body, &mut conjuncts);
                 self.conjunction(conjuncts, span)
             }
             BodyKind::Or(branches) => {
-                let branches = branches.iter().map(|branch| self.body(branch)).collect::<Result<Vec<_>, _>>()?;
+                let branches = branches.iter().map(|branch| self.body(branch)).collect::<Vec<_>>();
                 self.over(Kind::Or(branches.clone()), span, &branches, &[])
             }
             BodyKind::Not(inner) => {
-                let inner = self.body(inner)?;
+                let inner = self.body(inner);
                 self.over(Kind::Not(inner), span, &[inner], &[])
             }
             BodyKind::Exists(locals, inner) => {
-                let inner = self.body(inner)?;
+                let inner = self.body(inner);
                 let mut variables = self.mentioned(&[inner], &[]);
                 self.hide(locals, &mut variables);
                 self.node(Kind::Or(vec![inner]), span, variables)
             }
             BodyKind::Temporal(operator, inner) => {
-                let ((offsets, all), inner) = (offsets(*operator), self.body(inner)?);
+                let ((offsets, all), inner) = (offsets(*operator), self.body(inner));
                 let kind = if all { Kind::Every(offsets, inner) } else { Kind::Some(offsets, inner) };
                 self.over(kind, span, &[inner], &[])
             }
-            BodyKind::Since(meanwhile, range, end) => self.bridge(meanwhile, forward(*range).mirror(), end, span)?,
-            BodyKind::Until(meanwhile, range, end) => self.bridge(meanwhile, forward(*range), end, span)?,
-            BodyKind::Aggregate(aggregate) => self.aggregate(aggregate, span)?,
-            _ => self.builtin(body)?,
-        })
+            BodyKind::Since(meanwhile, range, end) => self.bridge(meanwhile, forward(*range).mirror(), end, span),
+            BodyKind::Until(meanwhile, range, end) => self.bridge(meanwhile, forward(*range), end, span),
+            BodyKind::Aggregate(aggregate) => self.aggregate(aggregate, span),
+            _ => self.builtin(body),
+        }
     }
 
-    fn bridge(
-        &mut self,
-        meanwhile: &ast::Body,
-        offsets: Interval,
-        end: &ast::Body,
-        span: Span,
-    ) -> Result<NodeId, Diagnostic> {
-        let (meanwhile, end) = (self.body(meanwhile)?, self.body(end)?);
-        Ok(self.over(Kind::Bridge { meanwhile, offsets, end }, span, &[meanwhile, end], &[]))
+    fn bridge(&mut self, meanwhile: &ast::Body, offsets: Interval, end: &ast::Body, span: Span) -> NodeId {
+        let (meanwhile, end) = (self.body(meanwhile), self.body(end));
+        self.over(Kind::Bridge { meanwhile, offsets, end }, span, &[meanwhile, end], &[])
     }
 
-    fn aggregate(&mut self, aggregate: &ast::Aggregate, span: Span) -> Result<NodeId, Diagnostic> {
+    fn aggregate(&mut self, aggregate: &ast::Aggregate, span: Span) -> NodeId {
         let (result, tuple) = (self.term(&aggregate.result), self.arguments(&aggregate.tuple));
-        let body = self.body(&aggregate.body)?;
+        let body = self.body(&aggregate.body);
         let mut inputs = self.mentioned(&[body], &[tuple]);
         self.hide(&aggregate.locals, &mut inputs);
         let outputs = self.mentioned(&[], &[result]);
         let id =
             self.node(Kind::Aggregate { result, function: aggregate.function, tuple, body }, span, &inputs | &outputs);
         (self.nodes[id].needs, self.nodes[id].binds) = (inputs, outputs);
-        Ok(id)
+        id
     }
 
-    fn builtin(&mut self, body: &ast::Body) -> Result<NodeId, Diagnostic> {
+    fn builtin(&mut self, body: &ast::Body) -> NodeId {
         let (mut inputs, mut others) = (Vec::new(), Vec::new());
         let mut noted = |compiler: &mut Self, term| {
             let term = compiler.term(term);
@@ -299,15 +293,13 @@ impl Compiler<'_> {
             BodyKind::Compare(a, comparison, b) => {
                 Kind::Compare(self.expression(a, &mut inputs), *comparison, self.expression(b, &mut inputs))
             }
-            _ => {
-                return Err(Diagnostic::at(body.span, "the prover for Extended Temporal Prolog does not test types")
-                    .help("write the type as comparisons, such as `X >= 0, X <= 20`"));
-            }
+            BodyKind::HasType(term, wanted) => Kind::HasType(noted(self, term), wanted.clone()),
+            _ => return self.body(body),
         };
         let (inputs, others) = (self.mentioned(&[], &inputs), self.mentioned(&[], &others));
         let id = self.node(kind, body.span, &inputs | &others);
         self.nodes[id].needs.extend(inputs);
-        Ok(id)
+        id
     }
 
     fn expression(&mut self, expression: &ast::Expression, leaves: &mut Vec<Term>) -> Expression {

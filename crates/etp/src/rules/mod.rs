@@ -8,6 +8,7 @@ mod arithmetic;
 mod compile;
 mod order;
 mod predicate;
+mod types;
 
 pub use arithmetic::Expression;
 pub use compile::compile;
@@ -16,7 +17,7 @@ pub use predicate::Predicate;
 use crate::term::{Term, Terms};
 use crate::time::{Interval, Time};
 use std::collections::BTreeSet;
-use templog_syntax::{AggregateFunction, Comparison, Name, Span};
+use templog_syntax::{AggregateFunction, Comparison, Name, Span, Type};
 
 /// A position in [`Rules::nodes`].
 pub type NodeId = usize;
@@ -55,6 +56,7 @@ pub enum Kind {
     Differ(Term, Term),
     Is(Term, Expression),
     Compare(Expression, Comparison, Expression),
+    HasType(Term, Type),
     Now(Term),
     Aggregate {
         result: Term,

@@ -39,7 +39,7 @@ fn rank(node: &Node, bound: &Variables, terms: &mut Terms) -> u8 {
         Kind::Unify(a, b) if [a, b].iter().any(|&side| terms.variables(side).iter().all(is_bound)) => 0,
         Kind::Unify(..) => UNREADY,
         _ if !node.needs.is_subset(bound) => UNREADY + 1 + u8::from(node.binds.is_subset(bound)),
-        Kind::During { .. } | Kind::Differ(..) | Kind::Compare(..) | Kind::Is(..) => 0,
+        Kind::During { .. } | Kind::Differ(..) | Kind::Compare(..) | Kind::Is(..) | Kind::HasType(..) => 0,
         // `now` lists instants, so the others should narrow them first.
         Kind::Now(_) => 4,
         Kind::Not(_) => 3,
@@ -52,7 +52,7 @@ fn rank(node: &Node, bound: &Variables, terms: &mut Terms) -> u8 {
 pub fn modes(kind: &Kind, variables: &Variables, nodes: &[Node], terms: &Terms) -> (Variables, Variables) {
     let none = Variables::new;
     let (needs, binds) = match *kind {
-        Kind::Not(_) | Kind::Differ(..) => (variables.clone(), none()),
+        Kind::Not(_) | Kind::Differ(..) | Kind::HasType(..) => (variables.clone(), none()),
         Kind::Unify(a, b) if !terms.is_ground(a) && !terms.is_ground(b) => (none(), none()),
         Kind::Some(_, child) | Kind::Every(_, child) => (nodes[child].needs.clone(), nodes[child].binds.clone()),
         Kind::Promise(_, child) => (&(variables - &nodes[child].binds) | &nodes[child].needs, variables.clone()),

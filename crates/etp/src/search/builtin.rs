@@ -1,4 +1,4 @@
-//! The leaves of the tree: facts' times, unification, arithmetic and `now`.
+//! The leaves of the tree: facts' times, unification, arithmetic, types and `now`.
 
 use super::{Gap, ProofId, Reason, Search, TableId};
 use crate::meter::Work;
@@ -51,6 +51,15 @@ impl Search<'_> {
                     Comparison::GreaterOrEqual => order.is_ge(),
                 };
                 holds.then_some(arguments)
+            }
+            Kind::HasType(template, ref wanted) => {
+                let term = node.instantiate(template, arguments, self.terms);
+                let is_ground = self.terms.is_ground(term);
+                if !is_ground {
+                    // Only a `_` can be open here, and it may stand for any term.
+                    self.mark(table, Gap::Universe);
+                }
+                (is_ground && self.terms.has_type(term, wanted)).then_some(arguments)
             }
             _ => None,
         })

@@ -61,7 +61,8 @@ impl Terms {
         }
     }
 
-    fn as_cons(&self, term: Term) -> Option<(Term, Term)> {
+    /// The first item of a list, and the rest.
+    pub fn as_cons(&self, term: Term) -> Option<(Term, Term)> {
         match self.shape(term) {
             Shape::Apply(name, parts) if **name == *CONS && parts.len() == 2 => Some((parts[0], parts[1])),
             _ => None,

@@ -83,6 +83,7 @@ impl Writer<'_> {
                 };
                 format!("{} {sign} {}", self.expression(a, false), self.expression(b, false))
             }
+            Kind::HasType(term, ref wanted) => format!("{} : {wanted}", self.term(term)),
             Kind::Now(instant) => format!("now({})", self.term(instant)),
             Kind::Aggregate { result, function, tuple, body } => {
                 let name = match function {

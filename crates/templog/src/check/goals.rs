@@ -10,7 +10,7 @@ use std::path::Path;
 use std::sync::Arc;
 use templog_model::{Relation, Values};
 use templog_syntax::{self as syntax, Timeline};
-use templog_tsld::{Flaw, Refutation};
+use templog_tsld::{Flaw, Prover, Refutation};
 
 /// What the engine answers to a goal.
 type Queried = (Relation, Arc<Values>);
@@ -26,15 +26,23 @@ impl Check<'_> {
         self.report.scope.push(format!("{answers} to `{goal}`, {}", self.instants()));
         self.report.add(&checker.findings, &rules)?;
         if let Some(answers) = at_zero.filter(|_| rules.syntax.timeline == Timeline::Integers) {
-            self.against_etp(goal, &rules, &answers)?;
+            self.against_etp(goal, &rules, &checker.prover, &answers)?;
         }
         Ok(())
     }
 
     /// The ETP prover has no window, so under a horizon a difference is only worth a note.
-    fn against_etp(&mut self, goal: &Goal, rules: &Rules, model: &BTreeSet<String>) -> Result<(), Error> {
+    fn against_etp(
+        &mut self,
+        goal: &Goal,
+        rules: &Rules,
+        tabled: &Prover,
+        model: &BTreeSet<String>,
+    ) -> Result<(), Error> {
         let max_steps = self.what.steps.unwrap_or(templog_etp::DEFAULT_STEPS);
-        let outcome = rules.ask_etp(&templog_etp::Options { max_steps, ..Default::default() }, self.budget).ok();
+        let ask = || rules.ask_etp(&templog_etp::Options { max_steps, ..Default::default() }, self.budget).ok();
+        // It lets such a variable be any term of its type, where the model has only the program's own.
+        let outcome = if tabled.has_type_only_variables() { None } else { ask() };
         let is_open = |answer: &templog_etp::Answer| answer.bindings.iter().any(|(_, value)| has_variable(value));
         let Some(outcome) = outcome.filter(|outcome| outcome.cut.is_none() && !outcome.answers.iter().any(is_open))
         else {
