@@ -6,7 +6,7 @@ use crate::lookup::GroundAtom;
 use crate::premises::representative;
 use crate::solve::{Bindings, Solver};
 use templog_lower::{Aggregate, Failure, Formula, Rule, Term};
-use templog_time::{Instant, Interval, TimeSet};
+use templog_time::{Instant, Interval, NEG_INFINITY, TimeSet};
 
 /// For how many ways of satisfying the other premises a failing one is shown.
 const SHOWN_FAILURES: usize = 3;
@@ -44,14 +44,34 @@ impl<'a> Builder<'a> {
 
     /// When an atom that is missing at `times` does hold.
     fn elsewhere(&self, atom: &GroundAtom, times: Interval) -> String {
-        let window = self.world.core.window;
-        let holding = self.world.model.times(atom, TimeSet::from(window).view());
-        if times.intersect(window).is_empty() {
-            format!("atoms exist only @ {}", self.world.write_times(&window.into(), times.lo))
+        let holding = self.world.model.times(atom, TimeSet::from(self.world.core.window).view());
+        if let Some(remark) = self.outside_window(times) {
+            remark
         } else if holding.is_empty() {
             "it never does".to_owned()
         } else {
             format!("it holds @ {}", self.world.write_times(&holding, representative(TimeSet::from(times).view(), 0)))
+        }
+    }
+
+    /// The remark for an atom that is asked about only outside the window.
+    fn outside_window(&self, times: Interval) -> Option<String> {
+        let window = self.world.core.window;
+        let remark = || format!("atoms exist only @ {}", self.world.write_times(&window.into(), times.lo));
+        times.intersect(window).is_empty().then(remark)
+    }
+
+    /// The remark for a formula that cannot hold unless the timeline has the instant `offset` away, if that is why it
+    /// fails at any of `times`. A range that merely overlaps the timeline's start is no reason for `once` or `since`.
+    fn before_timeline(&self, offset: Instant, times: Interval) -> Option<String> {
+        const REMARK: &str = "it reaches back before the timeline's start";
+        let start = self.world.core.timeline.lo;
+        let first_possible = (offset < 0 && start != NEG_INFINITY).then(|| start - offset)?;
+        if times.hi < first_possible {
+            Some(REMARK.to_owned())
+        } else {
+            (times.lo < first_possible)
+                .then(|| format!("before {}, {REMARK}", self.world.write_instant(first_possible)))
         }
     }
 
@@ -136,8 +156,6 @@ impl<'a> Builder<'a> {
             times.view().intervals_in(Interval::starting(instant)).next().unwrap_or(hull)
         };
         let mut step = world.formula_step(Kind::Absent, attempt.rule, formula, bindings, stretch);
-        let reaches_back =
-            |offsets: Interval| !world.core.timeline.contains(hull.dilate(offsets).lo) && offsets.is_bounded();
         step.remark = match formula {
             Formula::Atom(atom) if atom.arguments.iter().all(|argument| argument.is_bound(&bindings.bound)) => {
                 let tuple = atom.arguments.iter().map(|argument| argument.value(&bindings.values, world.values));
@@ -145,9 +163,12 @@ impl<'a> Builder<'a> {
             }
             Formula::During(times) => Some(format!("it applies only @ {}", world.write_times(times, instant))),
             Formula::Aggregate(aggregate) => self.actual_value(aggregate, bindings, instant)?,
-            _ if (0..formula.parts().len()).any(|index| reaches_back(formula.offsets_of_part(index))) => {
-                Some("it reaches back before the timeline's start".to_owned())
-            }
+            Formula::Atom(_) | Formula::Now(_) => self.outside_window(stretch),
+            Formula::Sometime(offsets, _) => self.before_timeline(offsets.hi, stretch),
+            Formula::Since(_, distances, _) => self.before_timeline(-distances.lo, stretch),
+            // With no far end it looks back only as far as the timeline goes.
+            Formula::Throughout(offsets, _) if offsets.lo == NEG_INFINITY => self.before_timeline(offsets.hi, stretch),
+            Formula::Throughout(offsets, _) => self.before_timeline(offsets.lo, stretch),
             _ => None,
         };
         let id = self.push(step);
