@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 use std::collections::BTreeSet;
 use templog_limits::Budget;
 use templog_model::{Model, Relation, Values};
-use templog_syntax::{Body, Diagnostic, Name, Signature};
+use templog_syntax::{Body, Diagnostic, Name, Signature, excerpt, line_excerpt, predicate_name};
 use templog_tsld::{
     Answers, Call, Cut, Instant, Instants, Interval, Prover, Reading, Replayed, Search, Solution, Term, Tuple,
 };
@@ -27,7 +27,7 @@ pub struct Checker<'a> {
 /// A predicate or a goal, with the means to print its answers.
 pub(crate) struct Question {
     pub call: Call,
-    /// The predicate's name, or the goal's text.
+    /// The predicate's name, or an excerpt of the goal.
     pub text: String,
     /// The goal's variables.
     pub variables: Option<Vec<Name>>,
@@ -128,7 +128,7 @@ impl<'a> Checker<'a> {
     fn asking(&mut self, goal: &Body, variables: &[Name]) -> Question {
         Question {
             call: self.prover.goal(goal, variables),
-            text: goal.to_string(),
+            text: line_excerpt(goal),
             variables: Some(variables.to_vec()),
         }
     }
@@ -177,11 +177,15 @@ impl<'a> Checker<'a> {
     }
 
     pub(crate) fn subject(&self, question: &Question, tuple: &[Term]) -> String {
-        let terms = self.prover.terms();
+        let values = tuple.iter().map(|&term| self.prover.terms().excerpt(term));
         match question.variables.as_deref() {
-            None => terms.show_atom(&question.text, tuple),
+            None if tuple.is_empty() => excerpt(predicate_name(&question.text)),
+            None => format!("{}({})", excerpt(predicate_name(&question.text)), Vec::from_iter(values).join(", ")),
             Some([]) => format!("`{}`", question.text),
-            Some(variables) => format!("`{}` with {}", question.text, terms.show_bindings(variables, tuple).join(", ")),
+            Some(variables) => {
+                let bindings = variables.iter().zip(values).map(|(name, value)| format!("{} = {value}", excerpt(name)));
+                format!("`{}` with {}", question.text, Vec::from_iter(bindings).join(", "))
+            }
         }
     }
 }

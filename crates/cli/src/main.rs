@@ -35,7 +35,7 @@ struct Arguments {
 }
 
 fn main() {
-    let command = Arguments::parse().command;
+    let command = Arguments::try_parse().unwrap_or_else(|error| report::with_short_words(error).exit()).command;
     #[cfg(feature = "cluster")]
     allocator::choose(command.is_on_cluster());
     command.execute().unwrap_or_else(Failure::report).exit()

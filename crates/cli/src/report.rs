@@ -1,9 +1,11 @@
 //! Standard error: diagnostics and other remarks.
 
 use crate::watch;
+use clap::error::{ContextKind, ContextValue};
 use std::fmt::Display;
 use std::io::{IsTerminal, Write, stderr};
 use templog::{Diagnostic, Stats};
+use templog_syntax::excerpt;
 
 /// Whether to colour what goes to `stream`.
 pub fn is_coloured(stream: &impl IsTerminal) -> bool {
@@ -29,6 +31,20 @@ pub fn stats(stats: Option<&Stats>) {
 pub fn error(message: impl Display) {
     let label = if is_coloured(&stderr()) { "\x1b[1;31merror\x1b[0m" } else { "error" };
     line(format_args!("{label}: {message}"));
+}
+
+/// Shortens the words of the command line that `error` quotes.
+pub fn with_short_words(mut error: clap::Error) -> clap::Error {
+    for kind in [ContextKind::InvalidArg, ContextKind::InvalidValue, ContextKind::InvalidSubcommand] {
+        if let Some(ContextValue::String(word)) = error.get(kind)
+            && excerpt(word) != *word
+        {
+            error.insert(kind, ContextValue::String(excerpt(word)));
+            // The tips repeat the word.
+            error.remove(ContextKind::Suggested);
+        }
+    }
+    error
 }
 
 /// Writes a line. With standard error closed there is nobody to tell that this failed.

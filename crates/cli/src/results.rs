@@ -6,6 +6,7 @@ use clap::ValueEnum;
 use std::io::{IsTerminal, stdout};
 use std::path::{Path, PathBuf};
 use templog::{Options, Predicate, Program, Style};
+use templog_syntax::excerpt;
 
 #[derive(clap::Args)]
 pub struct EvaluationFlags {
@@ -78,7 +79,8 @@ pub fn show(mut options: Options, program: &Program, lists: &[String]) -> Result
         for item in items {
             let found = matching(item);
             if found.is_empty() {
-                let known = known.iter().map(Predicate::to_string).collect::<Vec<_>>().join(", ");
+                let item = excerpt(item);
+                let known = known.iter().map(excerpt).collect::<Vec<_>>().join(", ");
                 return Err(Failure::usage(format!(
                     "there is no predicate `{item}` to show; the program has: {known}"
                 )));

@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 use templog_io::{ReadError, Reader};
 use templog_lower::time_set;
 use templog_model::{Value, Values};
-use templog_syntax::{Fact, Signature, Sources, Span, TimeColumns};
+use templog_syntax::{Fact, Signature, Sources, Span, TimeColumns, shortened};
 use templog_time::{Instant, TimeSet};
 
 /// How many characters of a clause or row are quoted.
@@ -78,7 +78,5 @@ fn clause(span: Span, sources: &Sources) -> Option<Citation> {
 
 /// The start of `text`, with no character that could upset a terminal.
 fn quotation(text: &str) -> String {
-    let mut characters = text.chars().map(|character| if character.is_control() { ' ' } else { character });
-    let start: String = characters.by_ref().take(QUOTED).collect();
-    if characters.next().is_some() { start + "…" } else { start }
+    shortened(text, QUOTED).replace(char::is_control, " ")
 }

@@ -4,7 +4,7 @@ use crate::{Component, Core, Formula, PredicateId, Rule};
 use rustc_hash::FxHashMap;
 use std::collections::BTreeSet;
 use templog_model::{Relation, Table};
-use templog_syntax::Diagnostic;
+use templog_syntax::{Diagnostic, excerpt};
 use templog_time::{INFINITY, Interval, NEG_INFINITY};
 
 /// No instant. It is neutral for [`Interval::hull`].
@@ -96,7 +96,11 @@ fn note_given(core: &Core, named: &[PredicateId], facts: impl Iterator<Item = In
         let changed = named.iter().filter(|&&id| common(extents[id].changed[side], core.window) != NEVER);
         let names: BTreeSet<_> = changed
             .map(|&id| &core.predicates[id])
-            .map(|each| if each.is_made_up() { "the goal".to_owned() } else { format!("`{}`", each.signature) })
+            .map(
+                |each| {
+                    if each.is_made_up() { "the goal".to_owned() } else { format!("`{}`", excerpt(&each.signature)) }
+                },
+            )
             .collect();
         if !names.is_empty() {
             let verb = if names.len() == 1 { "depends" } else { "depend" };

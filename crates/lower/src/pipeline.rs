@@ -10,7 +10,7 @@ use crate::window::{instants, window};
 use crate::{Component, Core, Failure, PredicateId, extent, traps};
 use templog_limits::{Budget, Stop};
 use templog_model::{Relation, Values};
-use templog_syntax::{Body, Diagnostic, Name, Program, Signature};
+use templog_syntax::{Body, Diagnostic, Name, Program, Signature, excerpt};
 use templog_time::Instant;
 
 /// What is asked of a program.
@@ -133,10 +133,10 @@ fn named_shown(
             .then(|| program.shows.iter().map(|(each, _)| predicates.id(each)).collect());
     };
     for unknown in requested.iter().filter(|signature| predicates.find(signature).is_none()) {
-        let warning = Diagnostic::new(format!("`{unknown}` is to be shown, but the program has no such predicate"));
+        let message = format!("`{}` is to be shown, but the program has no such predicate", excerpt(unknown));
         let namesake = predicates.list.iter().find(|other| other.signature.name == unknown.name);
-        warnings
-            .push(Diagnostic { help: namesake.map(|other| format!("did you mean `{}`?", other.signature)), ..warning });
+        let help = namesake.map(|other| format!("did you mean `{}`?", excerpt(&other.signature)));
+        warnings.push(Diagnostic { help, ..Diagnostic::new(message) });
     }
     Some(requested.iter().map(|signature| predicates.id(signature)).collect())
 }

@@ -2,7 +2,9 @@
 
 use crate::{Expression, Fault, Term};
 use templog_model::{Value, Values, View};
-use templog_syntax::{self as syntax, ArithmeticError, CONS, Diagnostic, NIL, Span};
+use templog_syntax::{
+    self as syntax, ArithmeticError, CONS, Diagnostic, NIL, Span, VALUE_LENGTH, excerpt, line_excerpt,
+};
 use templog_time::Instant;
 
 /// How many levels of a value a message shows.
@@ -19,10 +21,11 @@ impl Fault {
         for (argument, &value) in std::iter::zip(&self.rule.head.arguments, tuple) {
             if let Term::Variable(variable) = argument {
                 bindings[*variable] = value;
-                given.push(format!("{} = {}", self.rule.variables[*variable], sketch(value, values, SHOWN_DEPTH)));
+                let name = excerpt(&self.rule.variables[*variable]);
+                given.push(format!("{name} = {}", excerpt(sketch(value, values))));
             }
         }
-        let written = self.written(&self.expression, values);
+        let written = line_excerpt(self.written(&self.expression, values));
         let (cause, place) = match &self.expression {
             Expression::Term(Term::Wildcard) => (ArithmeticError::Overflow, "a `sum`".to_owned()),
             Expression::Term(_) => (ArithmeticError::NotANumber, format!("the `sum` of `{written}`")),
@@ -55,7 +58,7 @@ impl Fault {
                 syntax::Term::Variable(syntax::Variable { name, annotation: None, span: self.rule.span })
             }
             Term::Wildcard => syntax::Term::Wildcard(self.rule.span),
-            Term::Constant(value) => sketch(*value, values, SHOWN_DEPTH),
+            Term::Constant(value) => sketch(*value, values),
             Term::Compound(function, arguments) => {
                 compound(*function, arguments.iter().map(|each| self.written_term(each, values)).collect(), values)
             }
@@ -63,14 +66,23 @@ impl Fault {
     }
 }
 
-/// The top `depth` levels of a value, with `_` for the rest.
-fn sketch(value: Value, values: &Values, depth: usize) -> syntax::Term {
+/// As much of a value as a message can show, with `_` for the rest.
+fn sketch(value: Value, values: &Values) -> syntax::Term {
+    // A compound takes at least a character, so no later one would be seen.
+    let mut compounds = VALUE_LENGTH;
+    top_of(value, values, SHOWN_DEPTH, &mut compounds)
+}
+
+/// Values share their parts, so even a few levels of one can be vast: `compounds` is how many more may be opened.
+fn top_of(value: Value, values: &Values, depth: usize, compounds: &mut usize) -> syntax::Term {
     match values.view(value) {
         View::Number(number) => syntax::Term::Number(number),
         View::Symbol(name) => syntax::Term::Symbol(name.into()),
-        View::Compound(..) if depth == 0 => syntax::Term::Wildcard(Span::default()),
+        View::Compound(..) if depth == 0 || *compounds == 0 => syntax::Term::Wildcard(Span::default()),
         View::Compound(function, arguments) => {
-            compound(function, arguments.iter().map(|&each| sketch(each, values, depth - 1)).collect(), values)
+            *compounds -= 1;
+            let arguments = arguments.iter().map(|&each| top_of(each, values, depth - 1, compounds));
+            compound(function, arguments.collect(), values)
         }
     }
 }

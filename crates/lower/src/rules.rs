@@ -5,7 +5,7 @@ use crate::names::{Predicates, Slots};
 use crate::translate::{Translator, Wildcards, extend_reach, offsets};
 use crate::{Atom, Formula, Goal, Rule, Term, Variables, generators, safety, time_set};
 use templog_model::Values;
-use templog_syntax::{self as syntax, Asserted, Body, Clause, Diagnostic, Head, HeadKind, Operator, Span};
+use templog_syntax::{self as syntax, Asserted, Body, Clause, Diagnostic, Head, HeadKind, Operator, Span, excerpt};
 use templog_time::Interval;
 
 /// A safe rule whose body is still as written.
@@ -83,7 +83,7 @@ impl<'a> Drafter<'a> {
         for variable in &draft.head.variables() - &in_body {
             let member = Atom { predicate: self.predicates.universe(), arguments: vec![Term::Variable(variable)] };
             draft.body.update(|body| all([body, Formula::Atom(member)]));
-            let name = draft.slots.name(variable);
+            let name = excerpt(draft.slots.name(variable));
             let message = format!("`{name}` occurs only in the head, so it ranges over every term of the program");
             let help = "if that is not meant, bind it with an atom in the body, or check its spelling";
             self.warnings.push(Diagnostic::at(draft.slots.span(variable), message).help(help));

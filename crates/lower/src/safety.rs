@@ -6,7 +6,7 @@
 use crate::rules::Draft;
 use crate::{Formula, Term, VariableId, Variables};
 use std::borrow::Cow;
-use templog_syntax::Diagnostic;
+use templog_syntax::{Diagnostic, excerpt};
 
 impl Formula {
     /// `bound`, and the free variables that it then binds.
@@ -107,7 +107,7 @@ pub(crate) fn check(draft: &Draft) -> Result<(), Diagnostic> {
         return Err(Diagnostic::at(draft.span, "both sides of `=` have a `_`, so neither has a value to match")
             .help("match each side against a bound variable instead"));
     };
-    let name = draft.slots.name(variable);
+    let name = excerpt(draft.slots.name(variable));
     let help = if is_bound_in_a_branch(&draft.body, variable) {
         format!("a disjunction binds only what all its branches bind: bind `{name}` in each, or outside it")
     } else {

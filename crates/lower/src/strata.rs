@@ -5,7 +5,7 @@ use crate::{Polarity, Predicate, PredicateId};
 use petgraph::algo::{astar, kosaraju_scc};
 use petgraph::graph::{DiGraph, EdgeReference, NodeIndex};
 use petgraph::visit::{Dfs, EdgeRef};
-use templog_syntax::{Diagnostic, Span};
+use templog_syntax::{Diagnostic, Span, excerpt};
 use templog_time::Instant;
 
 /// An edge from a rule's head to an atom of its body.
@@ -127,7 +127,7 @@ impl Strata {
 }
 
 fn cycle_error(cycle: &[Edge<'_>], fault: &str, predicates: &[Predicate]) -> Diagnostic {
-    let name = |node: NodeIndex| &predicates[node.index()].signature;
+    let name = |node: NodeIndex| excerpt(&predicates[node.index()].signature);
     let step = |edge: &Edge<'_>| {
         let how = match edge.weight() {
             Dependency { polarity: Polarity::Aggregated, .. } => "aggregates",

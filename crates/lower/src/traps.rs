@@ -6,7 +6,7 @@ use crate::rules::Draft;
 use crate::strata::Strata;
 use crate::{Formula, Predicate, PredicateId};
 use std::collections::BTreeSet;
-use templog_syntax::{Diagnostic, predicate_name};
+use templog_syntax::{Diagnostic, excerpt, predicate_name};
 use templog_time::{INFINITY, Interval, NEG_INFINITY};
 
 /// For each predicate that is given only at instant 0, and that a recursion through time joins with later on.
@@ -28,8 +28,10 @@ pub(crate) fn fleeting_facts(
     }
     let warn = |id: PredicateId| {
         let signature = &predicates[id].signature;
-        let example = format!("{}{}", predicate_name(&signature.name), if signature.arity == 0 { "" } else { "(…)" });
-        let message = format!("`{signature}` holds only at instant 0, but a recursion through time reads it later");
+        let name = excerpt(predicate_name(&signature.name));
+        let example = format!("{name}{}", if signature.arity == 0 { "" } else { "(…)" });
+        let message =
+            format!("`{}` holds only at instant 0, but a recursion through time reads it later", excerpt(signature));
         Some(
             Diagnostic::at(given[id].first_fact?, message)
                 .help(format!("for a fact that stays true, write `always {example}.`")),

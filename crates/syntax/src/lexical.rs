@@ -118,16 +118,6 @@ fn big_integer(digits: &[u8]) -> BigInt {
     big_integer(high) * BigInt::from(10).pow(low.len() as u32) + big_integer(low)
 }
 
-/// `text` cut to a length that suits a message, with control characters made visible.
-pub(crate) fn excerpt(text: &str) -> String {
-    const LONGEST: usize = 40;
-    let mut shown: String = text.chars().take(LONGEST).map(visible).collect();
-    if text.chars().nth(LONGEST).is_some() {
-        shown.push('…');
-    }
-    shown
-}
-
 /// A stand-in for a character that would move a terminal's cursor or reorder its text.
 pub(crate) fn visible(c: char) -> char {
     match c {

@@ -5,6 +5,7 @@
 mod ast;
 mod clock;
 mod decode;
+mod excerpt;
 mod format;
 mod fragment;
 mod lexical;
@@ -20,6 +21,7 @@ mod visit;
 
 pub use ast::*;
 pub use decode::decode;
+pub use excerpt::{LINE_LENGTH, VALUE_LENGTH, excerpt, line_excerpt, shortened};
 pub use format::{Notation, format_source};
 pub use fragment::Fragment;
 pub use lint::lint;

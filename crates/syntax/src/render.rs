@@ -1,7 +1,7 @@
 //! Diagnostics as the user sees them: the message, the place, the source line and the remedy.
 
 use crate::lexical::visible;
-use crate::{Diagnostic, Sources, Span};
+use crate::{Diagnostic, Sources, Span, shortened};
 use std::fmt;
 use unicode_width::UnicodeWidthStr;
 
@@ -57,10 +57,9 @@ fn snippet(text: &str, span: Span) -> Option<(String, usize, usize)> {
     let from = before.char_indices().nth_back(CONTEXT).map_or(0, |(at, _)| at);
     let to = after.char_indices().nth(CONTEXT).map_or(after.len(), |(at, _)| at);
     let shown = |part: &str| part.chars().map(visible).collect::<String>();
-    let ellipsis = |is_cut| if is_cut { "…" } else { "" };
-    let lead = format!("{}{}", ellipsis(from > 0), shown(&before[from..]));
+    let lead = format!("{}{}", if from > 0 { "…" } else { "" }, shown(&before[from..]));
     let marked = shown(after.get(..to.min(span.end.saturating_sub(span.start) as usize))?);
-    Some((format!("{lead}{}{}", shown(&after[..to]), ellipsis(to < after.len())), lead.width(), marked.width().max(1)))
+    Some((format!("{lead}{}", shown(&shortened(after, CONTEXT))), lead.width(), marked.width().max(1)))
 }
 
 impl Diagnostic {

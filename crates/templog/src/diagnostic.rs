@@ -1,7 +1,11 @@
 //! Messages for the user.
 
 use std::fmt;
-use templog_syntax::{self as syntax, Sources};
+use templog_syntax::{self as syntax, Sources, shortened};
+
+/// The most characters of a message or a remedy. Each value in one is short already, but it may list any number of
+/// them, or name a path.
+const MESSAGE_LENGTH: usize = 4000;
 
 /// How much a [`Diagnostic`] matters.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -41,7 +45,13 @@ impl Diagnostic {
     }
 
     pub(crate) fn resolve(severity: Severity, content: syntax::Diagnostic, sources: &Sources) -> Self {
-        Self { severity, content: Box::new(content), sources: sources.clone() }
+        let message = shortened(content.message, MESSAGE_LENGTH);
+        let help = content.help.map(|help| shortened(help, MESSAGE_LENGTH));
+        Self {
+            severity,
+            content: Box::new(syntax::Diagnostic { message, help, span: content.span }),
+            sources: sources.clone(),
+        }
     }
 
     pub(crate) fn resolve_all(
@@ -53,7 +63,7 @@ impl Diagnostic {
     }
 
     pub(crate) fn with_help(mut self, help: impl Into<String>) -> Self {
-        self.content.help = Some(help.into());
+        self.content.help = Some(shortened(help.into(), MESSAGE_LENGTH));
         self
     }
 

@@ -10,7 +10,7 @@ use templog_io::{Data, Loaded, ReadError, Reader};
 use templog_limits::Budget;
 use templog_lower::Request;
 use templog_model::{Relation, Values};
-use templog_syntax::{self as syntax, Atom, Head, HeadKind, Input, Name, Signature, Sources, Term};
+use templog_syntax::{self as syntax, Atom, Head, HeadKind, Input, Name, Signature, Sources, Term, excerpt};
 
 /// The path that stands for standard input.
 pub(crate) const STANDARD_INPUT: &str = "-";
@@ -38,6 +38,7 @@ impl TablePaths {
     pub fn open(&self, inputs: &[Input], sources: &Sources) -> Result<Vec<Arc<Data>>, Error> {
         let is_declared = |name: &str| inputs.iter().any(|input| *input.name == *name);
         if let Some((name, path)) = self.replaced.iter().find(|(name, _)| !is_declared(name)) {
+            let name = excerpt(name);
             let error = Error::new(ErrorKind::Invalid, format!("the program has no #input for `{name}`"));
             return Err(error.help(format!("name the columns: #input {name}(1, 2) @ 3 from {path:?}.")));
         }

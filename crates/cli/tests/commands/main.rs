@@ -8,6 +8,7 @@ mod cluster;
 mod explain;
 mod limits;
 mod manual;
+mod messages;
 mod programs;
 mod prove;
 mod repl;

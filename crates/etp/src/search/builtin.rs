@@ -75,7 +75,7 @@ impl Search<'_> {
     /// Lets the call succeed with an error attached, in case another conjunct rules its binding out.
     pub(super) fn fault(&mut self, table: TableId, zone: Zone, error: ArithmeticError) -> Work {
         let call = self.call(table);
-        let formula = crate::tree::formula(self.rules, self.terms, (call.node, call.arguments));
+        let formula = crate::tree::formula_excerpt(self.rules, self.terms, (call.node, call.arguments));
         let diagnostic = Diagnostic::at(self.node(table).span, format!("{error} in `{formula}`"));
         self.faults.push(diagnostic.help("add a conjunct that rules these values out, such as `Y != 0`"));
         self.conclude(table, call.arguments, zone, Reason::Fault(self.faults.len() - 1))

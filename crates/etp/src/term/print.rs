@@ -2,10 +2,7 @@
 
 use super::{Shape, Term, Terms};
 use crate::meter::{Meter, Work};
-use templog_syntax::{CONS, NIL, functor, symbol};
-
-/// How much of a term a message or a line of the tree shows, in bytes.
-const EXCERPT: usize = 400;
+use templog_syntax::{CONS, NIL, functor, shortened, symbol};
 
 enum Piece {
     Text(&'static str),
@@ -25,16 +22,14 @@ impl Terms {
         Ok(text)
     }
 
-    /// The term, or the start of a long one. A tuple is its parts, with commas between.
-    pub fn excerpt(&self, term: Term) -> String {
+    /// The term, or its first `longest` characters. A tuple is its parts, with commas between.
+    pub fn excerpt(&self, term: Term, longest: usize) -> String {
         let (mut text, mut stack) = (String::new(), vec![Piece::Term(term)]);
-        while let Some(piece) = stack.pop() {
-            if text.len() > EXCERPT {
-                return text + "…";
-            }
+        // A character has at most four bytes.
+        while let Some(piece) = stack.pop().filter(|_| text.len() <= 4 * longest) {
             self.write(piece, &mut text, &mut stack);
         }
-        text
+        shortened(text, longest)
     }
 
     fn write(&self, piece: Piece, text: &mut String, stack: &mut Vec<Piece>) {

@@ -5,7 +5,8 @@
 
 mod text;
 
-pub use text::formula;
+use text::formula;
+pub use text::formula_excerpt;
 
 use crate::meter::{Meter, Work};
 use crate::rules::{Kind, NodeId};

@@ -5,7 +5,10 @@ use crate::search::Instance;
 use crate::term::{Term, Terms};
 use crate::time::{INF, Interval, Point, Side, Time, Unknowns, Zone};
 use indexmap::IndexSet;
-use templog_syntax::{AggregateFunction, Comparison, Operation, predicate_name};
+use templog_syntax::{AggregateFunction, Comparison, Operation, VALUE_LENGTH, predicate_name};
+
+/// How many characters of a term a line of the tree shows.
+const TERM_LENGTH: usize = 400;
 
 /// How tightly a formula binds.
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
@@ -17,8 +20,13 @@ enum Strength {
 }
 
 /// An instance of a formula, in the notation of bodies.
-pub fn formula(rules: &Rules, terms: &mut Terms, (node, arguments): Instance) -> String {
-    Writer { rules, terms, root: (node, arguments), locals: IndexSet::new() }.formula(node, Strength::Or)
+pub fn formula(rules: &Rules, terms: &mut Terms, root: Instance) -> String {
+    Writer { rules, terms, root, locals: IndexSet::new(), term_length: TERM_LENGTH }.formula(root.0, Strength::Or)
+}
+
+/// The same, as a message quotes it.
+pub fn formula_excerpt(rules: &Rules, terms: &mut Terms, root: Instance) -> String {
+    Writer { rules, terms, root, locals: IndexSet::new(), term_length: VALUE_LENGTH }.formula(root.0, Strength::Or)
 }
 
 /// The conjuncts of a formula, in the order of their calls.
@@ -39,6 +47,7 @@ struct Writer<'a> {
     root: Instance,
     /// The variables that are local to a part of the formula, in order of appearance.
     locals: IndexSet<u32>,
+    term_length: usize,
 }
 
 impl Writer<'_> {
@@ -99,7 +108,7 @@ impl Writer<'_> {
                     self.formula(body, Strength::Or)
                 )
             }
-            _ => self.atom(node, &self.terms.excerpt(self.root.1)),
+            _ => self.atom(node, &self.terms.excerpt(self.root.1, self.term_length)),
         }
     }
 
@@ -145,7 +154,7 @@ impl Writer<'_> {
             Ok(position) => terms.parts(arguments)[position],
             Err(_) => terms.variable(terms.width(arguments) + self.locals.insert_full(number).0 as u32),
         });
-        self.terms.excerpt(term)
+        self.terms.excerpt(term, self.term_length)
     }
 }
 

@@ -11,7 +11,7 @@ use crate::numeral;
 use serde::de::{self, Deserializer, MapAccess, SeqAccess};
 use serde_json::value::RawValue;
 use std::borrow::Cow;
-use templog_syntax::{Column, Input, Number};
+use templog_syntax::{Column, Input, Number, line_excerpt};
 
 pub(super) struct JsonLines {
     /// The keys of the first rows, in the order in which they appear. The items of arrays have empty ones.
@@ -64,7 +64,8 @@ fn members<'a>(line: &'a [u8], at: At, member: impl FnMut(usize, Option<&str>, &
     let line = utf8(content(line))?;
     let mut parser = serde_json::Deserializer::from_str(line);
     parser.deserialize_any(Members(member)).and_then(|()| parser.end()).map_err(|error| {
-        let message = format!("invalid JSON: {}", error.to_string().replace("at line 1 column", "at byte"));
+        let message =
+            format!("invalid JSON: {}", line_excerpt(error.to_string().replace("at line 1 column", "at byte")));
         Remark::new(message, "JSON Lines has one whole object on each line").row(at).into()
     })
 }

@@ -5,7 +5,7 @@ use super::delimited::Separator;
 use super::time::TimeUnit;
 use encoding_rs::Encoding;
 use jiff::tz::TimeZone;
-use templog_syntax::{Diagnostic, Input, InputOption};
+use templog_syntax::{Diagnostic, Input, InputOption, excerpt};
 
 const KEYS: &str = "the options are format, encoding, separator, quote, comment, skip, header, ragged, decimal, \
                     thousands, dates, times, zone, export and predicate";
@@ -50,7 +50,8 @@ impl Options {
     pub fn parse(input: &Input, has_clock: bool) -> Result<Self, Diagnostic> {
         let mut options = Self::default();
         for (position, option) in input.options.iter().enumerate() {
-            let refuse = |why: &str| Err(Diagnostic::at(option.span, format!("the option `{}` {why}", option.key)));
+            let refuse =
+                |why: &str| Err(Diagnostic::at(option.span, format!("the option `{}` {why}", excerpt(&option.key))));
             if input.options[..position].iter().any(|earlier| earlier.key == option.key) {
                 return refuse("is given twice");
             }
@@ -112,7 +113,10 @@ impl Options {
             }
             "export" => self.export = Some(choose(option, TRUTH)?),
             "predicate" => self.predicate = Some(value.into()),
-            key => return Err(Diagnostic::at(option.span, format!("`#input` has no option `{key}`")).help(KEYS)),
+            key => {
+                let message = format!("`#input` has no option `{}`", excerpt(key));
+                return Err(Diagnostic::at(option.span, message).help(KEYS));
+            }
         }
         Ok(())
     }
@@ -138,6 +142,6 @@ fn choose<T: Copy>(option: &InputOption, choices: &[(&str, T)]) -> Result<T, Dia
 }
 
 fn invalid(option: &InputOption, expected: &str) -> Diagnostic {
-    Diagnostic::at(option.span, format!("the option `{}` cannot be `{}`", option.key, option.value))
+    Diagnostic::at(option.span, format!("the option `{}` cannot be `{}`", option.key, excerpt(&option.value)))
         .help(format!("give {expected}"))
 }

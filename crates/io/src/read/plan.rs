@@ -4,7 +4,7 @@ use super::options::Options;
 use super::report::{Remark, quoted};
 use crate::export;
 use std::ops::Range;
-use templog_syntax::{Column, Input, Signature, TimeColumns};
+use templog_syntax::{Column, Input, Signature, TimeColumns, excerpt};
 
 /// Columns, counted from 0.
 #[derive(Debug)]
@@ -94,7 +94,7 @@ impl Plan {
     pub fn why_empty(&self, has_other_rows: bool) -> Remark {
         match &self.only {
             Some(only) if has_other_rows => Remark::new(
-                format!("none of the exported rows is of {}", only.predicate),
+                format!("none of the exported rows is of {}", excerpt(&only.predicate)),
                 "to read another predicate's rows, say `with predicate = \"NAME/ARITY\"`",
             ),
             _ => Remark::new("the table has no rows", ""),

@@ -5,7 +5,7 @@ use super::survey::{Answer, Question};
 use super::table::Source;
 use std::fmt;
 use templog_limits::Stop;
-use templog_syntax::Diagnostic;
+use templog_syntax::{Diagnostic, VALUE_LENGTH, shortened};
 
 /// Why a table was not read.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -144,20 +144,19 @@ impl From<std::io::Error> for Halt {
 pub(super) fn excerpt(text: &[u8], length: usize) -> String {
     let start = String::from_utf8_lossy(&text[..text.len().min(4 * length + 4)]);
     let mut shown = String::new();
-    for character in start.chars().take(length) {
+    for character in shortened(start, length).chars() {
         if character.is_control() && character != '\t' {
             shown.extend(character.escape_debug())
         } else {
             shown.push(character)
         }
     }
-    shown.extend(start.chars().nth(length).map(|_| '…'));
     shown
 }
 
 /// A cell as a message shows it.
 pub(super) fn quoted(text: impl AsRef<[u8]>) -> String {
-    format!("`{}`", excerpt(text.as_ref(), 60))
+    format!("`{}`", excerpt(text.as_ref(), VALUE_LENGTH))
 }
 
 impl Reader<'_> {

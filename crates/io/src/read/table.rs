@@ -13,7 +13,7 @@ use std::io;
 use std::ops::Range;
 use std::sync::Arc;
 use templog_limits::Budget;
-use templog_syntax::Number;
+use templog_syntax::{LINE_LENGTH, Number};
 
 /// One cell, with as much of a type as its format gives it.
 #[derive(Clone, Debug)]
@@ -203,7 +203,7 @@ impl<'a> Table<'a> {
     pub fn place(&self, file: &str, at: At) -> io::Result<Place> {
         let is_text = self.source.format != FileFormat::Parquet;
         let text = if is_text { self.source.store.slice(at, 1024)? } else { Vec::new() };
-        let text = excerpt(text.split(|&byte| byte == b'\n').next().unwrap_or_default().trim_ascii(), 200);
+        let text = excerpt(text.split(|&byte| byte == b'\n').next().unwrap_or_default().trim_ascii(), LINE_LENGTH);
         Ok(Place { file: file.into(), line: self.source.line(at)?, text })
     }
 }

@@ -17,7 +17,7 @@ pub use term::{write_atom, write_value};
 use std::io::{self, Write};
 use templog_limits::{Budget, Stop};
 use templog_model::{Model, Relation, Table};
-use templog_syntax::{Clock, Signature};
+use templog_syntax::{Clock, Signature, excerpt};
 
 /// The form of the output.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -116,7 +116,7 @@ impl Report<'_> {
         if let Some(section) = self.sections.iter().find(|section| section.relation.parts().iter().any(is_unstored)) {
             return Err(WriteError::TooLarge(format!(
                 "the times of {} repeat in a pattern too long to write",
-                section.predicate
+                excerpt(&section.predicate)
             )));
         }
         match self.style.format {

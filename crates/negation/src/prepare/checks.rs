@@ -7,7 +7,8 @@ use crate::terms::{Fresh, binder, variable};
 use crate::types::Type;
 use rustc_hash::FxHashSet;
 use templog_syntax::{
-    Aggregate, AggregateFunction, Atom, Body, BodyKind, Diagnostic, Name, PropertyKind, Span, Term, predicate_name,
+    Aggregate, AggregateFunction, Atom, Body, BodyKind, Diagnostic, Name, PropertyKind, Span, Term, excerpt,
+    predicate_name,
 };
 
 /// One way in which a computed relation can break a declared property.
@@ -39,8 +40,12 @@ impl Check {
     pub fn counterexample(&self, values: &[String], instant: &str) -> Diagnostic {
         let Property { written, widest, .. } = &self.property;
         let atom = |name: &Name, arguments: &[String]| match arguments {
-            [] => predicate_name(name).to_string(),
-            _ => format!("{}({})", predicate_name(name), arguments.join(", ")),
+            [] => excerpt(predicate_name(name)),
+            _ => format!(
+                "{}({})",
+                excerpt(predicate_name(name)),
+                Vec::from_iter(arguments.iter().map(excerpt)).join(", ")
+            ),
         };
         let own = |arguments| atom(&written.name, arguments);
         let finding = match &self.breach {
@@ -66,8 +71,8 @@ impl Check {
             }
             _ => "a property must hold at each instant: correct the data, or change or remove the declaration",
         };
-        let message =
-            format!("the property declared for {} is false at {instant}: {finding}", self.property.signature());
+        let predicate = excerpt(self.property.signature());
+        let message = format!("the property declared for {predicate} is false at {instant}: {finding}");
         Diagnostic::at(written.span, message).help(help)
     }
 }

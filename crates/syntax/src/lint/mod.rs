@@ -2,7 +2,7 @@
 
 mod predicates;
 
-use crate::lexical::excerpt;
+use crate::excerpt::excerpt;
 use crate::{
     Body, BodyKind, Clause, Diagnostic, Expression, Program, Signature, Sources, Span, Term, Timeline, Variable,
     resolve_scopes, written_name,
@@ -55,7 +55,7 @@ fn singletons(clause: &Clause) -> Vec<Diagnostic> {
 /// `X is log(Y)` computes nothing.
 fn unknown_function(body: &Body) -> Option<Diagnostic> {
     let BodyKind::Is(_, Expression::Term(Term::Compound(name, arguments))) = &body.kind else { return None };
-    let function = Signature { name: name.clone(), arity: arguments.len() };
+    let function = excerpt(Signature { name: name.clone(), arity: arguments.len() });
     let warning = Diagnostic::at(body.span, format!("`{function}` is not arithmetic, so `is` leaves it as a term"));
     Some(warning.help("`is` computes + - * / // mod abs sqrt min max; to build a term, write `=`"))
 }

@@ -1,5 +1,6 @@
 //! Predicates that nothing defines, and names that have two arities.
 
+use crate::excerpt::excerpt;
 use crate::{Body, Diagnostic, Name, Program, PropertyKind, Signature, Span};
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap};
@@ -24,10 +25,11 @@ pub(super) fn check(program: &Program, bodies: &[&Body], defined: &[Signature]) 
     }
     let undefined = missing.iter().enumerate().map(|(rank, (predicate, span))| {
         let remedy = match (rank < MOST_SUGGESTIONS).then(|| nearest(predicate, &definitions)).flatten() {
-            Some(other) => format!("did you mean `{other}`?"),
+            Some(other) => format!("did you mean `{}`?", excerpt(other)),
             None => "give it a fact, a rule or an `#input`".to_owned(),
         };
-        Diagnostic::at(*span, format!("the predicate `{predicate}` is undefined, so it never holds")).help(remedy)
+        let message = format!("the predicate `{}` is undefined, so it never holds", excerpt(predicate));
+        Diagnostic::at(*span, message).help(remedy)
     });
     undefined.chain(second_arities(&definitions)).collect()
 }
@@ -69,8 +71,8 @@ fn second_arities(definitions: &Definitions) -> impl Iterator<Item = Diagnostic>
     definitions.iter().filter_map(move |(predicate, span)| {
         let first: &Signature = first_with_name.entry(&predicate.name).or_insert(predicate);
         (first != predicate).then(|| {
-            let warning = Diagnostic::new(format!("`{predicate}` and `{first}` are different predicates"));
-            Diagnostic { span: *span, ..warning }
+            let message = format!("`{}` and `{}` are different predicates", excerpt(predicate), excerpt(first));
+            Diagnostic { span: *span, ..Diagnostic::new(message) }
                 .help("check the number of arguments, or give one of them another name")
         })
     })

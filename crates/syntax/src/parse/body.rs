@@ -2,7 +2,8 @@
 
 use super::node::{Infix, Kind, Node, Prefix};
 use super::reader::{Outcome, Reader};
-use crate::lexical::{excerpt, is_reserved, leading_word};
+use crate::excerpt::excerpt;
+use crate::lexical::{is_reserved, leading_word};
 use crate::{Aggregate, Atom, Body, BodyKind, Diagnostic, Name, Range, Span};
 
 type Binary = fn(Box<Body>, Range, Box<Body>) -> BodyKind;

@@ -4,7 +4,7 @@ use super::node::{Arrow, Infix, Kind, Node, Prefix};
 use super::reader::{Outcome, Pair, Reader, Rule, child, children, nth};
 use super::term::flatten;
 use super::time;
-use crate::lexical::excerpt;
+use crate::excerpt::excerpt;
 use crate::{Asserted, Clause, Diagnostic, Fact, Head, HeadKind, Operator, Range, Span, Times};
 
 impl<'t> Reader<'t> {

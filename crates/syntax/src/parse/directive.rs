@@ -2,7 +2,7 @@
 
 use super::reader::{Outcome, Pair, Reader, Rule, child, children, nth};
 use super::time;
-use crate::lexical::excerpt;
+use crate::excerpt::excerpt;
 use crate::{Clock, Column, Diagnostic, Input, InputOption, Signature, TimeColumns, Timeline};
 
 impl<'t> Reader<'t> {

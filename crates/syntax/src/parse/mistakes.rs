@@ -1,7 +1,8 @@
 //! Puts the grammar's failures into plain words, and guesses what was meant.
 
 use super::reader::{Reader, Rule};
-use crate::lexical::{excerpt, is_invisible, is_word_character, leading_word, quotation_length, starts_symbol};
+use crate::excerpt::excerpt;
+use crate::lexical::{is_invisible, is_word_character, leading_word, quotation_length, starts_symbol};
 use crate::{Diagnostic, Span};
 use pest::error::{Error, ErrorVariant, InputLocation};
 

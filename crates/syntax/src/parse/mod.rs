@@ -20,7 +20,8 @@ pub(crate) use scan::{Text, comment_length};
 pub use time::parse_instant;
 
 use crate::clock::SECOND;
-use crate::lexical::{excerpt, leading_word};
+use crate::excerpt::excerpt;
+use crate::lexical::leading_word;
 use crate::{Body, Clock, Diagnostic, Program, Signature, SourceId, Sources, Span, Timeline};
 use facts::FactReader;
 use reader::{Outcome, children, nth};

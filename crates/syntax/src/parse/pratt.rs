@@ -3,7 +3,8 @@
 use super::node::{Arrow, Infix, Kind, Node, Prefix};
 use super::reader::{Outcome, Pair, Pairs, Reader, Rule, child, children, nth};
 use super::time;
-use crate::lexical::{self, excerpt};
+use crate::excerpt::excerpt;
+use crate::lexical;
 use crate::{AggregateFunction, Comparison, Diagnostic, Operation, Operator, Range, Span, Variable};
 
 /// Loosest first.

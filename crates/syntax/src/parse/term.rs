@@ -2,7 +2,7 @@
 
 use super::node::{Infix, Kind, Node};
 use super::reader::{Outcome, Reader};
-use crate::lexical::excerpt;
+use crate::excerpt::excerpt;
 use crate::{CONS, Diagnostic, Expression, GroundNode, NIL, Operation, Span, Term, Type, Variable};
 
 impl Reader<'_> {

@@ -1,7 +1,8 @@
 //! What the words in ranges and after `@` mean. The errors get their place from the caller.
 
 use crate::clock::{SECOND, civil, parse_date, parse_duration};
-use crate::lexical::{excerpt, unquote};
+use crate::excerpt::excerpt;
+use crate::lexical::unquote;
 use crate::{Clock, Diagnostic, MAX_INSTANT, Operator, Range, Times};
 
 type Outcome<T> = Result<T, Diagnostic>;

@@ -9,7 +9,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 use std::sync::Arc;
 use templog_model::{Relation, Values};
-use templog_syntax::{self as syntax, Timeline};
+use templog_syntax::{self as syntax, Timeline, excerpt, line_excerpt};
 use templog_tsld::{Flaw, Prover, Refutation};
 
 /// What the engine answers to a goal.
@@ -23,7 +23,7 @@ impl Check<'_> {
         let at_zero = checker.goal(rules.goal(), &syntax::answer_variables(&goal.body), relation);
         let at_zero = at_zero.map_err(|why| rules.invalid(why))?;
         let answers = counted(checker.findings.tuples, "answer");
-        self.report.scope.push(format!("{answers} to `{goal}`, {}", self.instants()));
+        self.report.scope.push(format!("{answers} to `{}`, {}", line_excerpt(goal), self.instants()));
         self.report.add(&checker.findings, &rules)?;
         if let Some(answers) = at_zero.filter(|_| rules.syntax.timeline == Timeline::Integers) {
             self.against_etp(goal, &rules, &checker.prover, &answers)?;
@@ -43,6 +43,7 @@ impl Check<'_> {
         let ask = || rules.ask_etp(&templog_etp::Options { max_steps, ..Default::default() }, self.budget).ok();
         // It lets such a variable be any term of its type, where the model has only the program's own.
         let outcome = if tabled.has_type_only_variables() { None } else { ask() };
+        let goal = line_excerpt(goal);
         let is_open = |answer: &templog_etp::Answer| answer.bindings.iter().any(|(_, value)| has_variable(value));
         let Some(outcome) = outcome.filter(|outcome| outcome.cut.is_none() && !outcome.answers.iter().any(is_open))
         else {
@@ -55,7 +56,8 @@ impl Check<'_> {
             self.report.scope.push("the ETP prover has the same answers at 0".to_owned());
             return Ok(());
         };
-        let subject = if answer.is_empty() { format!("`{goal}`") } else { format!("`{goal}` with {answer}") };
+        let subject =
+            if answer.is_empty() { format!("`{goal}`") } else { format!("`{goal}` with {}", line_excerpt(answer)) };
         let (has, lacks) =
             if proved.contains(answer) { ("the ETP prover", "the model") } else { ("the model", "the ETP prover") };
         let difference = format!("{subject} @ 0 holds for {has}, but not for {lacks}");
@@ -108,7 +110,8 @@ impl Check<'_> {
                 missing = missing.take().or((!covered.contains(&atom.signature())).then(|| atom.clone()));
             });
             let Some(atom) = missing else { return Ok(None) };
-            let why = syntax::Diagnostic::at(atom.span, format!("the stored model does not show {}", atom.signature()));
+            let message = format!("the stored model does not show {}", excerpt(atom.signature()));
+            let why = syntax::Diagnostic::at(atom.span, message);
             return Err(rules.invalid(why.help("print it again with that predicate shown, or name it with --show")));
         }
         let mut evaluation = self.program.evaluate(Some(goal), self.options, self.budget)?;

@@ -4,7 +4,8 @@ use crate::prove::Rules;
 use crate::{Diagnostic, Error, Severity};
 use std::fmt;
 use templog_check::{Findings, Mismatch, PastHorizon};
-use templog_tsld::Instants;
+use templog_syntax::line_excerpt;
+use templog_tsld::{Inference, Instants};
 
 /// Whether the model and the top-down answers are the same.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -83,10 +84,17 @@ fn evidence(mismatch: &Mismatch, rules: &Rules) -> String {
         _ if claimed.contains(*instant) => {
             ("is in the model, but has no proof", format!("the search finished, and proves it {}", when(proved)))
         }
-        Some(step) => ("has a proof, but is not in the model", format!("it {}", rules.reason(step))),
+        Some(step) => {
+            ("has a proof, but is not in the model", format!("it {}", rules.reason(&with_short_premises(step))))
+        }
         None => ("has a proof, but is not in the model", format!("it is proved {}", when(proved))),
     };
     format!("{subject} @ {instant} {finding}\n    model: it holds {}\n    top-down: {top_down}", when(claimed))
+}
+
+fn with_short_premises(step: &Inference) -> Inference {
+    let premises = step.premises.iter().map(|(atom, instant)| (line_excerpt(atom), *instant));
+    Inference { premises: premises.collect(), ..step.clone() }
 }
 
 /// `1 tuple`, `2 tuples`.

@@ -11,7 +11,7 @@ use templog_cluster::{Hosts, Link, Worker, digest};
 use templog_limits::Budget;
 use templog_lower::Failure;
 use templog_model::Values;
-use templog_syntax::Diagnostic;
+use templog_syntax::{Diagnostic, excerpt};
 use twox_hash::XxHash3_64;
 
 /// How much of a table is read between two looks at the budget.
@@ -29,7 +29,7 @@ impl Task<'_> {
         let is_stream = |path: &Path| path.metadata().is_ok_and(|file| !file.is_file() && !file.is_dir());
         let mut inputs = std::iter::zip(&program.syntax.inputs, &program.tables);
         if let Some((input, _)) = inputs.find(|(_, table)| table.path().is_none_or(is_stream)) {
-            let message = format!("`{}` comes from a stream, which several hosts cannot share", input.name);
+            let message = format!("`{}` comes from a stream, which several hosts cannot share", excerpt(&input.name));
             let refusal = Diagnostic::at(input.span, message).help("save it as a file that every host can read");
             return Err(Error::invalid(refusal, sources));
         }

@@ -4,7 +4,7 @@ use super::{PredicateId, Program};
 use crate::instants::{INFINITY, Instant, Interval};
 use petgraph::graph::{DiGraph, NodeIndex};
 use std::collections::BTreeMap;
-use templog_syntax::{Diagnostic, Span};
+use templog_syntax::{Diagnostic, Span, excerpt};
 
 /// For each named predicate that is read, and whether under a negation: the latest offset, and where.
 type Reads = BTreeMap<(PredicateId, bool), (Instant, Span)>;
@@ -49,7 +49,8 @@ impl Program {
                 1.. if negates[self.predicates[caller].component] => "on a later instant of that cycle",
                 _ => continue,
             };
-            let message = format!("`{}` is in a cycle through negation, and depends {fault}", self.name(caller));
+            let message =
+                format!("`{}` is in a cycle through negation, and depends {fault}", excerpt(self.name(caller)));
             return Err(Diagnostic::at(span, message)
                 .help("recursion through `not` or an aggregate must move forward in time, as in `next p :- not p`"));
         }

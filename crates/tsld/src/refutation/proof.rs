@@ -2,6 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 use std::fmt;
+use templog_syntax::{excerpt, line_excerpt};
 
 const FORMAT: &str = "templog-proof";
 const VERSION: u32 = 1;
@@ -64,7 +65,7 @@ pub struct ProofError {
 impl From<serde_json::Error> for ProofError {
     fn from(error: serde_json::Error) -> Self {
         let (line, column, text) = (error.line(), error.column(), error.to_string());
-        let message = text.strip_suffix(&format!(" at line {line} column {column}")).unwrap_or(&text).to_owned();
+        let message = line_excerpt(text.strip_suffix(&format!(" at line {line} column {column}")).unwrap_or(&text));
         Self { line: line.max(1), column: column.max(1), message }
     }
 }
@@ -86,7 +87,7 @@ impl Proof {
         let bytes = bytes.strip_prefix("\u{feff}".as_bytes()).unwrap_or(bytes);
         let Header { format, version } = serde_json::from_slice(bytes)?;
         let (key, message) = match version {
-            _ if format != FORMAT => ("\"format\"", format!("the format is {format:?}, not {FORMAT:?}")),
+            _ if format != FORMAT => ("\"format\"", format!("the format is {:?}, not {FORMAT:?}", excerpt(format))),
             VERSION => return Ok(serde_json::from_slice(bytes)?),
             _ => ("\"version\"", format!("the proof has version {version}, and this templog reads version {VERSION}")),
         };

@@ -7,7 +7,7 @@ use crate::{Prover, Tuple};
 use rustc_hash::FxHashMap;
 use templog_limits::Budget;
 use templog_syntax::templog::{CanonicalBody, Form};
-use templog_syntax::{Body, Name};
+use templog_syntax::{Body, Name, line_excerpt};
 
 /// Why a refutation is refused.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -56,7 +56,8 @@ impl Prover {
             budget.check()?;
             let flaw = |why: String| Flaw::Step(number, why);
             let clause = clauses.get(&recorded.clause).copied().cloned().or_else(|| self.fact(&recorded.clause));
-            let clause = clause.ok_or_else(|| flaw(format!("the program has no clause `{}`", recorded.clause)))?;
+            let clause = clause
+                .ok_or_else(|| flaw(format!("the program has no clause `{}`", line_excerpt(&recorded.clause))))?;
             let step = derivation.step(recorded.candidate, &clause, &mut self.terms, |_| Some(()));
             let step = step.map_err(|why| flaw(why.to_owned()))?;
             same("selected next-atom", &recorded.selected, &step.selected).map_err(flaw)?;
@@ -65,7 +66,8 @@ impl Prover {
             same("resolvent", &recorded.resolvent, &step.resolvent).map_err(flaw)?;
         }
         if !derivation.goal.0.is_empty() {
-            return Err(Flaw::Ends(format!("its last goal is `{}`, not the empty one", derivation.show(&self.terms))));
+            let last = line_excerpt(derivation.show(&self.terms));
+            return Err(Flaw::Ends(format!("its last goal is `{last}`, not the empty one")));
         }
         let answer = derivation.answer(&mut self.terms);
         let bindings = self.terms.show_bindings(&variables, &answer);
@@ -88,6 +90,6 @@ fn same(what: &str, recorded: &str, replayed: &str) -> Result<(), String> {
     if recorded == replayed {
         Ok(())
     } else {
-        Err(format!("the {what} is `{replayed}`, but the proof has `{recorded}`"))
+        Err(format!("the {what} is `{}`, but the proof has `{}`", line_excerpt(replayed), line_excerpt(recorded)))
     }
 }

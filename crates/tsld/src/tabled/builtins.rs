@@ -7,7 +7,7 @@ use crate::search::{Cut, Reading};
 use crate::terms::Term;
 use std::cmp::Ordering;
 use std::ops::RangeBounds;
-use templog_syntax::{ArithmeticError, Comparison, NIL, Number, Type};
+use templog_syntax::{ArithmeticError, Comparison, NIL, Number, Type, excerpt};
 
 impl<'a> Solver<'a> {
     pub(super) fn built_in(&mut self, mut frame: Frame<'a>, literal: &'a Literal) -> Result<(), Cut> {
@@ -33,9 +33,10 @@ impl<'a> Solver<'a> {
             let name = |input: &Term| frame.rule.names.iter().find(|(_, variable)| variable == input);
             let mut message = error.to_string();
             for (position, (name, variable)) in literal.inputs.iter().filter_map(name).enumerate() {
-                let (value, name) = (frame.bindings.apply(*variable, self.terms), templog_syntax::written_name(name));
+                let value = frame.bindings.apply(*variable, self.terms);
+                let name = excerpt(templog_syntax::written_name(name));
                 message +=
-                    &format!("{} {name} = {}", if position == 0 { ", with" } else { "," }, self.terms.show(value));
+                    &format!("{} {name} = {}", if position == 0 { ", with" } else { "," }, self.terms.excerpt(value));
             }
             frame.fault = frame.fault.or(Some(self.task.fault(literal.span, message)));
         }

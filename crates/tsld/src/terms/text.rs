@@ -2,7 +2,7 @@
 
 use super::{Node, Term, Terms};
 use std::fmt::Write;
-use templog_syntax::{self as syntax, MAX_NESTING, NIL, Name, Span};
+use templog_syntax::{self as syntax, MAX_NESTING, NIL, Name, Span, VALUE_LENGTH, excerpt};
 
 /// Text beyond this many bytes is left out of one term, which then ends in `…`.
 const MAX_TEXT: usize = 64 << 20;
@@ -18,6 +18,12 @@ impl Terms {
     /// The term as a program would write it, with its variables as `_1`, `_2`, ….
     pub fn show(&self, term: Term) -> String {
         self.show_named(term, &anonymous)
+    }
+
+    /// The term as a message quotes it.
+    pub fn excerpt(&self, term: Term) -> String {
+        // A character has at most four bytes.
+        excerpt(self.show_within(term, &anonymous, 4 * VALUE_LENGTH))
     }
 
     /// The atom as a program would write it.
@@ -37,9 +43,14 @@ impl Terms {
     }
 
     pub(crate) fn show_named(&self, term: Term, names: &dyn Fn(usize) -> String) -> String {
+        self.show_within(term, names, MAX_TEXT)
+    }
+
+    /// Stops soon after `bytes`, since sharing can make the text of a small term vast.
+    fn show_within(&self, term: Term, names: &dyn Fn(usize) -> String, bytes: usize) -> String {
         let (mut text, mut pending) = (String::new(), vec![Piece::Term(term)]);
         while let Some(piece) = pending.pop() {
-            if text.len() > MAX_TEXT {
+            if text.len() > bytes {
                 return text + "…";
             }
             match piece {

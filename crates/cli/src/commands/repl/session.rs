@@ -8,6 +8,7 @@ use clap::ValueEnum;
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 use templog::{Diagnostic, Goal, Limits, Options, Program, ProgramBuilder, ProveOptions, Severity};
+use templog_syntax::excerpt;
 
 /// How each command is written, and what it does.
 pub const COMMANDS: &[(&str, &str)] = &[
@@ -92,7 +93,7 @@ impl Session {
             _ => {
                 Err(Failure::usage(match COMMANDS.iter().find(|(usage, _)| usage.split(' ').next() == Some(command)) {
                     Some((usage, purpose)) => format!("write `{usage}` to {purpose}"),
-                    None => format!("there is no command `{command}`; :help lists them"),
+                    None => format!("there is no command `{}`; :help lists them", excerpt(command)),
                 }))
             }
         }
@@ -154,7 +155,10 @@ impl Session {
         *slot = match value.trim_end_matches('.') {
             "" => return output::print(&format_args!("{}\n", slot.as_ref().map_or("off".into(), T::to_string))),
             "off" => None,
-            value => Some(value.parse().map_err(|_| Failure::usage(format!("`{value}` is not a number, or `off`")))?),
+            value => {
+                let refuse = |_| Failure::usage(format!("`{}` is not a number, or `off`", excerpt(value)));
+                Some(value.parse().map_err(refuse)?)
+            }
         };
         let _ = window.options(&self.program)?;
         self.window = window;
