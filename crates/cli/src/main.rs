@@ -8,6 +8,7 @@ mod output;
 mod report;
 mod results;
 mod status;
+mod termination;
 mod units;
 mod watch;
 

@@ -1,6 +1,6 @@
 //! Where results go.
 
-use crate::{Failure, watch};
+use crate::{Failure, termination, watch};
 use std::fmt::Display;
 use std::io::{self, BufWriter, Write, stdout};
 use std::path::Path;
@@ -20,10 +20,14 @@ pub fn write<T>(
         watch::end_progress();
         return buffered(stdout(), fill);
     };
-    let mut file = OutputFile::create(path)?;
-    let result = buffered(&mut file, fill)?;
-    file.commit()?;
-    Ok(result)
+    let write_file = || {
+        let mut file = OutputFile::create(path)?;
+        let result = buffered(&mut file, fill)?;
+        file.commit()?;
+        Ok(result)
+    };
+    // A pipe or a device has no draft to remove, and a signal must still end a write that is blocked on it.
+    if path.exists() && !path.is_file() { write_file() } else { termination::deferred(write_file) }
 }
 
 /// The file that `path` names, unless it is `-`.
@@ -51,7 +55,7 @@ fn buffered<T>(
     Ok(result)
 }
 
-/// A writer that fails after Ctrl-C.
+/// A writer that fails after Ctrl-C, SIGTERM or SIGHUP.
 struct Interruptible<W>(W);
 
 impl<W: Write> Write for Interruptible<W> {

@@ -1,6 +1,6 @@
 //! How a command ends.
 
-use crate::{report, watch};
+use crate::{report, termination, watch};
 use std::error::Error as _;
 use std::io;
 use templog::ErrorKind;
@@ -23,6 +23,7 @@ pub enum Status {
 impl Status {
     pub fn exit(self) -> ! {
         watch::end_progress();
+        termination::obey();
         std::process::exit(self as i32)
     }
 }

@@ -1,6 +1,6 @@
 //! Ctrl-C, the progress line, and the end of a command that is stuck.
 
-use crate::{Failure, Status, report};
+use crate::{Failure, Status, report, termination};
 use signal_hook::{consts::SIGINT, flag};
 use std::io::{IsTerminal, Write, stderr};
 use std::ops::ControlFlow;
@@ -35,8 +35,9 @@ pub fn catch_interrupts(twice_kills: bool) {
     let _ = flag::register(SIGINT, INTERRUPTED.clone());
 }
 
+/// Whether a signal has asked the work in hand to stop.
 pub fn is_interrupted() -> bool {
-    INTERRUPTED.load(Relaxed)
+    INTERRUPTED.load(Relaxed) || termination::is_pending()
 }
 
 /// Forgets the last command, for the next one of a session.

@@ -44,12 +44,12 @@ impl Cluster {
     }
 
     pub fn run(&self, evaluation: &EvaluationFlags, flags: &OutputFlags) -> Result<Status, Failure> {
-        use crate::{output, report, results::Format};
+        use crate::{output, report, results::Format, termination};
         let style = flags.style_at_any_path()?;
         let (program, options) = evaluation.load()?;
         let is_count = flags.format == Some(Format::Count);
         let summary = match flags.path() {
-            Some(folder) => self.0.write_parts(&program, &options, style, folder)?,
+            Some(folder) => termination::deferred(|| self.0.write_parts(&program, &options, style, folder))?,
             None if is_count => self.0.count(&program, &options)?,
             None => self.0.write(&program, &options, style, stdout::Stdout)?,
         };

@@ -12,4 +12,6 @@ mod messages;
 mod programs;
 mod prove;
 mod repl;
+#[cfg(unix)]
+mod signals;
 mod support;

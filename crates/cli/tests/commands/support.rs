@@ -102,5 +102,11 @@ pub fn assert_none(faults: impl IntoIterator<Item = String>) {
 /// Sends the signal of Ctrl-C.
 #[cfg(unix)]
 pub fn interrupt(child: &Child) {
-    assert!(Command::new("sh").args(["-c", &format!("kill -INT {}", child.id())]).status().unwrap().success());
+    send("INT", child);
+}
+
+/// Sends the signal of this name.
+#[cfg(unix)]
+pub fn send(signal: &str, child: &Child) {
+    assert!(Command::new("sh").args(["-c", &format!("kill -{signal} {}", child.id())]).status().unwrap().success());
 }
