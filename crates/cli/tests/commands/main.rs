@@ -2,11 +2,16 @@
 
 mod behaviour;
 mod cases;
+mod check;
 #[cfg(all(feature = "cluster", unix))]
 mod cluster;
 mod explain;
 mod limits;
 mod manual;
+mod messages;
 mod programs;
+mod prove;
 mod repl;
+#[cfg(unix)]
+mod signals;
 mod support;

@@ -1,4 +1,4 @@
-//! The leaves of the tree: facts' times, unification, arithmetic and `now`.
+//! The leaves of the tree: facts' times, unification, arithmetic, types and `now`.
 
 use super::{Gap, ProofId, Reason, Search, TableId};
 use crate::meter::Work;
@@ -52,6 +52,15 @@ impl Search<'_> {
                 };
                 holds.then_some(arguments)
             }
+            Kind::HasType(template, ref wanted) => {
+                let term = node.instantiate(template, arguments, self.terms);
+                let is_ground = self.terms.is_ground(term);
+                if !is_ground {
+                    // Only a `_` can be open here, and it may stand for any term.
+                    self.mark(table, Gap::Universe);
+                }
+                (is_ground && self.terms.has_type(term, wanted)).then_some(arguments)
+            }
             _ => None,
         })
     }
@@ -66,7 +75,7 @@ impl Search<'_> {
     /// Lets the call succeed with an error attached, in case another conjunct rules its binding out.
     pub(super) fn fault(&mut self, table: TableId, zone: Zone, error: ArithmeticError) -> Work {
         let call = self.call(table);
-        let formula = crate::tree::formula(self.rules, self.terms, (call.node, call.arguments));
+        let formula = crate::tree::formula_excerpt(self.rules, self.terms, (call.node, call.arguments));
         let diagnostic = Diagnostic::at(self.node(table).span, format!("{error} in `{formula}`"));
         self.faults.push(diagnostic.help("add a conjunct that rules these values out, such as `Y != 0`"));
         self.conclude(table, call.arguments, zone, Reason::Fault(self.faults.len() - 1))
