@@ -2,13 +2,14 @@
 
 use crate::context::{Break, Context};
 use crate::data::Database;
-use crate::join::Rowwise;
+use crate::join::{Planner, Rowwise};
 use crate::shape::{self, Joins, Program};
 use crate::stats::{RuleStats, Stats};
-use crate::{Pass, Passes, infinite, join};
+use crate::{Pass, Passes, faults, infinite, join};
 use rayon::prelude::*;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use templog_limits::{Budget, Stop};
-use templog_lower::{Component, Core, Failure, Fault, Predicate, PredicateId, Rule};
+use templog_lower::{Component, Core, Failure, Predicate, PredicateId, Rule};
 use templog_model::{Relation, Table, Values};
 use templog_syntax::{Diagnostic, MAX_INSTANT, Span};
 use templog_time::{INFINITY, Instant, Interval, NEG_INFINITY};
@@ -27,11 +28,14 @@ pub fn evaluate_with(
     passes: &Passes,
 ) -> Result<(Vec<Relation>, Vec<RuleStats>), Failure> {
     let stats = Stats::default();
-    let cx = Context { values, budget, timeline: core.timeline, window: core.window, stats: &stats, passes };
+    let suspects_fault = &AtomicBool::new(false);
+    let cx =
+        Context { values, budget, timeline: core.timeline, window: core.window, stats: &stats, passes, suspects_fault };
     let mut given: Vec<_> = facts.into_iter().map(|facts| facts.map_parts(|part| part.clip(core.window))).collect();
-    let program = Program::new(core, |predicate| !given[predicate].is_empty(), Joins::Merge, passes);
+    let mut program = Program::new(core, |predicate| !given[predicate].is_empty(), Joins::Merge, passes);
 
-    let (last_reader, mut db) = (last_readers(&program), Database::default());
+    let mut last_reader = last_readers(&program);
+    let mut db = Database::default();
     // Sorting is only for joins, so a relation stays in its parts until one reads it.
     let mut unsorted = Vec::new();
     for facts in &program.facts {
@@ -40,16 +44,33 @@ pub fn evaluate_with(
         db.add(Table::empty(facts.arity()));
         unsorted.push(Some(relation));
     }
-    for (position, component) in program.components.iter().enumerate() {
-        let relations = solve(cx, &mut db, &mut unsorted, component)?;
-        for (&predicate, relation) in std::iter::zip(&component.predicates, relations) {
-            check_size(relation.parts(), core.window, component.rules.first().map(|rule| rule.span))?;
-            unsorted[predicate] = Some(relation);
-        }
-        for fault in &component.faults {
-            sort_for(cx, &fault.rule, &mut db, &mut unsorted)?;
-            check_fault(cx, &db, fault)?;
-        }
+    for position in 0..program.components.len() {
+        let spans: Vec<_> = program.components[position].rules.iter().map(|rule| rule.span).collect();
+        stats.time(spans, || {
+            suspects_fault.store(false, Relaxed);
+            if is_product(cx, &mut db, &mut unsorted, &program, position)? {
+                program.inline_component(position);
+                last_reader = last_readers(&program);
+                cx.suspect_fault();
+            } else {
+                let component = &program.components[position];
+                for (&predicate, relation) in
+                    std::iter::zip(&component.predicates, solve(cx, &mut db, &mut unsorted, component)?)
+                {
+                    check_size(relation.parts(), core.window, component.rules.first().map(|rule| rule.span))?;
+                    unsorted[predicate] = Some(relation);
+                }
+            }
+            let faults = &program.components[position].faults;
+            if !faults.is_empty() && faults::are_suspected(cx) {
+                for fault in faults {
+                    sort_for(cx, &fault.rule, &mut db, &mut unsorted)?;
+                    faults::check(cx, &db, fault)?;
+                }
+            }
+            Ok(())
+        })?;
+        let component = &program.components[position];
         if position + 1 < program.components.len() {
             for finished in reads(component).filter(|&read| last_reader[read] == position && !program.wanted[read]) {
                 (unsorted[finished], _) = (None, db.take(finished));
@@ -64,6 +85,26 @@ pub fn evaluate_with(
     // Giving large inputs back to the system takes a while, which the caller need not wait for.
     rayon::spawn(move || drop((db, unsorted)));
     Ok((model, stats.into_rules()))
+}
+
+/// Whether the component at `position` is a helper that would be far larger than what it is made of. Its readers are
+/// then better off asking its rules for just what they need.
+fn is_product(
+    cx: Context<'_>,
+    db: &mut Database,
+    unsorted: &mut [Option<Relation>],
+    program: &Program,
+    position: usize,
+) -> Result<bool, Failure> {
+    const GROWTH: f64 = 16.0;
+    let rules = &program.components[position].rules;
+    if !rules.iter().any(|rule| rule.body.atoms().len() > 1) || !program.can_inline_component(position) {
+        return Ok(false);
+    }
+    rules.iter().try_for_each(|rule| sort_for(cx, rule, db, unsorted))?;
+    let inputs: usize = reads(&program.components[position]).map(|read| db.table(read).stored_intervals()).sum();
+    let size: f64 = rules.iter().map(|rule| Planner::new(cx, db).size(rule)).sum();
+    Ok(cx.passes.takes(Pass::InlineProducts, size > GROWTH * (inputs + 1024) as f64))
 }
 
 /// Moves the relations that `rule` reads into `db`.
@@ -150,15 +191,4 @@ fn leaves_range(table: &Table) -> bool {
         Some(list) => list.first().into_iter().chain(list.last()).any(leaves),
         None => times.hull().iter().any(leaves),
     })
-}
-
-fn check_fault(cx: Context<'_>, db: &Database, fault: &Fault) -> Result<(), Failure> {
-    let rule = &fault.rule;
-    let offenders = join::materialise(cx, db, rule, &rule.head.arguments, &rule.body, cx.window)?;
-    match offenders.iter().min_by(|a, b| cx.values.compare_tuples(a.0, b.0)) {
-        Some((tuple, times)) => {
-            Err(Failure::Invalid(fault.report(tuple, times.hull().unwrap_or_default().lo, cx.values)))
-        }
-        None => Ok(()),
-    }
 }

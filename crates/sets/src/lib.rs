@@ -9,6 +9,7 @@
 mod context;
 mod data;
 mod engine;
+mod faults;
 mod infinite;
 mod join;
 mod passes;

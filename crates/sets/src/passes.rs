@@ -34,12 +34,32 @@ passes! {
     Constants,
     /// A rule that carries an atom from each instant to the next does so in one step.
     ClosedForms,
+    /// A guard that holds throughout the window is dropped from a recursion.
+    FixedGuards,
+    /// A helper whose rule is a product is not stored.
+    InlineProducts,
     /// A rule that only reorders or moves another relation sorts neither.
     Rowwise,
     /// Tasks share out a join.
     Tasks,
-    /// A nested test remembers its answers.
-    Memo,
+    /// A nested formula is taken once for each key.
+    Keyed,
+    /// The rows of a rule's first atom come key by key.
+    KeyOrder,
+    /// Those that differ only in what the rule ignores come as one.
+    MergedRows,
+    /// The left side of a `since` or `until` is followed only until it fails.
+    Gallop,
+    /// `now` stays an interval.
+    Instants,
+    /// An aggregate of instants works on their intervals.
+    Measures,
+    /// The rows of a key are found by comparisons on their values.
+    Ranges,
+    /// Of the atoms that close a cycle, the one with the fewest rows offers the values.
+    Smallest,
+    /// Faults are looked for only if the join gives cause, and the ranges of the values leave room for one.
+    LazyFaults,
     /// The rows of a key are found by time.
     TimeIndex,
     /// A linear recursion is a search of a graph.
@@ -56,9 +76,9 @@ passes! {
     Watch,
     /// A sweep keeps an aggregate up to date.
     Tally,
-    /// Semi-naive iteration. It has no alternative.
-    Rounds,
-    /// Its deltas are sorted, not hashed.
+    /// Semi-naive iteration, a tuple at a time. It has no alternative.
+    Worklist,
+    /// Semi-naive iteration over sorted tables.
     Bulk,
     /// The values of a pivot are fixpoints of their own.
     Pivots,

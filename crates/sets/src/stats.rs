@@ -1,8 +1,8 @@
 //! The work done for each rule.
 
 use indexmap::IndexMap;
-use std::sync::{Mutex, PoisonError};
-use std::time::Duration;
+use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::time::{Duration, Instant};
 use templog_syntax::Span;
 
 /// What one clause cost.
@@ -12,29 +12,38 @@ pub struct RuleStats {
     pub span: Span,
     /// How it was evaluated: `join`, `rounds`, `paths` or `sweep`.
     pub strategy: &'static str,
-    /// Wall-clock time. Rules that run as one recursion share its time in proportion to their `tuples`.
+    /// Wall-clock time, with that of sorting what it reads and derives. The rules of one component share theirs
+    /// in proportion to their `steps`.
     pub time: Duration,
     /// The rounds of semi-naive iteration, the searches of `paths`, or the instants that a sweep visited.
     pub rounds: u64,
     /// The tuples that it derived, counted each time that one gained instants.
     pub tuples: u64,
+    /// The rows that it visited and the intervals that it merged. Unlike the time, this does not depend on the machine.
+    pub steps: u64,
 }
 
-/// The rounds of one evaluation, and the tuples that each of its rules derived.
+/// The rounds of one evaluation, and the tuples and steps of each of its rules.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Work {
     pub rounds: u64,
     pub tuples: Vec<u64>,
+    pub steps: Vec<u64>,
 }
 
 impl Work {
     pub fn new(rules: usize) -> Self {
-        Self { rounds: 0, tuples: vec![0; rules] }
+        Self { rounds: 0, tuples: vec![0; rules], steps: vec![0; rules] }
+    }
+
+    pub fn of_one_rule(tuples: u64, steps: u64) -> Self {
+        Self { rounds: 1, tuples: vec![tuples], steps: vec![steps] }
     }
 
     pub fn add(&mut self, other: &Self) {
         self.rounds += other.rounds;
         std::iter::zip(&mut self.tuples, &other.tuples).for_each(|(sum, count)| *sum += count);
+        std::iter::zip(&mut self.steps, &other.steps).for_each(|(sum, count)| *sum += count);
     }
 
     /// The position of the rule that derived the most.
@@ -48,19 +57,46 @@ impl Work {
 pub(crate) struct Stats(Mutex<IndexMap<Span, RuleStats>>);
 
 impl Stats {
-    /// Records the `work` of the rules at `spans`, which took `time` together.
-    pub fn record(&self, strategy: &'static str, spans: impl IntoIterator<Item = Span>, work: &Work, time: Duration) {
-        let total: u64 = work.tuples.iter().map(|count| count + 1).sum();
-        let mut by_clause = self.0.lock().unwrap_or_else(PoisonError::into_inner);
-        for (span, &tuples) in std::iter::zip(spans, &work.tuples) {
-            let fresh = RuleStats { span, strategy, time: Duration::ZERO, rounds: 0, tuples: 0 };
-            let stats = by_clause.entry(span).or_insert(fresh);
-            if work.rounds >= stats.rounds {
-                (stats.strategy, stats.rounds) = (strategy, work.rounds);
-            }
-            stats.time += time.mul_f64((tuples + 1) as f64 / total as f64);
-            stats.tuples += tuples;
+    fn by_clause(&self) -> MutexGuard<'_, IndexMap<Span, RuleStats>> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    fn update(&self, span: Span, change: impl FnOnce(&mut RuleStats)) {
+        let fresh = RuleStats { span, strategy: "join", time: Duration::ZERO, rounds: 0, tuples: 0, steps: 0 };
+        change(self.by_clause().entry(span).or_insert(fresh));
+    }
+
+    /// Records the `work` of the rules at `spans`.
+    pub fn record(&self, strategy: &'static str, spans: impl IntoIterator<Item = Span>, work: &Work) {
+        for (rule, span) in spans.into_iter().enumerate() {
+            self.update(span, |stats| {
+                if work.rounds >= stats.rounds {
+                    stats.strategy = strategy;
+                    stats.rounds = work.rounds;
+                }
+                stats.tuples += work.tuples[rule];
+                stats.steps += work.steps[rule];
+            });
         }
+    }
+
+    pub fn add_steps(&self, span: Span, steps: u64) {
+        self.update(span, |stats| stats.steps += steps);
+    }
+
+    /// Does `work`, and shares its time among the rules at `spans` by the steps that each took meanwhile.
+    pub fn time<T>(&self, spans: impl IntoIterator<Item = Span>, work: impl FnOnce() -> T) -> T {
+        let steps = |span: &Span| self.by_clause().get(span).map_or(0, |stats| stats.steps);
+        let before: IndexMap<_, _> = spans.into_iter().map(|span| (span, steps(&span))).collect();
+        let started = Instant::now();
+        let result = work();
+        let time = started.elapsed();
+        let shares: Vec<_> = before.iter().map(|(span, before)| (*span, steps(span) - before + 1)).collect();
+        let total: u64 = shares.iter().map(|(_, share)| share).sum();
+        for (span, share) in shares {
+            self.update(span, |stats| stats.time += time.mul_f64(share as f64 / total as f64));
+        }
+        result
     }
 
     pub fn into_rules(self) -> Vec<RuleStats> {

@@ -35,11 +35,14 @@ impl Stats {
 
     pub(crate) fn add_rules(&mut self, mut rules: Vec<RuleStats>, sources: &Sources) {
         rules.sort_by_key(|rule| std::cmp::Reverse(rule.time));
-        self.rules.extend(rules.iter().map(|RuleStats { span, strategy, time, rounds, tuples }| {
+        self.rules.extend(rules.iter().map(|RuleStats { span, strategy, time, rounds, tuples, steps }| {
             let place = sources.locate(*span).map_or_else(String::new, |at| format!("{}:{}", at.name, at.line));
             let text = sources.text(*span).unwrap_or_default().split_whitespace().collect::<Vec<_>>().join(" ");
             let more = if text.chars().count() > EXCERPT { "…" } else { "" };
-            format!("{:>10.3} {rounds:>8} {tuples:>12}  {strategy:<12} {place}  {text:.EXCERPT$}{more}", millis(*time))
+            format!(
+                "{:>10.3} {rounds:>8} {tuples:>12} {steps:>13}  {strategy:<12} {place}  {text:.EXCERPT$}{more}",
+                millis(*time)
+            )
         }));
     }
 }
@@ -53,7 +56,7 @@ impl fmt::Display for Stats {
         writeln!(out, "{:>10}  phase", "ms")?;
         self.phases.iter().try_for_each(|(phase, time)| writeln!(out, "{:>10.3}  {phase}", millis(*time)))?;
         if !self.rules.is_empty() {
-            writeln!(out, "\n{:>10} {:>8} {:>12}  {:<12} rule", "ms", "rounds", "tuples", "strategy")?;
+            writeln!(out, "\n{:>10} {:>8} {:>12} {:>13}  {:<12} rule", "ms", "rounds", "tuples", "steps", "strategy")?;
         }
         self.rules.iter().chain(&self.remarks).try_for_each(|line| writeln!(out, "{line}"))
     }

@@ -1,9 +1,9 @@
 //! The finished relations.
 
-use super::Index;
+use super::{Index, Magnitude};
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 use templog_lower::PredicateId;
-use templog_model::Table;
+use templog_model::{Table, Values};
 
 /// A sorted table for each predicate. A clone shares the tables and their indexes.
 #[derive(Clone, Default)]
@@ -41,25 +41,74 @@ pub(crate) struct Frozen {
     pub table: Table,
     indexes: Mutex<Vec<Arc<Index>>>,
     distinct: Vec<OnceLock<f64>>,
+    magnitudes: Vec<OnceLock<Option<Magnitude>>>,
+    mean_length: OnceLock<f64>,
 }
 
 impl Frozen {
     pub fn new(table: Table) -> Arc<Self> {
         debug_assert!(table.is_sorted());
         let distinct = vec![OnceLock::new(); table.arity()];
-        Arc::new(Self { table, indexes: Mutex::default(), distinct })
+        let magnitudes = vec![OnceLock::new(); table.arity()];
+        Arc::new(Self { table, indexes: Mutex::default(), distinct, magnitudes, mean_length: OnceLock::new() })
     }
 
-    /// The index whose key is `columns`.
+    /// The index on exactly these `columns`.
     pub fn index(&self, columns: &[usize]) -> Arc<Index> {
-        let known = || self.indexes.lock().unwrap_or_else(PoisonError::into_inner);
-        if let Some(index) = known().iter().find(|index| index.columns() == columns) {
-            return Arc::clone(index);
-        }
+        self.known_index(|known| known == columns).unwrap_or_else(|| self.new_index(columns))
+    }
+
+    /// An index whose columns start with `key` and go on with `then`, each in any order.
+    pub fn index_by(&self, key: &[usize], then: &[usize]) -> Arc<Index> {
+        let is_same = |some: &[usize], wanted: &[usize]| wanted.iter().all(|column| some.contains(column));
+        let serves = |known: &[usize]| {
+            known.len() >= key.len() + then.len()
+                && is_same(&known[..key.len()], key)
+                && is_same(&known[key.len()..][..then.len()], then)
+        };
+        self.known_index(serves).unwrap_or_else(|| {
+            let mut columns = [key, then].concat();
+            if !columns.iter().copied().eq(0..columns.len()) {
+                // The first column is found without a search, so it should tell the most.
+                let leading = if key.is_empty() { then.len() } else { key.len() };
+                columns[..leading].sort_by(|&a, &b| self.distinct(b).total_cmp(&self.distinct(a)));
+            }
+            self.new_index(&columns)
+        })
+    }
+
+    fn known_index(&self, serves: impl Fn(&[usize]) -> bool) -> Option<Arc<Index>> {
+        self.indexes
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner)
+            .iter()
+            .find(|index| serves(index.columns()))
+            .cloned()
+    }
+
+    fn new_index(&self, columns: &[usize]) -> Arc<Index> {
         // Built outside the lock: it runs on the pool, whose threads may come back here meanwhile.
         let index = Arc::new(Index::new(&self.table, columns));
-        known().push(Arc::clone(&index));
+        self.indexes.lock().unwrap_or_else(PoisonError::into_inner).push(Arc::clone(&index));
         index
+    }
+
+    /// That of a column, if it has only numbers.
+    pub fn magnitude(&self, column: usize, values: &Values) -> Option<Magnitude> {
+        let known = &self.magnitudes[column];
+        // Found outside the cell's lock, for the same reason as an index.
+        let found = known.get().copied().unwrap_or_else(|| Magnitude::of_column(&self.table, column, values));
+        *known.get_or_init(|| found)
+    }
+
+    /// The mean number of instants in an interval.
+    pub fn mean_length(&self) -> f64 {
+        *self.mean_length.get_or_init(|| match self.table.counts() {
+            (Some(intervals), Some(instants)) if !self.table.has_repeating_times() => {
+                instants as f64 / intervals.max(1) as f64
+            }
+            _ => f64::INFINITY,
+        })
     }
 
     /// About how many values a column has.

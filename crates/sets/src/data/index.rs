@@ -1,12 +1,14 @@
 //! Finding the rows of a sorted table by some of their values.
 
-use super::overlaps::LazyOverlaps;
+use super::LazyOverlaps;
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 use std::ops::Range;
 use std::sync::OnceLock;
 use templog_model::{Table, Value};
-use templog_time::Interval;
+
+/// A key with fewer rows than this is quicker to scan than to search.
+pub(crate) const MANY_ROWS: usize = 8;
 
 /// Some rows of a table.
 #[derive(Clone)]
@@ -33,27 +35,50 @@ impl Rows<'_> {
     }
 
     #[inline]
+    pub fn iter(&self) -> impl ExactSizeIterator<Item = usize> {
+        (0..self.len()).map(|position| self.get(position))
+    }
+
+    #[inline]
     pub fn slice(&self, positions: Range<usize>) -> Self {
         match self {
             Self::Range(range) => Self::Range(range.start + positions.start..range.start + positions.end),
             Self::Listed(rows) => Self::Listed(&rows[positions]),
         }
     }
+}
 
-    /// The first position whose row is not `before`.
-    #[inline]
-    fn partition_point(&self, before: impl Fn(usize) -> bool) -> usize {
-        let (mut base, mut size) = (0, self.len());
-        while size > 1 {
-            let half = size / 2;
-            base = std::hint::select_unpredictable(before(self.get(base + half)), base + half, base);
-            size -= half;
-        }
-        base + usize::from(size == 1 && before(self.get(base)))
+/// The first of `positions` that is not `before`.
+#[inline]
+fn partition_point(positions: Range<usize>, before: impl Fn(usize) -> bool) -> usize {
+    let (mut base, mut size) = (positions.start, positions.len());
+    while size > 1 {
+        let half = size / 2;
+        base = std::hint::select_unpredictable(before(base + half), base + half, base);
+        size -= half;
+    }
+    base + usize::from(size == 1 && before(base))
+}
+
+/// Something for each key of an index that has [`MANY_ROWS`]. No two such keys start within so many positions.
+pub(crate) struct ByKey<T>(OnceLock<Vec<T>>);
+
+impl<T> Default for ByKey<T> {
+    fn default() -> Self {
+        Self(OnceLock::new())
     }
 }
 
-/// The rows in groups by the first key column, each group sorted by the other key columns.
+impl<T: Default> ByKey<T> {
+    /// That of the key at `positions`.
+    #[inline]
+    pub fn get(&self, table: &Table, positions: &Range<usize>) -> &T {
+        let slots = self.0.get_or_init(|| (0..=table.len() / MANY_ROWS).map(|_| T::default()).collect());
+        &slots[positions.start / MANY_ROWS]
+    }
+}
+
+/// The rows in groups by the first of its columns, each group sorted by the others. Any prefix of them is a key.
 pub(crate) struct Index {
     columns: Vec<usize>,
     directory: Directory,
@@ -61,7 +86,10 @@ pub(crate) struct Index {
     bounds: Vec<u32>,
     /// The row at each position, unless the table is in this order already.
     order: Option<Vec<u32>>,
-    overlaps: OnceLock<Vec<LazyOverlaps>>,
+    /// With an `order`: for each column after the first, its value at each position.
+    copies: Vec<Vec<Value>>,
+    /// By the length of the key.
+    overlaps: Vec<ByKey<LazyOverlaps>>,
 }
 
 enum Directory {
@@ -81,64 +109,151 @@ impl Directory {
 }
 
 impl Index {
-    /// `columns` must rise, and there must be one.
     pub fn new(table: &Table, columns: &[usize]) -> Self {
-        let first = |row: usize| table.tuple(row)[columns[0]];
-        let ids = column_range(table, columns[0]);
-        let (directory, groups) = if is_dense(&ids, table.len()) {
-            (Directory::Dense(ids.start as u32), (ids.end - ids.start) as usize)
-        } else {
-            let mut groups = FxHashMap::default();
-            for row in 0..table.len() {
-                let fresh = groups.len() as u32;
-                groups.entry(first(row)).or_insert(fresh);
-            }
-            let count = groups.len();
-            (Directory::Hashed(groups), count)
+        let overlaps = (0..=columns.len()).map(|_| ByKey::default()).collect();
+        let (directory, bounds, mut order) = match columns.first() {
+            Some(&first) => group_by(table, first),
+            None => (Directory::Dense(0), Vec::new(), None),
         };
-        let (bounds, mut order) = group_rows(table.len(), groups, |row| directory.group(first(row)));
-        let other_columns = (0..table.arity()).filter(|&column| column != columns[0]);
-        if !other_columns.take(columns.len() - 1).eq(columns[1..].iter().copied()) {
-            let order = order.get_or_insert_with(|| (0..table.len() as u32).collect());
-            let key = |row: u32| columns[1..].iter().map(move |&column| table.tuple(row as usize)[column]);
-            let groups = order.par_chunk_by_mut(|&a, &b| first(a as usize) == first(b as usize));
-            groups.for_each(|group| group.sort_unstable_by(|&a, &b| key(a).cmp(key(b))));
+        let later = columns.get(1..).unwrap_or_default();
+        let other_columns = (0..table.arity()).filter(|column| Some(column) != columns.first());
+        if !other_columns.take(later.len()).eq(later.iter().copied()) {
+            sort_groups(table, later, &bounds, order.get_or_insert_with(|| (0..table.len() as u32).collect()));
         }
-        Self { columns: columns.to_vec(), directory, bounds, order, overlaps: OnceLock::new() }
+        let copy = |order: &[u32], column: usize| {
+            order.par_iter().with_min_len(1 << 14).map(|&row| table.tuple(row as usize)[column]).collect()
+        };
+        let copies = order.iter().flat_map(|order| later.iter().map(|&column| copy(order, column))).collect();
+        Self { columns: columns.to_vec(), directory, bounds, order, copies, overlaps }
     }
 
     pub fn columns(&self) -> &[usize] {
         &self.columns
     }
 
-    /// The rows whose key column number `i` has the value `key(i)`.
-    #[inline]
-    pub fn find(&self, table: &Table, key: impl Fn(usize) -> Value) -> Rows<'_> {
-        let group = self.directory.group(key(0));
-        let Some(&[start, end]) = self.bounds.get(group..group + 2) else { return Rows::Range(0..0) };
-        let positions = start as usize..end as usize;
-        let mut rows = match &self.order {
-            None => Rows::Range(positions),
-            Some(order) => Rows::Listed(&order[positions]),
-        };
-        let (values, arity) = (table.flat_tuples(), table.arity());
-        for (number, &column) in self.columns.iter().enumerate().skip(1) {
-            let (wanted, value) = (key(number), |row: usize| values[row * arity + column]);
-            rows = rows.slice(rows.partition_point(|row| value(row) < wanted)..rows.len());
-            let matches = if number + 1 == arity {
-                usize::from(rows.len() > 0 && value(rows.get(0)) == wanted)
-            } else {
-                rows.partition_point(|row| value(row) == wanted)
-            };
-            rows = rows.slice(0..matches);
-        }
-        rows
+    /// The most rows that one value of the first column has.
+    pub fn largest_group(&self) -> usize {
+        self.bounds.array_windows().map(|[start, end]| (end - start) as usize).max().unwrap_or(0)
     }
 
-    /// Those of `rows`, the whole group of `first`, that hold during `demand`, if it pays to find them by time.
-    pub fn overlapping(&self, table: &Table, first: Value, rows: &Rows<'_>, demand: &[Interval]) -> Option<Vec<u32>> {
-        let groups = self.overlaps.get_or_init(|| self.bounds.iter().map(|_| LazyOverlaps::default()).collect());
-        groups[self.directory.group(first)].find(table, rows, demand)
+    /// The rows whose column number `i`, of all that it has, has the value `key(i)`.
+    #[inline]
+    pub fn find(&self, table: &Table, key: impl Fn(usize) -> Value) -> Rows<'_> {
+        self.rows(self.positions(table, self.columns.len(), key))
+    }
+
+    /// The positions whose column number `i`, of the first `length`, has the value `key(i)`.
+    #[inline]
+    pub fn positions(&self, table: &Table, length: usize, key: impl Fn(usize) -> Value) -> Range<usize> {
+        if length == 0 {
+            return 0..table.len();
+        }
+        let group = self.directory.group(key(0));
+        let Some(&[start, end]) = self.bounds.get(group..group + 2) else { return 0..0 };
+        let (mut start, mut end) = (start as usize, end as usize);
+        for number in 1..length {
+            let (wanted, value) = (key(number), self.column(table, number));
+            start = partition_point(start..end, |position| value(position) < wanted);
+            end = run_end(start..end, |position| value(position) == wanted);
+        }
+        start..end
+    }
+
+    /// The end of the first run of `positions` that agree on the first `length` columns.
+    #[inline]
+    pub fn key_end(&self, table: &Table, length: usize, Range { start, mut end }: Range<usize>) -> usize {
+        let first = table.tuple(self.rows(start..end).get(0))[self.columns[0]];
+        end = end.min(self.bounds[self.directory.group(first) + 1] as usize);
+        for number in 1..length {
+            let value = self.column(table, number);
+            let wanted = value(start);
+            end = run_end(start..end, |position| value(position) == wanted);
+        }
+        end
+    }
+
+    #[inline]
+    pub fn rows(&self, positions: Range<usize>) -> Rows<'_> {
+        match &self.order {
+            None => Rows::Range(positions),
+            Some(order) => Rows::Listed(&order[positions]),
+        }
+    }
+
+    /// The order in time of the key of this `length` at `positions`, which has [`MANY_ROWS`].
+    #[inline]
+    pub fn overlaps(&self, table: &Table, length: usize, positions: &Range<usize>) -> &LazyOverlaps {
+        self.overlaps[length].get(table, positions)
+    }
+
+    /// The value at each position of its column with this `number`, which is not the first.
+    #[inline]
+    fn column<'a>(&'a self, table: &'a Table, number: usize) -> impl Fn(usize) -> Value {
+        let (values, stride, offset) = match self.copies.get(number - 1) {
+            Some(copy) => (copy.as_slice(), 1, 0),
+            None => (table.flat_tuples(), table.arity(), self.columns[number]),
+        };
+        move |position| values[position * stride + offset]
+    }
+}
+
+/// The first of `positions` that is not `inside`. It gallops, since most runs are short.
+#[inline]
+fn run_end(Range { mut start, end }: Range<usize>, inside: impl Fn(usize) -> bool) -> usize {
+    let mut step = 1;
+    while start + step <= end && inside(start + step - 1) {
+        start += step;
+        step *= 2;
+    }
+    partition_point(start..end.min(start + step - 1), inside)
+}
+
+/// The groups of one column, where each starts, and the rows in that order unless they are so already.
+fn group_by(table: &Table, column: usize) -> (Directory, Vec<u32>, Option<Vec<u32>>) {
+    let value = |row: usize| table.tuple(row)[column];
+    let ids = column_range(table, column);
+    if is_dense(&ids, table.len()) {
+        let directory = Directory::Dense(ids.start as u32);
+        let (bounds, order) =
+            group_rows(table.len(), (ids.end - ids.start) as usize, |row| directory.group(value(row)));
+        return (directory, bounds, order);
+    }
+    let mut groups = FxHashMap::default();
+    let number = |row| {
+        let fresh = groups.len() as u32;
+        *groups.entry(value(row)).or_insert(fresh)
+    };
+    let group_of: Vec<u32> = (0..table.len()).map(number).collect();
+    let (bounds, order) = group_rows(table.len(), groups.len(), |row| group_of[row] as usize);
+    (Directory::Hashed(groups), bounds, order)
+}
+
+/// Sorts each group of `order` by `columns`, and then by row.
+fn sort_groups(table: &Table, columns: &[usize], bounds: &[u32], mut order: &mut [u32]) {
+    const LARGE: usize = 1 << 15;
+    let sizes = bounds.array_windows().map(|[start, end]| (end - start) as usize).filter(|&size| size > 0);
+    let groups: Vec<_> = sizes.filter_map(|size| order.split_off_mut(..size)).filter(|rows| rows.len() > 1).collect();
+    groups.into_par_iter().for_each_init(Vec::new, |keys: &mut Vec<u64>, rows| {
+        sort_rows(table, columns, rows, keys);
+    });
+
+    fn sort_rows(table: &Table, columns: &[usize], rows: &mut [u32], keys: &mut Vec<u64>) {
+        let Some((&column, later)) = columns.split_first().filter(|_| rows.len() > 1) else { return };
+        let first = keys.len();
+        keys.extend(rows.iter().map(|&row| u64::from(table.tuple(row as usize)[column].id()) << 32 | u64::from(row)));
+        if rows.len() >= LARGE {
+            keys[first..].par_sort_unstable()
+        } else {
+            keys[first..].sort_unstable()
+        }
+        std::iter::zip(&mut *rows, &keys[first..]).for_each(|(row, key)| *row = *key as u32);
+        let mut start = 0;
+        while start < rows.len() && !later.is_empty() {
+            let end = run_end(start..rows.len(), |position| keys[first + position] >> 32 == keys[first + start] >> 32);
+            sort_rows(table, later, &mut rows[start..end], keys);
+            start = end;
+        }
+        keys.truncate(first);
     }
 }
 
@@ -173,7 +288,7 @@ pub(crate) fn group_rows(
     let mut bounds = vec![0_u32; groups + 1];
     if (1..rows).into_par_iter().with_min_len(16 * PIECE).all(|row| group_of(row - 1) <= group_of(row)) {
         bounds.par_chunks_mut(PIECE).enumerate().for_each(|(piece, bounds)| {
-            let mut row = Rows::Range(0..rows).partition_point(|row| group_of(row) < piece * PIECE);
+            let mut row = partition_point(0..rows, |row| group_of(row) < piece * PIECE);
             for (group, bound) in (piece * PIECE..).zip(bounds) {
                 row = (row..rows).find(|&row| group_of(row) >= group).unwrap_or(rows);
                 *bound = row as u32;

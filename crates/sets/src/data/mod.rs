@@ -2,11 +2,20 @@
 
 mod database;
 mod index;
+mod magnitude;
 mod overlaps;
+mod peaks;
+mod search;
 mod store;
 mod tuples;
+mod union;
 
 pub(crate) use database::{Database, Frozen};
-pub(crate) use index::{Index, Rows, column_range, group_rows, is_dense};
+pub(crate) use index::{ByKey, Index, MANY_ROWS, Rows, column_range, group_rows, is_dense};
+pub(crate) use magnitude::Magnitude;
+pub(crate) use overlaps::{LazyOverlaps, Overlaps};
+pub(crate) use peaks::Peaks;
+pub(crate) use search::{seek, sort_by_instant};
 pub(crate) use store::Store;
 pub(crate) use tuples::{Tuple, TupleSet, with_tuple};
+pub(crate) use union::Union;

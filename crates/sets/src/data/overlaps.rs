@@ -1,73 +1,107 @@
-//! Time in the index: finding the rows of one key that hold during given intervals.
+//! Time in the index: finding the rows of one key that hold during an interval.
 
-use super::Rows;
-use smallvec::SmallVec;
+use super::{Peaks, Rows, seek, sort_by_instant};
+use std::cell::Cell;
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicU8, Ordering::Relaxed};
 use templog_model::Table;
-use templog_time::Interval;
+use templog_time::{Instant, Interval};
 
-/// Sorting a key's intervals costs several scans of them, so it waits for a key that is asked about again.
-const SCANS_BEFORE_SORTING: u8 = 4;
+/// Sorting a key's intervals costs a few scans of them, so it waits for a key that is asked about again.
+const SCANS_BEFORE_SORTING: u8 = 2;
 
 /// The rows of one key by time, sorted once they are in demand.
 #[derive(Default)]
-pub(super) struct LazyOverlaps {
+pub(crate) struct LazyOverlaps {
     scans: AtomicU8,
-    classes: OnceLock<Box<[Class]>>,
-}
-
-/// Intervals of about one length, by their starts. An interval that meets a query starts at most `longest`
-/// before it, so keeping the long ones apart keeps the search among the short ones narrow.
-#[derive(Default)]
-struct Class {
-    longest: u64,
-    entries: Vec<(Interval, u32)>,
+    sorted: OnceLock<Box<Overlaps>>,
 }
 
 impl LazyOverlaps {
-    /// The rows that hold during `demand`, in order, unless a scan of `rows` would be as quick.
-    pub fn find(&self, table: &Table, rows: &Rows<'_>, demand: &[Interval]) -> Option<Vec<u32>> {
-        if self.classes.get().is_none() && self.scans.fetch_add(1, Relaxed) < SCANS_BEFORE_SORTING {
+    /// The order of `rows`, which are always the same, if it `is_due` or they have been scanned often enough.
+    #[inline]
+    pub fn get(&self, table: &Table, rows: &Rows<'_>, is_due: bool, on_sorting: impl FnOnce()) -> Option<&Overlaps> {
+        if self.sorted.get().is_none() && !is_due && self.scans.fetch_add(1, Relaxed) < SCANS_BEFORE_SORTING {
             return None;
         }
-        let mut runs = SmallVec::<[_; 8]>::new();
-        let mut candidates = 0;
-        for class in self.classes.get_or_init(|| classes(table, rows)) {
-            for query in demand {
-                let earliest = query.lo.saturating_sub_unsigned(class.longest);
-                let rest = &class.entries[class.entries.partition_point(|entry| entry.0.lo < earliest)..];
-                let near = &rest[..rest.len().min(rows.len())];
-                let run = &near[..near.partition_point(|entry| entry.0.lo <= query.hi)];
-                candidates += run.len();
-                if candidates >= rows.len() {
-                    return None;
-                }
-                runs.push((run, query.lo));
-            }
-        }
-        let mut found = Vec::with_capacity(candidates);
-        for (run, lo) in runs {
-            found.extend(run.iter().filter(|entry| entry.0.hi >= lo).map(|entry| entry.1));
-        }
-        found.sort_unstable();
-        found.dedup();
-        Some(found)
+        Some(self.sorted.get_or_init(|| {
+            on_sorting();
+            Box::new(Overlaps::new(table, rows))
+        }))
     }
 }
 
-fn classes(table: &Table, rows: &Rows<'_>) -> Box<[Class]> {
-    let mut classes: [Class; 16] = Default::default();
-    for row in (0..rows.len()).map(|position| rows.get(position)) {
-        let times = table.times(row);
-        let hull = times.hull();
-        for &interval in times.as_list().unwrap_or(hull.as_slice()) {
-            let length = interval.hi.abs_diff(interval.lo);
-            let class = &mut classes[(length | 1).ilog2() as usize / 4];
-            class.longest = class.longest.max(length);
-            class.entries.push((interval, row as u32));
+/// Intervals by their starts, each with its row. A repeating set stands here as its hull.
+pub(crate) struct Overlaps {
+    starts: Vec<Instant>,
+    ends: Ends,
+    rows: Vec<u32>,
+    is_exact: bool,
+}
+
+enum Ends {
+    /// Every interval is one instant.
+    Starts,
+    /// No interval lies inside another, so those that meet a query stand together.
+    Rising(Vec<Instant>),
+    Any(Peaks<Instant>),
+}
+
+impl Overlaps {
+    fn new(table: &Table, rows: &Rows<'_>) -> Self {
+        let mut entries = Vec::with_capacity(rows.len());
+        let mut is_exact = true;
+        for row in rows.iter() {
+            let times = table.times(row);
+            is_exact &= times.as_list().is_some();
+            match times.as_list() {
+                Some(list) => entries.extend(list.iter().map(|&interval| (interval, row as u32))),
+                None => entries.extend(times.hull().map(|hull| (hull, row as u32))),
+            }
+        }
+        sort_by_instant(&mut entries, |entry| entry.0.lo);
+        let ends = || entries.iter().map(|entry| entry.0.hi);
+        let ends = match () {
+            () if entries.iter().all(|entry| entry.0.lo == entry.0.hi) => Ends::Starts,
+            () if ends().is_sorted() => Ends::Rising(ends().collect()),
+            () => Ends::Any(Peaks::new(ends().collect(), Instant::max)),
+        };
+        let starts = entries.iter().map(|entry| entry.0.lo).collect();
+        Self { starts, ends, rows: entries.iter().map(|entry| entry.1).collect(), is_exact }
+    }
+
+    /// The number of intervals.
+    pub fn len(&self) -> usize {
+        self.starts.len()
+    }
+
+    /// Whether none is a hull.
+    pub fn is_exact(&self) -> bool {
+        self.is_exact
+    }
+
+    /// Passes `visit` each interval that meets `query`, cut down to it, with its row. Finding each costs a logarithm
+    /// at most.
+    #[inline]
+    pub fn each<E>(
+        &self,
+        query: Interval,
+        cursor: &Cell<usize>,
+        mut visit: impl FnMut(usize, Interval) -> Result<(), E>,
+    ) -> Result<(), E> {
+        let (ends, peaks) = match &self.ends {
+            Ends::Starts => (self.starts.as_slice(), None),
+            Ends::Rising(ends) => (ends.as_slice(), None),
+            Ends::Any(peaks) => (peaks.items(), Some(peaks)),
+        };
+        let mut entry = if peaks.is_some() { 0 } else { seek(ends, cursor, |&end| end < query.lo) };
+        loop {
+            if let Some(peaks) = peaks {
+                entry = peaks.next(entry, |end| end >= query.lo).unwrap_or(ends.len());
+            }
+            let Some(&start) = self.starts.get(entry).filter(|&&start| start <= query.hi) else { return Ok(()) };
+            visit(self.rows[entry] as usize, Interval::new(start, ends[entry]).intersect(query))?;
+            entry += 1;
         }
     }
-    classes.iter_mut().for_each(|class| class.entries.sort_unstable_by_key(|entry| entry.0.lo));
-    classes.into_iter().filter(|class| !class.entries.is_empty()).collect()
 }

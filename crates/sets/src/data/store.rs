@@ -11,6 +11,7 @@ pub(crate) struct Store {
     tuples: TupleSet,
     times: Vec<TimeSet>,
     indexes: Vec<KeyIndex>,
+    version: u64,
 }
 
 #[derive(Clone)]
@@ -22,7 +23,7 @@ struct KeyIndex {
 
 impl Store {
     pub fn new(arity: usize) -> Self {
-        Self { tuples: TupleSet::new(arity), times: Vec::new(), indexes: Vec::new() }
+        Self { tuples: TupleSet::new(arity), times: Vec::new(), indexes: Vec::new(), version: 0 }
     }
 
     /// A store whose tuples are looked up often: see [`TupleSet::busy`].
@@ -42,6 +43,12 @@ impl Store {
         })
     }
 
+    /// A number that grows with every change.
+    #[inline]
+    pub fn version(&self) -> u64 {
+        self.version
+    }
+
     #[inline]
     pub fn len(&self) -> usize {
         self.times.len()
@@ -59,6 +66,7 @@ impl Store {
 
     #[inline]
     pub fn times_mut(&mut self, row: usize) -> &mut TimeSet {
+        self.version += 1;
         &mut self.times[row]
     }
 
@@ -96,7 +104,7 @@ impl Store {
     pub fn insert(&mut self, tuple: &[Value], times: TimeRef<'_>) {
         if !times.is_empty() {
             let row = self.row(tuple);
-            self.times[row].insert(times);
+            self.times_mut(row).insert(times);
         }
     }
 
@@ -109,6 +117,7 @@ impl Store {
 
     /// Drops the tuples and keeps the choice of indexes.
     pub fn clear(&mut self) {
+        self.version += 1;
         self.tuples.clear();
         self.times.clear();
         for index in &mut self.indexes {

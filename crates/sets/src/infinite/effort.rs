@@ -1,7 +1,7 @@
 //! How much a search for a period may spend. It counts steps rather than seconds, so every machine gives one verdict.
 
 use super::{LAST_INSTANT, Recursion};
-use crate::recursion::invents_values;
+use crate::shape::invents_values;
 use std::collections::BTreeSet;
 use templog_lower::Term;
 use templog_time::Instant;

@@ -32,7 +32,7 @@ use tables::Tables;
 use templog_lower::{Component, Failure, PredicateId, Rule};
 use templog_model::Relation;
 use templog_syntax::{Diagnostic, Span};
-use templog_time::{Instant, Interval, NEG_INFINITY};
+use templog_time::{Instant, NEG_INFINITY};
 
 /// In a window of fewer instants than this there is too little to skip.
 const SHORT_WINDOW: u64 = 1 << 12;
@@ -59,6 +59,11 @@ pub(crate) fn solve(cx: Context<'_>, db: &Database, component: &Component) -> Re
     let effort = Effort::new(recursion);
     let allowance = match cx.window.count() {
         Some(length) if !(recursion.can_skip() && cx.passes.wants(Pass::Periods, length >= SHORT_WINDOW)) => u64::MAX,
+        None if !recursion.moves()
+            && recursion.rules.iter().all(|rule| shape::is_guarded(rule) || !shape::invents_values(rule)) =>
+        {
+            u64::MAX
+        }
         None if !recursion.moves() => effort.ceiling(),
         _ => effort.allowance(),
     };
@@ -71,8 +76,8 @@ pub(crate) fn solve(cx: Context<'_>, db: &Database, component: &Component) -> Re
     let is_last_word = allowance != effort.allowance();
     let failure = match recursion::solve(cx, db, recursion.predicates, recursion.rules, allowance) {
         Ok(relations) if !recursion.overflows(&relations) => return Ok(relations),
-        Ok(_) => no_finite_form(recursion.rules[0].span, cx.window),
-        Err(Halt::Exhausted(span)) => no_finite_form(span, cx.window),
+        Ok(_) => no_finite_form(recursion, recursion.rules[0].span),
+        Err(Halt::Exhausted(span)) => no_finite_form(recursion, span),
         Err(Halt::Failed(failure @ Failure::TooLarge(_))) => failure,
         Err(Halt::Failed(failure)) => return Err(failure),
     };
@@ -110,8 +115,19 @@ pub(crate) fn no_first_instant(rule: Span) -> Failure {
     Failure::Invalid(Diagnostic::at(rule, message).help(help))
 }
 
-fn no_finite_form(rule: Span, window: Interval) -> Failure {
-    let help = if window.is_bounded() { "give a nearer `--horizon`" } else { "bound the instants with `--horizon`" };
+fn no_finite_form(recursion: Recursion<'_>, rule: Span) -> Failure {
+    let grows_in_place = |each: &Rule| {
+        each.span == rule
+            && shape::invents_values(each)
+            && formulas::offsets(&each.body, &[each.head.predicate]) == Some(formulas::NOW)
+    };
+    let help = if !recursion.moves() || recursion.rules.iter().any(grows_in_place) {
+        "they grow within one instant: bound the values with a comparison, such as `N < 1000`"
+    } else if recursion.cx.window.is_bounded() {
+        "give a nearer `--horizon`"
+    } else {
+        "bound the instants with `--horizon`"
+    };
     let message = "no finite form was found for this rule's results: they keep growing, or take too long to repeat";
     Failure::TooLarge(Diagnostic::at(rule, message).help(help))
 }
@@ -156,7 +172,7 @@ impl Recursion<'_> {
 
     /// Whether some rule reads the component at another instant than its head's.
     fn moves(&self) -> bool {
-        self.rules.iter().any(|rule| formulas::offsets(&rule.body, self.predicates).is_some_and(|d| d != formulas::NOW))
+        shape::moves(self.predicates, self.rules)
     }
 
     /// Whether a guess over a long bounded stretch can be checked without visiting each instant, as `now` would.

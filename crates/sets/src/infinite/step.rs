@@ -7,8 +7,7 @@
 use super::formulas;
 use super::tables::Tables;
 use super::{Attempt, Recursion};
-use crate::recursion::invents_values;
-use crate::shape;
+use crate::shape::{self, invents_values};
 use petgraph::graph::DiGraph;
 use templog_lower::{Formula, PredicateId, Rule};
 use templog_model::Table;

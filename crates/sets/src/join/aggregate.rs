@@ -1,19 +1,33 @@
-//! Aggregates, computed once for each change among their tuples.
+//! Aggregates: one sweep over the members of a group gives its [`Course`], and the demand cuts that, never the members.
 
-use super::plan::Aggregate;
-use super::run::{Next, pass};
-use super::{Flow, Runner, Tally};
+use super::course::{Changes, Course, Level, Stretch, extreme_instant};
+use super::keyed::{Answers, Key};
+use super::plan::Node;
+use super::run::Next;
+use super::tally::Ordered;
+use super::{Flow, Pattern, Runner, Tally};
 use crate::context::Break;
-use crate::data::Store;
-use indexmap::IndexMap;
-use rustc_hash::FxBuildHasher;
+use crate::data::{Union, seek};
+use templog_lower::Term;
 use templog_model::Value;
-use templog_time::{INFINITY, Interval, NEG_INFINITY, TimeRef, TimeSet};
+use templog_syntax::AggregateFunction;
+use templog_time::{Interval, TimeRef, TimeSet};
 
 /// The most combinations of repeating tuples that one aggregate may have to tell apart.
 const MAX_CELLS: usize = 1 << 14;
 
-type Results = IndexMap<Value, TimeSet, FxBuildHasher>;
+pub(super) struct Aggregate {
+    pub key: Key,
+    pub function: AggregateFunction,
+    pub tuple: Vec<Term>,
+    pub body: Node,
+    /// Whether `body` yields each tuple once.
+    pub is_distinct: bool,
+    /// For `{ …, T : once[a,b] (F, now(T)) }`, the operator's offsets. Then `body` is `F`, `tuple` lacks `T`, and each
+    /// instant of a tuple is a member.
+    pub measures: Option<Interval>,
+    pub result: Pattern,
+}
 
 impl Runner<'_> {
     pub(super) fn aggregate(
@@ -23,73 +37,229 @@ impl Runner<'_> {
         demand: TimeRef<'_>,
         next: Next<'_>,
     ) -> Flow {
-        let key = |bindings: &[Value]| plan.tuple.iter().map(|term| term.value(bindings, self.cx.values)).collect();
-        let members = self.collect(&plan.body, plan.tuple.len(), key, bindings, demand)?;
-        let mut results = Results::default();
-        for (cell, tally) in self.cells(plan, &members, demand)? {
-            self.follow_changes(&members, cell.view(), tally, &mut results)?;
-        }
-        for (value, times) in results {
-            if plan.result.matches(value, bindings, self.cx.values) {
-                pass(bindings, &times, next)?;
+        let Some(mut questions) = demand.as_list() else {
+            let course = self.course(plan, bindings, demand)?;
+            return self.follow(plan, &course, bindings, demand, next);
+        };
+        while let [question, rest @ ..] = questions {
+            let find = |bindings: &mut [Value], all_time: TimeRef<'_>| {
+                self.course(plan, bindings, all_time).map(Answers::Course)
+            };
+            if let Some(answers) = self.answers(&plan.key, bindings, rest.len() > 1, find)?
+                && let Answers::Course(course) = &*answers
+            {
+                return self.follow(plan, course, bindings, TimeRef::from_normal(questions), next);
             }
+            let before = self.steps.get();
+            let demand = TimeRef::from_normal(std::slice::from_ref(question));
+            if question.lo == question.hi && plan.measures.is_none() {
+                let value = self.at_one_instant(plan, bindings, demand)?;
+                self.charge(&plan.key, bindings, self.steps.get() - before);
+                if value.is_some_and(|value| plan.result.matches(value, bindings, self.cx.values)) {
+                    next(bindings, demand)?;
+                }
+            } else {
+                let course = self.course(plan, bindings, demand)?;
+                self.charge(&plan.key, bindings, self.steps.get() - before);
+                self.follow(plan, &course, bindings, demand, next)?;
+            }
+            questions = rest;
         }
         Ok(())
     }
 
-    /// Splits `demand` by which of the repeating members hold, since their changes cannot be listed.
-    fn cells(
+    /// Passes `visit` the first component of each tuple, with its instants.
+    #[inline]
+    fn each_member(
         &self,
         plan: &Aggregate,
-        members: &Store,
+        bindings: &mut [Value],
         demand: TimeRef<'_>,
-    ) -> Result<Vec<(TimeSet, Tally<'_>)>, Break> {
-        let mut cells = vec![(demand.to_set(), Tally::new(plan.function))];
-        for row in (0..members.len()).filter(|&row| members.times(row).view().as_list().is_none()) {
-            self.cx.budget.check()?;
-            let times = members.times(row).view();
-            for (cell, tally) in std::mem::take(&mut cells) {
-                let mut with = tally.clone();
-                with.change(members.tuple(row), 1, self.cx.values);
-                let halves = [(cell.view().intersect(times), with), (cell.view().subtract(times), tally)];
-                cells.extend(halves.into_iter().filter(|(half, _)| !half.is_empty()));
-            }
-            if cells.len() > MAX_CELLS || cells.iter().any(|(cell, _)| cell.view().is_too_large()) {
-                return Err(Break::Endless);
-            }
+        mut visit: impl FnMut(Value, TimeRef<'_>) -> Flow,
+    ) -> Flow {
+        let values = self.cx.values;
+        if demand.is_empty() {
+            return Ok(());
         }
-        Ok(cells)
+        if plan.is_distinct {
+            let first = |bindings: &[Value]| {
+                plan.tuple.first().map_or_else(Value::default, |term| term.value(bindings, values))
+            };
+            return self.run(&plan.body, bindings, demand, &mut |bindings, times| visit(first(bindings), times));
+        }
+        let key = |bindings: &[Value]| plan.tuple.iter().map(|term| term.value(bindings, values)).collect();
+        let members = self.collect_by(&plan.body, plan.tuple.len(), key, bindings, demand)?;
+        members.iter().try_for_each(|(tuple, times)| visit(tuple.first().copied().unwrap_or_default(), times))
     }
 
-    fn follow_changes<'v>(
-        &'v self,
-        members: &Store,
-        cell: TimeRef<'_>,
-        mut tally: Tally<'v>,
-        results: &mut Results,
-    ) -> Flow {
-        let mut changes = Vec::new();
-        for row in 0..members.len() {
-            for interval in members.times(row).view().as_list().unwrap_or_default() {
-                changes.extend([(interval.lo, 1, row as u32), (interval.hi + 1, -1, row as u32)]);
+    fn at_one_instant(
+        &self,
+        plan: &Aggregate,
+        bindings: &mut [Value],
+        instant: TimeRef<'_>,
+    ) -> Result<Option<Value>, Break> {
+        let values = self.cx.values;
+        let (mut tally, mut best) = (Tally::new(plan.function), None);
+        self.each_member(plan, bindings, instant, |first, _| {
+            let new = Ordered(first, values);
+            match plan.function {
+                AggregateFunction::Count | AggregateFunction::Sum => tally.change(first, 1, values),
+                AggregateFunction::Min => best = Some(best.map_or(new, |best| new.min(best))),
+                AggregateFunction::Max => best = Some(best.map_or(new, |best| new.max(best))),
+            }
+            Ok(())
+        })?;
+        Ok(best.map(|best| best.0).or_else(|| tally.value(self.cx)))
+    }
+
+    /// A course that is right during `demand`.
+    fn course(&self, plan: &Aggregate, bindings: &mut [Value], demand: TimeRef<'_>) -> Result<Course, Break> {
+        let span = demand.hull().unwrap_or_default();
+        let mut changes = Changes::default();
+        let mut cells = vec![(None, Tally::new(plan.function))];
+        match (plan.measures, plan.function) {
+            (None, _) => self.each_member(plan, bindings, demand, |first, times| {
+                match times.as_list() {
+                    Some(list) => list.iter().for_each(|&lifetime| changes.add_member(first, lifetime)),
+                    None => self.split_cells(&mut cells, first, times, demand)?,
+                }
+                Ok(())
+            })?,
+            (Some(offsets), AggregateFunction::Count | AggregateFunction::Sum) => {
+                let one = self.cx.values.integer(1);
+                self.each_member(plan, bindings, self.reach(demand, offsets).view(), |first, times| {
+                    let weight = if plan.function == AggregateFunction::Count { one } else { first };
+                    self.each_interval(times, |run| {
+                        if run.lo == run.hi || self.cx.values.as_number(weight).is_none() {
+                            changes.add_member(weight, run.dilate(offsets.mirror()));
+                            return Ok(());
+                        }
+                        changes.add_instants(weight, run, offsets)
+                    })
+                })?;
+            }
+            (Some(offsets), AggregateFunction::Min | AggregateFunction::Max) => {
+                let mut union = Union::default();
+                self.each_member(plan, bindings, self.reach(demand, offsets).view(), |_, times| {
+                    union.add(times);
+                    Ok(())
+                })?;
+                let mut instants = Vec::new();
+                self.each_interval(union.finish().view(), |run| {
+                    instants.push(run);
+                    Ok(())
+                })?;
+                return Ok(Course(vec![(None, extreme_instant(plan.function, &instants, offsets)?)]));
             }
         }
-        changes.sort_unstable_by_key(|change: &(i64, i32, u32)| change.0);
-        let (mut start, mut changes) = (NEG_INFINITY, changes.into_iter().peekable());
-        while start <= INFINITY {
-            self.cx.budget.check()?;
-            while let Some((_, sign, row)) = changes.next_if(|change| change.0 == start) {
-                tally.change(members.tuple(row as usize), sign.into(), self.cx.values);
+        changes.sort();
+        let sweep = |(cell, tally)| {
+            self.count(changes.len());
+            self.check(0).map(|()| (cell, changes.sweep(tally, span, self.cx)))
+        };
+        cells.into_iter().map(sweep).collect::<Result<_, _>>().map(Course)
+    }
+
+    #[inline]
+    fn each_interval(&self, times: TimeRef<'_>, mut visit: impl FnMut(Interval) -> Flow) -> Flow {
+        if let Some(list) = times.as_list() {
+            return list.iter().try_for_each(|&interval| visit(interval));
+        }
+        self.check(times.interval_count().ok_or(Break::Endless)?)?;
+        times.intervals_in(Interval::ALL).try_for_each(|interval| {
+            self.count(1);
+            self.check(0)?;
+            visit(interval)
+        })
+    }
+
+    /// Splits the `cells` of `demand` by whether a repeating member holds, since its changes cannot be listed.
+    fn split_cells<'v>(
+        &'v self,
+        cells: &mut Vec<(Option<TimeSet>, Tally<'v>)>,
+        first: Value,
+        times: TimeRef<'_>,
+        demand: TimeRef<'_>,
+    ) -> Flow {
+        self.count(cells.len());
+        self.check(0)?;
+        for (cell, tally) in std::mem::take(cells) {
+            let cell = cell.as_ref().map_or(demand, TimeSet::view);
+            let mut with = tally.clone();
+            with.change(first, 1, self.cx.values);
+            for (half, tally) in [(cell.intersect(times), with), (cell.subtract(times), tally)] {
+                if half.view().is_too_large() || cells.len() == MAX_CELLS {
+                    return Err(Break::Endless);
+                }
+                cells.extend((!half.is_empty()).then_some((Some(half), tally)));
             }
-            let end = changes.peek().map_or(INFINITY, |change| change.0 - 1);
-            let steady = cell.clip(Interval::new(start, end));
-            if !steady.is_empty()
-                && let Some(value) = tally.value(self.cx.values)
-            {
-                results.entry(value).or_default().insert(steady.view());
-            }
-            start = end + 1;
         }
         Ok(())
+    }
+
+    /// Yields the values that `course` takes during `demand`.
+    fn follow(
+        &self,
+        plan: &Aggregate,
+        course: &Course,
+        bindings: &mut [Value],
+        demand: TimeRef<'_>,
+        next: Next<'_>,
+    ) -> Flow {
+        let cursor = &self.slot(plan.key.slot).cursor;
+        for (cell, stretches) in &course.0 {
+            let narrowed = cell.as_ref().map(|cell| cell.view().intersect(demand));
+            let demand = narrowed.as_ref().map_or(demand, TimeSet::view);
+            let Some(questions) = demand.as_list() else {
+                for stretch in stretches {
+                    self.yield_level(plan, &stretch.level, bindings, demand.clip(stretch.span).view(), next)?;
+                }
+                continue;
+            };
+            for question in questions {
+                let first = seek(stretches, cursor, |stretch| stretch.span.hi < question.lo);
+                for Stretch { span, level } in
+                    stretches[first..].iter().take_while(|stretch| stretch.span.lo <= question.hi)
+                {
+                    self.yield_level(plan, level, bindings, TimeRef::from_normal(&[span.intersect(*question)]), next)?;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    #[inline]
+    fn yield_level(
+        &self,
+        plan: &Aggregate,
+        level: &Level,
+        bindings: &mut [Value],
+        times: TimeRef<'_>,
+        next: Next<'_>,
+    ) -> Flow {
+        let values = self.cx.values;
+        self.count(1);
+        match level {
+            Level::Steady(outcome)
+                if !times.is_empty() && plan.result.matches(outcome.value(values), bindings, values) =>
+            {
+                next(bindings, times)
+            }
+            Level::Steady(_) => Ok(()),
+            Level::Ramp(line) => {
+                self.check(times.instant_count().ok_or(Break::Endless)?)?;
+                for instant in times.intervals_in(Interval::ALL).flat_map(|run| run.lo..=run.hi) {
+                    self.count(1);
+                    self.check(0)?;
+                    let mut sum = line.0.clone();
+                    sum.add_sum(&line.1, instant);
+                    let value = self.cx.checked(sum.value()).map(|number| values.number(number));
+                    if value.is_some_and(|value| plan.result.matches(value, bindings, values)) {
+                        next(bindings, TimeRef::from_normal(&[Interval::point(instant)]))?;
+                    }
+                }
+                Ok(())
+            }
+        }
     }
 }

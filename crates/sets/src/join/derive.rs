@@ -1,14 +1,15 @@
 //! Applying rules once, in parallel, to finished relations.
 
-use super::{Plan, Planner, Runner};
-use crate::Pass;
+use super::{Memory, Plan, Planner, Runner};
 use crate::context::{Break, Context};
 use crate::data::{Database, Tuple};
 use crate::stats::Work;
+use crate::{Pass, faults};
 use rayon::prelude::*;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use templog_lower::{Failure, Formula, PredicateId, Rule, Term, Variables};
 use templog_model::{Batch, Relation, Table, Value};
-use templog_time::{Interval, TimeRef, TimeSet};
+use templog_time::{Interval, TimeRef};
 
 const BATCH_ROWS: usize = 1 << 15;
 
@@ -19,10 +20,9 @@ const ROWS_BEFORE_MERGING: usize = 1 << 21;
 fn derive(cx: Context<'_>, db: &Database, rules: &[Rule]) -> Result<Vec<Batch>, Failure> {
     let mut batches = Vec::new();
     for rule in rules {
-        let started = std::time::Instant::now();
         let rows = rows(cx, db, rule, &rule.head.arguments, &rule.body, cx.window)?;
-        let work = Work { rounds: 1, tuples: vec![rows.iter().map(|batch| batch.len() as u64).sum()] };
-        cx.stats.record("join", [rule.span], &work, started.elapsed());
+        let work = Work::of_one_rule(rows.iter().map(|batch| batch.len() as u64).sum(), 0);
+        cx.stats.record("join", [rule.span], &work);
         batches.extend(rows);
     }
     Ok(batches)
@@ -64,7 +64,7 @@ pub(crate) fn rows(
     body: &Formula,
     demand: Interval,
 ) -> Result<Vec<Batch>, Failure> {
-    Query { terms, body, slots: rule.variables.len() }.rows(cx, db, demand).map_err(|why| why.in_rule(rule.span))
+    Query { terms, body, rule }.rows(cx, db, demand).map_err(|why| why.in_rule(rule.span))
 }
 
 /// Picks the scan of `plan` that parallel tasks share out, and returns how many tasks are worth having.
@@ -72,7 +72,7 @@ fn tasks_for(plan: &mut Plan, is_large: bool) -> usize {
     const TASKS_PER_THREAD: usize = 64;
     const WIDE: usize = 32;
     let threads = rayon::current_num_threads();
-    let mut scans = plan.divisible_scans();
+    let mut scans = plan.root.divisible_scans();
     let wide = |least: usize| scans.iter().position(|scan| scan.fan_out >= least as f64);
     match wide(WIDE).or(wide(2)) {
         Some(driver) if is_large && threads > 1 => {
@@ -86,33 +86,42 @@ fn tasks_for(plan: &mut Plan, is_large: bool) -> usize {
 struct Query<'a> {
     terms: &'a [Term],
     body: &'a Formula,
-    slots: usize,
+    rule: &'a Rule,
 }
 
 impl Query<'_> {
     fn rows(&self, cx: Context<'_>, db: &Database, demand: Interval) -> Result<Vec<Batch>, Break> {
         const LARGE: f64 = 512.0;
-        let (nothing, mut needed) = (Variables::new(), Variables::new());
-        self.terms.iter().for_each(|term| term.collect_variables(&mut needed));
-        let mut plan = Planner::new(db).plan(self.body, &nothing, &needed);
-        let sizes = self.body.atoms().into_iter().map(|atom| db.table(atom.predicate).stored_intervals() as f64 + 1.0);
-        let tasks = tasks_for(&mut plan, cx.passes.takes(Pass::Tasks, sizes.product::<f64>() > LARGE));
-        let demand = TimeSet::from(demand);
-        let run_task = |mut sink: Sink, task: usize| {
-            let runner = Runner { share: (task, tasks), ..Runner::new(cx, &[]) };
-            let (mut bindings, mut tuple) = (vec![Value::default(); self.slots], Tuple::new());
-            tuple.resize(self.terms.len(), Value::default());
-            runner.run(&plan, &mut bindings, demand.view(), &mut |bindings, times| {
-                std::iter::zip(&mut tuple, self.terms).for_each(|(slot, term)| *slot = term.value(bindings, cx.values));
-                sink.push(&cx, &tuple, times)
-            })?;
-            Ok(sink)
-        };
-        if demand.is_empty() {
+        if demand.is_empty() || (cx.passes.allows(Pass::LazyFaults) && faults::is_ruled_out(self.body, db, cx.values)) {
             return Ok(Vec::new());
         }
-        let sinks = (0..tasks).into_par_iter().try_fold(Sink::default, run_task);
-        let batches = sinks.map(|sink| sink.map(Sink::finish)).collect::<Result<Vec<_>, Break>>()?;
+        let mut needed = Variables::new();
+        self.terms.iter().for_each(|term| term.collect_variables(&mut needed));
+        let mut plan = Planner::new(cx, db).plan_once(self.body, &needed, demand);
+        let sizes = self.body.atoms().into_iter().map(|atom| db.table(atom.predicate).stored_intervals() as f64 + 1.0);
+        let tasks = tasks_for(&mut plan, cx.passes.takes(Pass::Tasks, sizes.product::<f64>() > LARGE));
+        let taken = AtomicUsize::new(0);
+        let work_through = |_| {
+            let memory = Memory::new(&plan);
+            let mut runner = Runner::new(&cx, &plan, &memory, &[]);
+            let mut bindings = vec![Value::default(); self.rule.variables.len()];
+            let mut tuple = Tuple::from_elem(Value::default(), self.terms.len());
+            let mut sink = Sink::default();
+            let mut own_tasks = std::iter::repeat_with(|| taken.fetch_add(1, Relaxed)).take_while(|&task| task < tasks);
+            let flow = own_tasks.try_for_each(|task| {
+                runner.share = (task, tasks);
+                runner.each(&mut bindings, demand, &mut |bindings, times| {
+                    std::iter::zip(&mut tuple, self.terms)
+                        .for_each(|(slot, term)| *slot = term.value(bindings, cx.values));
+                    sink.push(&cx, &tuple, times)
+                })
+            });
+            taken.store(tasks, Relaxed);
+            cx.stats.add_steps(self.rule.span, runner.steps());
+            flow.map(|()| sink.finish())
+        };
+        let threads = (0..tasks.min(rayon::current_num_threads())).into_par_iter();
+        let batches = threads.map(work_through).collect::<Result<Vec<_>, Break>>()?;
         let batches: Vec<_> = batches.into_iter().flatten().collect();
         let rows = batches.iter().map(Batch::len).sum();
         if rows >= ROWS_BEFORE_MERGING {

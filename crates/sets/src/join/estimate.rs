@@ -1,11 +1,17 @@
 //! Guessing how many bindings a formula yields, to put the most selective conjunct first.
 
+use super::planner::Scope;
 use super::{Builtin, Planner};
-use templog_lower::{Atom, Formula, Variables};
+use crate::data::Database;
+use templog_lower::{Atom, Formula, PredicateId, Rule, Term, Variables};
+use templog_time::Interval;
 
 /// A growing relation's size is unknown when plans are made.
 const GROWING_ROWS: f64 = 1e6;
 const GROWING_FAN_OUT: f64 = 16.0;
+
+/// What it costs to list the instants of all time. It is finite, so that it can be compared.
+const ALL_INSTANTS: f64 = 1e18;
 
 impl Planner<'_> {
     /// About how many bindings `formula` yields for one binding of `bound`.
@@ -16,7 +22,9 @@ impl Planner<'_> {
                 let (mut bound, mut product) = (bound.clone(), 1.0);
                 // Any order gives about the same product, and choosing one at each depth would be exponential.
                 for conjunct in conjuncts {
-                    product *= self.fan_out(conjunct, &bound);
+                    // Beside an atom, `now` lists only the instants of that.
+                    let is_narrowed = matches!(conjunct, Formula::Now(_)) && !formula.atoms().is_empty();
+                    product *= if is_narrowed { 1.0 } else { self.fan_out(conjunct, &bound) };
                     bound.extend(conjunct.free_variables());
                 }
                 product
@@ -27,14 +35,32 @@ impl Planner<'_> {
             }
             Formula::Since(_, _, right) | Formula::Until(_, _, right) => self.fan_out(right, bound),
             // Every other conjunct narrows the instants that it would list.
-            Formula::Now(term) if !term.is_bound(bound) => 1e18,
+            Formula::Now(term) if !term.is_bound(bound) => ALL_INSTANTS,
             _ => 1.0,
         }
     }
 
+    /// About how many tuples `rule` derives, if it derives them all at one instant.
+    pub fn size(&self, rule: &Rule) -> f64 {
+        let atoms = rule.body.atoms();
+        let values = |variable| {
+            let columns = atoms.iter().filter_map(|atom| {
+                let column = atom.arguments.iter().position(|term| *term == Term::Variable(variable))?;
+                Some(self.db.frozen(atom.predicate).distinct(column))
+            });
+            columns.fold(f64::INFINITY, f64::min)
+        };
+        // Rows that hold at different times do not meet, and this estimate cannot tell which do.
+        let is_timed = |atom: &&&Atom| self.db.table(atom.predicate).uniform_interval().is_none();
+        if atoms.iter().filter(is_timed).count() > 1 {
+            return 0.0;
+        }
+        self.fan_out(&rule.body, &Variables::new()).min(rule.head.variables().into_iter().map(values).product())
+    }
+
     pub(super) fn atom_fan_out(&self, atom: &Atom, bound: &Variables) -> f64 {
         let keys = (0..atom.arguments.len()).filter(|&column| atom.arguments[column].is_bound(bound));
-        if self.slot(atom.predicate).is_some() {
+        if !self.is_finished(atom.predicate) {
             return match keys.count() {
                 all if all == atom.arguments.len() => 1.0,
                 _ if self.first == Some(atom.predicate) => 1.0,
@@ -51,7 +77,7 @@ impl Planner<'_> {
         let outputs = &formula.free_variables() - bound;
         match formula {
             _ if outputs.is_disjoint(needed) => false,
-            Formula::Atom(atom) if self.slot(atom.predicate).is_none() => {
+            Formula::Atom(atom) if self.is_finished(atom.predicate) => {
                 self.atom_fan_out(atom, &(bound | needed)) >= 4.0
             }
             Formula::Exists(_, inner) | Formula::Sometime(_, inner) => self.repeats(inner, bound, needed),
@@ -60,8 +86,9 @@ impl Planner<'_> {
     }
 
     /// `conjuncts` in the order in which to evaluate them, chosen greedily.
-    pub(super) fn order<'f>(&self, conjuncts: &'f [Formula], bound: &Variables) -> Vec<&'f Formula> {
-        let mut bound = bound.clone();
+    pub(super) fn order<'f>(&self, conjuncts: &'f [Formula], scope: &Scope) -> Vec<&'f Formula> {
+        let mut bound = scope.bound.clone();
+        let mut length = scope.length;
         let mut waiting: Vec<_> = conjuncts.iter().map(|conjunct| (conjunct, conjunct.free_variables())).collect();
         let mut ordered = Vec::new();
         while !waiting.is_empty() {
@@ -69,25 +96,50 @@ impl Planner<'_> {
                 |(conjunct, free): &mut (&Formula, Variables)| free.is_subset(&bound) && conjunct.is_evaluable(&bound);
             let mut tests: Vec<_> = waiting.extract_if(.., is_test).map(|(test, _)| test).collect();
             tests.sort_by_key(|test| self.test_rank(test));
+            length = tests.iter().map(|test| self.length_of(test)).fold(length, f64::min);
             ordered.extend(tests);
             let ready = (0..waiting.len()).filter(|&position| waiting[position].0.is_evaluable(&bound));
             let best = match ready.collect::<Vec<_>>().as_slice() {
                 [] => break,
                 [only] => Some(*only),
-                several => (several.iter().map(|&position| (self.cost(waiting[position].0, &bound), position)))
-                    .min_by(|a, b| a.0.total_cmp(&b.0))
-                    .map(|(_, position)| position),
+                several => (several
+                    .iter()
+                    .map(|&position| (self.cost(waiting[position].0, &waiting, &bound, length), position)))
+                .min_by(|a, b| a.0.total_cmp(&b.0))
+                .map(|(_, position)| position),
             };
             let (conjunct, free) = waiting.remove(best.unwrap_or(0));
             bound.extend(free);
+            length = length.min(self.length_of(conjunct));
             ordered.push(conjunct);
         }
         debug_assert!(waiting.is_empty(), "lowering makes every body evaluable");
         ordered
     }
 
-    fn cost(&self, conjunct: &Formula, bound: &Variables) -> f64 {
-        if self.reads_first(conjunct) { 0.0 } else { self.fan_out(conjunct, bound) }
+    fn length_of(&self, formula: &Formula) -> f64 {
+        typical_length(formula, self.db, &|predicate| self.is_finished(predicate))
+    }
+
+    /// The cost of taking `conjunct` next, where the demand's intervals have this `length`.
+    fn cost(&self, conjunct: &Formula, waiting: &[(&Formula, Variables)], bound: &Variables, length: f64) -> f64 {
+        match *conjunct {
+            _ if self.reads_first(conjunct) => 0.0,
+            // The instant may be a key for another conjunct, or lead to one.
+            Formula::Now(Term::Variable(instant)) => {
+                let leads_on = |(other, free): &(&Formula, Variables)| {
+                    free.contains(&instant)
+                        && !matches!(other, Formula::Now(_))
+                        && (!matches!(other, Formula::Compare(..))
+                            || waiting.iter().any(|(each, its)| {
+                                matches!(each, Formula::Atom(_)) && !(its - bound).is_disjoint(free)
+                            }))
+                };
+                let searches = waiting.iter().any(|(other, _)| !other.atoms().is_empty());
+                if searches && waiting.iter().any(leads_on) { length.min(ALL_INSTANTS) } else { ALL_INSTANTS }
+            }
+            _ => self.fan_out(conjunct, bound),
+        }
     }
 
     /// Cheap tests come first, and negations last, since they seldom narrow the demand much.
@@ -102,7 +154,25 @@ impl Planner<'_> {
         }
     }
 
-    fn reads_first(&self, formula: &Formula) -> bool {
+    pub(super) fn reads_first(&self, formula: &Formula) -> bool {
         self.first.is_some_and(|first| formula.atoms().iter().any(|atom| atom.predicate == first))
+    }
+}
+
+/// The number of instants, which may be infinite.
+pub(crate) fn length(interval: Interval) -> f64 {
+    interval.count().map_or(f64::INFINITY, |count| count as f64)
+}
+
+/// The mean length of the intervals during which `formula` can hold, judged by the atoms whose tables are finished.
+pub(crate) fn typical_length(formula: &Formula, db: &Database, is_finished: &impl Fn(PredicateId) -> bool) -> f64 {
+    let of_parts = || formula.parts().into_iter().map(|part| typical_length(part, db, is_finished));
+    match formula {
+        Formula::Atom(atom) if is_finished(atom.predicate) => db.frozen(atom.predicate).mean_length(),
+        Formula::During(times) => times.view().hull().map_or(0.0, length),
+        Formula::And(_) | Formula::Exists(..) => of_parts().fold(f64::INFINITY, f64::min),
+        Formula::Or(_) => of_parts().fold(0.0, f64::max),
+        Formula::Sometime(offsets, _) => of_parts().sum::<f64>() + length(*offsets) - 1.0,
+        _ => f64::INFINITY,
     }
 }

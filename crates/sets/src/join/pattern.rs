@@ -58,6 +58,15 @@ impl Pattern {
         }
     }
 
+    /// Adds the variables that it binds to `found`.
+    pub fn collect_bound(&self, found: &mut Variables) {
+        match self {
+            Self::Bind(variable) => drop(found.insert(*variable)),
+            Self::Compound(_, patterns) => patterns.iter().for_each(|pattern| pattern.collect_bound(found)),
+            Self::Any | Self::Equal(_) | Self::Constant(_) => {}
+        }
+    }
+
     /// Whether different values can match it with the same bindings.
     pub fn ignores_something(&self) -> bool {
         match self {

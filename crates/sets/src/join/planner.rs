@@ -1,107 +1,254 @@
 //! Formulas to plans.
 
-use super::plan::{Aggregate, Chain, Scan, Source};
+use super::aggregate::Aggregate;
+use super::builtin::computes;
+use super::chain::Chain;
+use super::instants::Instants;
+use super::keyed::{Key, Keyed};
+use super::plan::{Node, Search};
 use super::{Builtin, Pattern, Plan};
+use crate::Pass;
+use crate::context::Context;
 use crate::data::{Database, Store};
-use crate::shape::ticks;
-use std::sync::Arc;
-use templog_lower::{Atom, Expression, Formula, PredicateId, Term, Variables};
-use templog_syntax::Comparison;
+use crate::shape::Direction;
+use templog_lower::{self as lower, Atom, Formula, PredicateId, Term, VariableId, Variables};
+use templog_syntax::AggregateFunction;
 use templog_time::Interval;
+
+/// The steps that taking a formula once for each key may cost, for each interval of the atoms that have the whole key.
+const CREDIT_PER_INTERVAL: u64 = 16;
 
 /// Makes plans that read `db`, except that the predicates `growing` are read from `stores`, slot by slot.
 pub(crate) struct Planner<'a> {
-    pub db: &'a Database,
-    pub growing: &'a [PredicateId],
+    pub(super) cx: Context<'a>,
+    pub(super) db: &'a Database,
+    pub(super) growing: &'a [PredicateId],
     /// Still empty: planning chooses their indexes.
-    pub stores: &'a mut [Store],
-    /// A delta, which joins should start from.
-    pub first: Option<PredicateId>,
+    pub(super) stores: &'a mut [Store],
+    /// A delta, which joins should start from. If it is not among `growing`, it is the runner's one new tuple.
+    pub(super) first: Option<PredicateId>,
+    /// The whole formula, until its first scan has chosen the order of its rows.
+    pub(super) undriven: Option<Formula>,
+    /// Bindings that agree on any prefix of these variables come together.
+    pub(super) ordered: Vec<VariableId>,
+    /// About how many bindings the first scan yields.
+    pub(super) driving_rows: f64,
+    slots: usize,
+}
+
+/// What is known where a node runs.
+#[derive(Clone)]
+pub(super) struct Scope {
+    pub bound: Variables,
+    /// The variables in which one run differs from another.
+    pub varying: Variables,
+    /// Whether two runs may agree on all of those.
+    pub recurs: bool,
+    /// Every instant that can be in demand.
+    pub reach: Interval,
+    /// The usual length of an interval of the demand.
+    pub length: f64,
+}
+
+impl Scope {
+    pub fn is_repeated(&self) -> bool {
+        self.recurs || !self.varying.is_empty()
+    }
+
+    /// The scope of what follows `node`, which evaluates `formula`.
+    pub fn after(&self, node: &Node, formula: &Formula) -> Self {
+        let distinct_by = node.distinct_by();
+        Self {
+            bound: &self.bound | &formula.free_variables(),
+            recurs: self.recurs || distinct_by.is_none(),
+            varying: &self.varying | &distinct_by.unwrap_or_default(),
+            ..*self
+        }
+    }
+
+    fn at(&self, offsets: Interval, timeline: Interval) -> Self {
+        let reach = if self.reach.is_empty() { self.reach } else { self.reach.dilate(offsets).intersect(timeline) };
+        Self { reach, length: self.length + super::estimate::length(offsets) - 1.0, ..self.clone() }
+    }
+
+    /// The scope inside a formula that is taken once for each value of `inputs`.
+    fn keyed_by(&self, inputs: Variables) -> Self {
+        Self { recurs: false, varying: inputs, ..self.clone() }
+    }
 }
 
 impl<'a> Planner<'a> {
     /// A planner for finished relations only.
-    pub fn new(db: &'a Database) -> Self {
-        Self { db, growing: &[], stores: &mut [], first: None }
+    pub fn new(cx: Context<'a>, db: &'a Database) -> Self {
+        Self::with_stores(cx, db, &[], &mut [], None)
     }
 
-    pub(super) fn slot(&self, predicate: PredicateId) -> Option<usize> {
+    /// A planner for a recursion, whose plans start from the delta `first` if there is one.
+    pub fn with_stores(
+        cx: Context<'a>,
+        db: &'a Database,
+        growing: &'a [PredicateId],
+        stores: &'a mut [Store],
+        first: Option<PredicateId>,
+    ) -> Self {
+        Self {
+            cx,
+            db,
+            growing,
+            stores,
+            first,
+            undriven: None,
+            ordered: Vec::new(),
+            driving_rows: f64::INFINITY,
+            slots: 0,
+        }
+    }
+
+    /// A plan that runs once, for `demand`, and binds the variables that are `needed`.
+    pub fn plan_once(mut self, formula: &Formula, needed: &Variables, demand: Interval) -> Plan {
+        self.undriven = Some(formula.clone());
+        self.finish(formula, Variables::new(), false, needed, demand)
+    }
+
+    /// A plan that runs again and again within `reach`, given `bound`. Runs that agree on `ordered` come together.
+    pub fn plan_repeated(
+        mut self,
+        formula: &Formula,
+        bound: &Variables,
+        ordered: &[VariableId],
+        needed: &Variables,
+        reach: Interval,
+    ) -> Plan {
+        self.ordered = ordered.to_vec();
+        self.finish(formula, bound.clone(), true, needed, reach)
+    }
+
+    fn finish(
+        mut self,
+        formula: &Formula,
+        bound: Variables,
+        recurs: bool,
+        needed: &Variables,
+        reach: Interval,
+    ) -> Plan {
+        let scope = Scope { varying: bound.clone(), bound, recurs, reach, length: super::estimate::length(reach) };
+        let root = self.plan(formula, &scope, needed);
+        Plan { root, slots: self.slots }
+    }
+
+    pub(super) fn store_of(&self, predicate: PredicateId) -> Option<usize> {
         self.growing.iter().position(|&growing| growing == predicate)
     }
 
-    /// A plan that is given `bound`, and binds those of `formula`'s other variables that are `needed`.
-    pub fn plan(&mut self, formula: &Formula, bound: &Variables, needed: &Variables) -> Plan {
-        let outputs = &formula.free_variables() - bound;
-        let plan = self.plan_form(formula, bound, needed);
-        let is_plain = outputs.is_empty() && plan.is_distinct() && !has_locals(formula);
-        if is_plain || !outputs.is_disjoint(needed) {
-            return plan;
-        }
-        let inputs = &formula.free_variables() & bound;
-        let searches = (!outputs.is_empty() || has_locals(formula)) && formula.atoms().len() > 1;
-        if searches && inputs.len() < bound.len() && !ticks(formula) {
-            return Plan::Memo(inputs.into_iter().collect(), Box::new(plan));
-        }
-        group(Variables::new(), plan)
+    pub(super) fn is_finished(&self, predicate: PredicateId) -> bool {
+        self.store_of(predicate).is_none() && self.first != Some(predicate)
     }
 
-    fn plan_form(&mut self, formula: &Formula, bound: &Variables, needed: &Variables) -> Plan {
-        let nothing = Variables::new();
+    pub(super) fn new_slot(&mut self) -> usize {
+        self.slots += 1;
+        self.slots - 1
+    }
+
+    /// A node that binds those of `formula`'s unbound variables that are `needed`.
+    pub(super) fn plan(&mut self, formula: &Formula, scope: &Scope, needed: &Variables) -> Node {
+        let node = self.plan_form(formula, scope, needed);
+        if (&formula.free_variables() - &scope.bound).is_disjoint(needed) {
+            when(node, computes(formula))
+        } else {
+            node
+        }
+    }
+
+    /// As [`Self::plan`], but taken once for each key if the same key may be asked about again.
+    pub(super) fn plan_nested(&mut self, formula: &Formula, scope: &Scope, needed: &Variables) -> Node {
+        if !scope.is_repeated() || self.reads_first(formula) || matches!(formula, Formula::Aggregate(_)) {
+            return self.plan(formula, scope, needed);
+        }
+        let node = self.plan(formula, &scope.keyed_by(&formula.free_variables() & &scope.bound), needed);
+        if wastes_nothing(&node) { node } else { self.keyed(node, formula, scope, needed) }
+    }
+
+    /// `node`, which evaluates `formula`, taken once for each key.
+    pub(super) fn keyed(&mut self, node: Node, formula: &Formula, scope: &Scope, needed: &Variables) -> Node {
+        let outputs = &(&formula.free_variables() - &scope.bound) & needed;
+        Node::Keyed(Box::new(Keyed {
+            key: self.key(formula, scope),
+            patterns: outputs.iter().copied().map(Pattern::Bind).enumerate().collect(),
+            is_distinct: node.is_distinct_on(&outputs),
+            outputs: outputs.into_iter().collect(),
+            node,
+        }))
+    }
+
+    fn key(&mut self, formula: &Formula, scope: &Scope) -> Key {
+        let inputs = &formula.free_variables() & &scope.bound;
+        let atoms = formula.atoms();
+        let stores: Vec<_> = atoms.iter().filter_map(|atom| self.store_of(atom.predicate)).collect();
+        let is_divided = |atom: &&&Atom| {
+            stores.is_empty() && self.is_finished(atom.predicate) && inputs.is_subset(&atom.variables())
+        };
+        let divided =
+            atoms.iter().filter(is_divided).map(|atom| self.db.table(atom.predicate).stored_intervals() as u64 + 1);
+        let credit = CREDIT_PER_INTERVAL * divided.sum::<u64>();
+        let come_together =
+            self.ordered.get(..inputs.len()).is_some_and(|first| first.iter().all(|each| inputs.contains(each)));
+        let are_many = (scope.recurs || !scope.varying.is_subset(&inputs))
+            && self.driving_rows * (CREDIT_PER_INTERVAL * CREDIT_PER_INTERVAL) as f64 >= credit as f64;
+        Key {
+            slot: self.new_slot(),
+            is_eager: come_together && are_many,
+            inputs: inputs.into_iter().collect(),
+            reach: scope.reach,
+            credit,
+            stores,
+        }
+    }
+
+    fn plan_form(&mut self, formula: &Formula, scope: &Scope, needed: &Variables) -> Node {
+        let timeline = self.cx.timeline;
         match formula {
-            Formula::Atom(atom) => Plan::Scan(self.scan(atom, bound)),
-            Formula::During(times) => Plan::During(times.clone()),
-            Formula::And(conjuncts) => self.sequence(&self.order(conjuncts, bound), bound, needed),
+            Formula::Atom(atom) => Node::Scan(Box::new(self.scan(atom, scope, needed, &[]))),
+            Formula::During(times) => Node::During(times.clone()),
+            Formula::And(conjuncts) => self.sequence(conjuncts, scope, needed),
             Formula::Or(branches) => {
-                Plan::Union(branches.iter().map(|branch| self.plan(branch, bound, needed)).collect())
+                // No one order of rows serves several branches.
+                self.undriven = None;
+                Node::Union(branches.iter().map(|branch| self.plan(branch, scope, needed)).collect())
             }
-            Formula::Not(inner) => Plan::Not(Box::new(self.plan(inner, bound, &nothing))),
-            Formula::Exists(_, inner) => self.plan(inner, bound, needed),
-            Formula::Sometime(offsets, inner) => Plan::Sometime(*offsets, Box::new(self.plan(inner, bound, needed))),
+            Formula::Not(inner) => {
+                self.undriven = None;
+                Node::Not(Box::new(search(self.plan(inner, scope, &Variables::new()), computes(inner))))
+            }
+            Formula::Exists(_, inner) => self.plan(inner, scope, needed),
+            Formula::Sometime(offsets, inner) => {
+                Node::Sometime(*offsets, Box::new(self.plan(inner, &scope.at(*offsets, timeline), needed)))
+            }
             Formula::Throughout(offsets, inner) => {
-                let outputs = &inner.free_variables() - bound;
-                let plan = self.plan(inner, bound, &outputs);
-                let distinct = plan.is_distinct() && !has_locals(inner);
-                Plan::Throughout(*offsets, Box::new(if distinct { plan } else { group(outputs, plan) }))
+                let outputs = &inner.free_variables() - &scope.bound;
+                let node = self.plan(inner, &scope.at(*offsets, timeline), &outputs);
+                Node::Throughout(
+                    *offsets,
+                    Box::new(if node.is_distinct_on(&outputs) { node } else { group(outputs, node) }),
+                )
             }
-            Formula::Since(left, distances, right) => self.chain(left, *distances, right, false, bound, needed),
-            Formula::Until(left, distances, right) => self.chain(left, *distances, right, true, bound, needed),
-            Formula::Now(term) if term.is_bound(bound) => Plan::At(term.clone()),
-            Formula::Now(term) => Plan::Now(Pattern::new(term, &mut bound.clone())),
-            Formula::Aggregate(aggregate) => {
-                let mut counted = Variables::new();
-                aggregate.tuple.iter().for_each(|term| term.collect_variables(&mut counted));
-                Plan::Aggregate(Box::new(Aggregate {
-                    function: aggregate.function,
-                    tuple: aggregate.tuple.clone(),
-                    body: self.plan(&aggregate.body, bound, &counted),
-                    result: Pattern::new(&aggregate.result, &mut bound.clone()),
-                }))
+            Formula::Since(left, distances, right) => {
+                self.chain(left, *distances, right, Direction::Forward, scope, needed)
             }
-            builtin => Builtin::new(builtin, &mut bound.clone()).map_or(Plan::Union(Vec::new()), Plan::Builtin),
-        }
-    }
-
-    fn sequence(&mut self, conjuncts: &[&Formula], bound: &Variables, needed: &Variables) -> Plan {
-        let free: Vec<_> = conjuncts.iter().map(|conjunct| conjunct.free_variables()).collect();
-        let mut needed_after = vec![needed.clone(); conjuncts.len()];
-        for position in (1..conjuncts.len()).rev() {
-            needed_after[position - 1] = &needed_after[position] | &free[position];
-        }
-        let (mut bound, mut steps) = (bound.clone(), Vec::<Step>::new());
-        for (position, conjunct) in conjuncts.iter().enumerate() {
-            let (needed, outputs) = (&needed_after[position], &free[position] - &bound);
-            let mut plan = self.plan(conjunct, &bound, needed);
-            if let Formula::Now(instant) = conjunct {
-                let limits = conjuncts[position..].iter().filter_map(|later| limit_on(instant, later, &bound));
-                plan = Plan::Sequence(limits.chain([plan]).collect());
+            Formula::Until(left, distances, right) => {
+                self.chain(left, *distances, right, Direction::Backward, scope, needed)
             }
-            let fan_out = if outputs.is_disjoint(needed) { 1.0 } else { self.fan_out(conjunct, &bound) };
-            let repeats = self.repeats(conjunct, &bound, needed);
-            steps.push(Step { plan, outputs: &outputs & needed, fan_out, repeats });
-            project(&mut steps, needed, position + 1 == conjuncts.len());
-            bound.extend(outputs);
+            Formula::Now(term) if term.is_bound(&scope.bound) => Node::At(term.clone()),
+            Formula::Now(term) => Node::Now(Box::new(Instants::new(term, &scope.bound, &[], needed, self.cx.passes))),
+            Formula::Aggregate(aggregate) => Node::Aggregate(Box::new(self.aggregate(aggregate, scope))),
+            Formula::Unify(..)
+            | Formula::Differ(..)
+            | Formula::Is(..)
+            | Formula::Compare(..)
+            | Formula::HasType(..)
+            | Formula::Undefined(_) => {
+                Builtin::new(formula, &mut scope.bound.clone()).map_or(Node::Union(Vec::new()), Node::Builtin)
+            }
         }
-        chained(steps)
     }
 
     fn chain(
@@ -109,97 +256,106 @@ impl<'a> Planner<'a> {
         left: &Formula,
         distances: Interval,
         right: &Formula,
-        looks_ahead: bool,
-        bound: &Variables,
+        direction: Direction,
+        scope: &Scope,
         needed: &Variables,
-    ) -> Plan {
-        let left_plan = self.plan(left, &(bound | &right.free_variables()), &Variables::new());
-        let right = self.plan(right, bound, &(needed | &left.free_variables()));
-        Plan::Chain(Box::new(Chain { left: left_plan, distances, right, looks_ahead }))
-    }
-
-    fn scan(&mut self, atom: &Atom, bound: &Variables) -> Scan {
-        let (keys, key, patterns) = Pattern::split(&atom.arguments, &mut bound.clone());
-        let source = match self.slot(atom.predicate) {
-            Some(slot) if keys.is_empty() => Source::Store(slot),
-            Some(slot) if patterns.is_empty() => Source::StoreTuple(slot),
-            Some(slot) => Source::StoreIndex(slot, self.stores[slot].index_on(&keys)),
-            None => {
-                let frozen = self.db.frozen(atom.predicate);
-                match keys.as_slice() {
-                    [] => Source::Table(Arc::clone(frozen)),
-                    _ => Source::Index(Arc::clone(frozen), frozen.index(&keys)),
-                }
-            }
+    ) -> Node {
+        let towards_right = |distances: Interval| scope.at(direction.orient(distances).mirror(), self.cx.timeline);
+        let (right_scope, between) = (towards_right(distances), towards_right(Interval::new(0, distances.hi)));
+        let right_node = self.plan(right, &right_scope, &(needed | &left.free_variables()));
+        let (between, nothing) = (between.after(&right_node, right), Variables::new());
+        self.undriven = None;
+        let left_node = if between.is_repeated() && !self.reads_first(left) {
+            let node = self.plan(left, &between.keyed_by(left.free_variables()), &nothing);
+            self.keyed(node, left, &between, &nothing)
+        } else {
+            self.plan(left, &between, &nothing)
         };
-        Scan { source, key, patterns, fan_out: self.atom_fan_out(atom, bound), drives: false }
+        let (left, computes) = (search(left_node, false), computes(left));
+        Node::Chain(Box::new(Chain { left, distances, right: right_node, direction, computes, slot: self.new_slot() }))
+    }
+
+    fn aggregate(&mut self, aggregate: &lower::Aggregate, scope: &Scope) -> Aggregate {
+        self.undriven = None;
+        // The result is no part of the key: one course serves whatever value is asked for.
+        let group = Formula::Aggregate(Box::new(lower::Aggregate { result: Term::Wildcard, ..aggregate.clone() }));
+        let key = self.key(&group, scope);
+        let mut inside = scope.keyed_by(group.free_variables());
+        let measure = measured(aggregate).filter(|_| self.cx.passes.takes(Pass::Measures, true));
+        let (measures, body, tuple) = match measure {
+            Some((offsets, body, tuple)) => {
+                inside = inside.at(offsets, self.cx.timeline);
+                (Some(offsets), body, tuple)
+            }
+            None => (None, &aggregate.body, aggregate.tuple.clone()),
+        };
+        let mut counted = Variables::new();
+        tuple.iter().for_each(|term| term.collect_variables(&mut counted));
+        let body = self.plan(body, &inside, &counted);
+        let result = Pattern::new(&aggregate.result, &mut scope.bound.clone());
+        Aggregate {
+            key,
+            function: aggregate.function,
+            tuple,
+            is_distinct: body.is_distinct_on(&counted),
+            body,
+            measures,
+            result,
+        }
     }
 }
 
-/// If `test` compares `instant` with something bound, the step that spares `now` the instants beyond that.
-fn limit_on(instant: &Term, test: &Formula, bound: &Variables) -> Option<Plan> {
-    let Formula::Compare(left, comparison, right) = test else { return None };
-    let rises = matches!(comparison, Comparison::Less | Comparison::LessOrEqual);
-    let is_instant = |side: &Expression| matches!(side, Expression::Term(term) if term == instant);
-    let (_, value, is_upper) = [(left, right, rises), (right, left, !rises)]
-        .into_iter()
-        .find(|(side, other, _)| is_instant(side) && other.is_bound(bound))?;
-    Some(Plan::Limit { value: value.clone(), is_upper })
+/// If each instant of a window is a member of `aggregate`: the window, what holds in it, and the rest of the tuple.
+fn measured(aggregate: &lower::Aggregate) -> Option<(Interval, &Formula, Vec<Term>)> {
+    let Formula::Sometime(offsets, inner) = &aggregate.body else { return None };
+    let conjuncts = if let Formula::And(conjuncts) = &**inner { conjuncts } else { std::slice::from_ref(&**inner) };
+    let (instant, variable) = conjuncts.iter().find_map(|conjunct| match *conjunct {
+        Formula::Now(ref term @ Term::Variable(variable)) if aggregate.locals.contains(&variable) => {
+            Some((term, variable))
+        }
+        _ => None,
+    })?;
+    let position = aggregate.tuple.iter().position(|term| term == instant)?;
+    let mut others = aggregate.tuple.clone();
+    others.remove(position);
+    let mut counted = Variables::new();
+    others.iter().for_each(|term| term.collect_variables(&mut counted));
+    let suits = match aggregate.function {
+        AggregateFunction::Count => true,
+        AggregateFunction::Sum => position > 0,
+        AggregateFunction::Min | AggregateFunction::Max => position == 0,
+    };
+    (suits && !counted.contains(&variable)).then_some((*offsets, inner, others))
 }
 
-/// Part of a sequence.
-struct Step {
-    plan: Plan,
-    /// The variables that it binds for later steps.
-    outputs: Variables,
-    fan_out: f64,
-    /// Whether it is likely to yield the same `outputs` many times.
-    repeats: bool,
-}
-
-fn chained(mut steps: Vec<Step>) -> Plan {
-    if steps.len() == 1 {
-        steps.remove(0).plan
-    } else {
-        Plan::Sequence(steps.into_iter().map(|step| step.plan).collect())
+/// Whether all that `node` reads ends in its results, so that remembering those would gain nothing.
+fn wastes_nothing(node: &Node) -> bool {
+    match node {
+        Node::Scan(scan) => !scan.repeats,
+        Node::During(_) | Node::Builtin(_) | Node::At(_) | Node::Now(_) | Node::Keyed(_) | Node::Aggregate(_) => true,
+        Node::Not(search) => wastes_nothing(&search.node),
+        Node::Sometime(offsets, inner) => offsets.lo == offsets.hi && wastes_nothing(inner),
+        Node::Union(branches) => branches.iter().all(wastes_nothing),
+        Node::Sequence(steps) => steps.iter().all(|step| matches!(step, Node::Builtin(_))),
+        Node::Smallest(_) | Node::Group(..) | Node::When(_) | Node::Throughout(..) | Node::Chain(_) => false,
     }
 }
 
-/// Merges the bindings of the last steps that differ only in what is no longer `needed`, so that later steps do
-/// not repeat their work for each. If nothing of theirs is needed, one witness for each instant will do.
-fn project(steps: &mut Vec<Step>, needed: &Variables, is_last: bool) {
-    const WORTH_MERGING: f64 = 8.0;
-    let Some(first) = steps.iter().position(|step| step.repeats || !step.outputs.is_subset(needed)) else { return };
-    let outputs: Variables =
-        steps[first..].iter().flat_map(|step| step.outputs.intersection(needed)).copied().collect();
-    let fan_out = steps[first..].iter().map(|step| step.fan_out).product::<f64>();
-    if outputs.is_empty() || (!is_last && fan_out >= WORTH_MERGING) {
-        let plan = group(outputs.clone(), chained(steps.split_off(first)));
-        steps.push(Step { plan, fan_out: if outputs.is_empty() { 1.0 } else { fan_out }, outputs, repeats: false });
-    } else if let Some(witness) = first_witness(steps, needed) {
-        let plan = group(Variables::new(), chained(steps.split_off(witness)));
-        steps.push(Step { plan, outputs: Variables::new(), fan_out: 1.0, repeats: false });
+fn search(node: Node, computes: bool) -> Search {
+    match node {
+        Node::When(search) => *search,
+        _ => Search { skips_arithmetic: computes && !node.is_distinct_on(&Variables::new()), node },
     }
 }
 
-/// The first step that binds something, among the last steps that bind nothing that is `needed`.
-fn first_witness(steps: &[Step], needed: &Variables) -> Option<usize> {
-    let unneeded = (0..steps.len()).rev().take_while(|&step| steps[step].outputs.is_disjoint(needed));
-    unneeded.filter(|&step| !steps[step].outputs.is_empty()).last()
+/// A node that yields at most once.
+pub(super) fn when(node: Node, computes: bool) -> Node {
+    if node.is_distinct_on(&Variables::new()) { node } else { Node::When(Box::new(search(node, computes))) }
 }
 
-fn group(variables: Variables, plan: Plan) -> Plan {
-    match plan {
-        Plan::Group(ref inner, _) if inner.iter().eq(&variables) => plan,
-        _ => Plan::Group(variables.into_iter().collect(), Box::new(plan)),
-    }
-}
-
-/// Whether its plan's bindings can differ in variables that the formula does not show.
-fn has_locals(formula: &Formula) -> bool {
-    match formula {
-        Formula::Exists(..) => true,
-        Formula::Not(_) | Formula::Aggregate(_) | Formula::Throughout(..) => false,
-        _ => formula.parts().into_iter().any(has_locals),
+pub(super) fn group(variables: Variables, node: Node) -> Node {
+    match node {
+        Node::Group(ref inner, _) if inner.iter().eq(&variables) => node,
+        _ => Node::Group(variables.into_iter().collect(), Box::new(node)),
     }
 }

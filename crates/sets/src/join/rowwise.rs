@@ -42,7 +42,7 @@ impl<'a> Rowwise<'a> {
 
     /// The head's relation, given the source's in `parts`.
     pub fn apply(&self, cx: Context<'_>, parts: &[Table]) -> Result<Relation, Failure> {
-        let started = std::time::Instant::now();
+        let parts_steps = parts.iter().map(|part| part.stored_intervals() as u64).sum();
         let apply_to = |part: &Table| {
             let mut results = TableBuilder::new(self.columns.len());
             for (tuple, times) in
@@ -61,12 +61,7 @@ impl<'a> Rowwise<'a> {
             self.columns.len(),
             parts.map_err(|stop| Failure::Stopped(stop, Some(self.rule.span)))?,
         );
-        cx.stats.record(
-            "join",
-            [self.rule.span],
-            &Work { rounds: 1, tuples: vec![relation.len() as u64] },
-            started.elapsed(),
-        );
+        cx.stats.record("join", [self.rule.span], &Work::of_one_rule(relation.len() as u64, parts_steps));
         Ok(relation)
     }
 }

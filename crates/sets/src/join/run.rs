@@ -1,108 +1,178 @@
 //! Running a plan.
 
 use super::Plan;
-use super::memo::Memos;
-use super::plan::{Chain, Scan, Source};
-use crate::Pass;
+use super::keyed::Accounts;
+use super::plan::{Node, Search};
 use crate::context::{Break, Context};
-use crate::data::{Rows, Store, Tuple};
+use crate::data::{Store, Tuple, TupleSet, Union};
+use std::cell::{Cell, RefCell};
 use templog_lower::VariableId;
-use templog_model::Value;
+use templog_model::{Table, TableBuilder, Value};
 use templog_syntax::Number;
-use templog_time::{Interval, NEG_INFINITY, TimeRef, TimeSet};
+use templog_time::{Instant, Interval, NEG_INFINITY, TimeRef, TimeSet};
 
 /// Whether to go on.
 pub(crate) type Flow = Result<(), Break>;
 
-/// Takes each binding that a plan yields, with its non-empty set of instants.
+/// Takes each binding that a node yields, with its non-empty set of instants.
 pub(super) type Next<'n> = &'n mut dyn FnMut(&mut [Value], TimeRef<'_>) -> Flow;
 
-/// Fewer rows than this for each interval in demand are quicker to scan than to find by time.
-const ROWS_PER_SEARCH: usize = 16;
+/// What one thread has learnt in running one plan. It lasts from run to run.
+pub(crate) struct Memory(Vec<Slot>);
+
+/// That of one node.
+#[derive(Default)]
+pub(super) struct Slot {
+    /// Where its last search ended.
+    pub cursor: Cell<usize>,
+    /// How far a `since` or `until` first follows its left side, unless it goes all the way.
+    pub stride: Cell<Option<Instant>>,
+    pub accounts: RefCell<Accounts>,
+}
+
+impl Memory {
+    pub fn new(plan: &Plan) -> Self {
+        Self((0..plan.slots).map(|_| Slot::default()).collect())
+    }
+}
 
 /// What a plan runs against.
 pub(crate) struct Runner<'a> {
-    pub cx: Context<'a>,
-    pub stores: &'a [Store],
+    pub cx: &'a Context<'a>,
+    pub(super) stores: &'a [Store],
+    /// The one tuple of a delta that has no store.
+    pub(super) delta: (&'a [Value], TimeRef<'a>),
     /// This task's number, and the number of tasks, that share out the driving scan.
     pub share: (usize, usize),
-    pub memos: Memos,
+    plan: &'a Plan,
+    memory: &'a Memory,
+    /// The rows visited and intervals made so far.
+    pub(super) steps: Cell<u64>,
+    /// The steps at which the attempts under way are given up.
+    pub(super) limit: Cell<u64>,
 }
 
 impl<'a> Runner<'a> {
-    pub fn new(cx: Context<'a>, stores: &'a [Store]) -> Self {
-        Self { cx, stores, share: (0, 1), memos: Memos::default() }
+    #[inline]
+    pub fn new(cx: &'a Context<'a>, plan: &'a Plan, memory: &'a Memory, stores: &'a [Store]) -> Self {
+        let delta = (&[][..], TimeRef::from_normal(&[]));
+        Self { cx, stores, delta, share: (0, 1), plan, memory, steps: Cell::new(0), limit: Cell::new(u64::MAX) }
     }
 
-    /// Passes `next` each extension of `bindings` under which `plan` holds at some instants of `demand`.
-    pub fn run(&self, plan: &Plan, bindings: &mut [Value], demand: TimeRef<'_>, next: Next<'_>) -> Flow {
-        match plan {
-            Plan::Scan(scan) => self.scan(scan, bindings, demand, next),
-            Plan::During(times) if is_inside(demand, times.view()) => next(bindings, demand),
-            Plan::During(times) => pass(bindings, &demand.intersect(times.view()), next),
-            Plan::Builtin(builtin) if builtin.holds(bindings, self.cx.values) => next(bindings, demand),
-            Plan::Builtin(_) => Ok(()),
-            Plan::At(term) => match self.cx.values.as_number(term.value(bindings, self.cx.values)) {
+    /// The same, with `tuple` at `times` for its delta.
+    #[inline]
+    pub fn given(self, tuple: &'a [Value], times: TimeRef<'a>) -> Self {
+        Self { delta: (tuple, times), ..self }
+    }
+
+    /// Passes `next` each extension of `bindings` under which the plan holds at some instants of `demand`.
+    #[inline]
+    pub fn each(&self, bindings: &mut [Value], demand: Interval, next: Next<'_>) -> Flow {
+        if demand.is_empty() {
+            return Ok(());
+        }
+        self.run(&self.plan.root, bindings, TimeRef::from_normal(&[demand]), next)
+    }
+
+    /// The instants of `demand` at which the plan holds, for each value of `variables`.
+    pub fn table(&self, variables: &[VariableId], bindings: &mut [Value], demand: Interval) -> Result<Table, Break> {
+        self.collect(&self.plan.root, variables, bindings, TimeSet::from(demand).view())
+    }
+
+    /// The rows visited and intervals made so far.
+    pub fn steps(&self) -> u64 {
+        self.steps.get()
+    }
+
+    #[inline]
+    pub(super) fn slot(&self, slot: usize) -> &Slot {
+        &self.memory.0[slot]
+    }
+
+    #[inline]
+    pub(super) fn count(&self, steps: usize) {
+        self.steps.set(self.steps.get() + steps as u64);
+    }
+
+    /// Fails if the run is to stop, or if so many `more` steps would end an attempt.
+    #[inline]
+    pub(super) fn check(&self, more: u64) -> Flow {
+        if self.steps.get().saturating_add(more) > self.limit.get() {
+            return Err(Break::Costly);
+        }
+        Ok(self.cx.budget.check()?)
+    }
+
+    pub(super) fn run(&self, node: &Node, bindings: &mut [Value], demand: TimeRef<'_>, next: Next<'_>) -> Flow {
+        match node {
+            Node::Scan(scan) => self.scan(scan, bindings, demand, next),
+            Node::Smallest(ways) => self.scan_smallest(ways, bindings, demand, next),
+            Node::During(times) if is_inside(demand, times.view()) => next(bindings, demand),
+            Node::During(times) => self.pass(bindings, &demand.intersect(times.view()), next),
+            Node::Builtin(builtin) if builtin.holds(bindings, self.cx) => next(bindings, demand),
+            Node::Builtin(_) => Ok(()),
+            Node::At(term) => match self.cx.values.as_number(term.value(bindings, self.cx.values)) {
                 Some(Number::Small(instant)) if Interval::point(instant).is_bounded() => {
-                    pass(bindings, &demand.clip(self.cx.window.intersect(Interval::point(instant))), next)
+                    self.pass(bindings, &demand.clip(self.cx.window.intersect(Interval::point(instant))), next)
                 }
                 _ => Ok(()),
             },
-            Plan::Limit { value, is_upper } => {
-                match value.value(bindings, self.cx.values).map(|value| self.cx.values.as_number(value)) {
-                    Ok(Some(Number::Small(limit))) => {
-                        let kept =
-                            if *is_upper { Interval::new(NEG_INFINITY, limit) } else { Interval::starting(limit) };
-                        pass(bindings, &demand.clip(kept.intersect(Interval::ALL)), next)
-                    }
-                    _ => next(bindings, demand),
-                }
-            }
-            Plan::Now(pattern) => self.each_instant(demand, &mut |instant| {
-                let matches = pattern.matches(self.cx.values.integer(instant), bindings, self.cx.values);
-                if matches { next(bindings, TimeRef::from_normal(&[Interval::point(instant)])) } else { Ok(()) }
-            }),
-            Plan::Sequence(steps) => self.sequence(steps, bindings, demand, next),
-            Plan::Union(branches) => branches.iter().try_for_each(|branch| self.run(branch, bindings, demand, next)),
-            Plan::Group(variables, inner) if variables.is_empty() => {
-                let times = self.when(inner, bindings, demand)?;
-                pass(bindings, &times, next)
-            }
-            Plan::Group(variables, inner) => self.group(variables, inner, bindings, demand, next),
-            Plan::Memo(inputs, inner) => {
-                let times = self.recall(inputs, inner, bindings, demand)?;
-                pass(bindings, &times, next)
-            }
-            Plan::Not(inner) => {
-                let times = self.when(inner, bindings, demand)?;
-                pass(bindings, &demand.subtract(times.view()), next)
-            }
-            Plan::Sometime(offsets, inner) => self.run_at(*offsets, inner, bindings, demand, &mut |bindings, times| {
-                pass(bindings, &within(times.dilate(offsets.mirror()), demand), next)
-            }),
-            Plan::Throughout(offsets, inner) => {
-                self.run_at(*offsets, inner, bindings, demand, &mut |bindings, times| {
-                    pass(bindings, &within(self.erode(times, *offsets), demand), next)
+            Node::Now(instants) => self.instants(instants, bindings, demand, next),
+            Node::Sequence(steps) => self.sequence(steps, bindings, demand, next),
+            Node::Union(branches) => branches.iter().try_for_each(|branch| self.run(branch, bindings, demand, next)),
+            Node::Group(variables, inner) => {
+                self.collect(inner, variables, bindings, demand)?.iter().try_for_each(|(tuple, times)| {
+                    assign(variables, tuple, bindings);
+                    next(bindings, times)
                 })
             }
-            Plan::Chain(chain) => self.chain(chain, bindings, demand, next),
-            Plan::Aggregate(aggregate) => self.aggregate(aggregate, bindings, demand, next),
+            Node::When(search) => {
+                let times = self.when(search, bindings, demand)?;
+                self.pass(bindings, &times, next)
+            }
+            Node::Not(search) => {
+                let times = self.when(search, bindings, demand)?;
+                if times.is_empty() {
+                    return next(bindings, demand);
+                }
+                self.pass(bindings, &demand.subtract(times.view()), next)
+            }
+            Node::Keyed(keyed) => self.recall(keyed, bindings, demand, next),
+            Node::Sometime(offsets, inner) => self.run_at(*offsets, inner, bindings, demand, &mut |bindings, times| {
+                self.pass(bindings, &within(times.dilate(offsets.mirror()), demand), next)
+            }),
+            Node::Throughout(offsets, inner) => {
+                self.run_at(*offsets, inner, bindings, demand, &mut |bindings, times| {
+                    self.pass(bindings, &within(self.erode(times, *offsets), demand), next)
+                })
+            }
+            Node::Chain(chain) => self.chain(chain, bindings, demand, next),
+            Node::Aggregate(aggregate) => self.aggregate(aggregate, bindings, demand, next),
         }
     }
 
-    /// The instants of `demand` at which `plan` holds under some extension of `bindings`.
-    pub fn when(&self, plan: &Plan, bindings: &mut [Value], demand: TimeRef<'_>) -> Result<TimeSet, Break> {
+    /// The instants of `demand` at which `search` finds a witness.
+    pub(super) fn when(&self, search: &Search, bindings: &mut [Value], demand: TimeRef<'_>) -> Result<TimeSet, Break> {
         let mut union = Union::default();
-        let flow = self.run(plan, bindings, demand, &mut |_, times| {
-            if union.add(times) && union.merged.view() == demand { Err(Break::Satisfied) } else { Ok(()) }
+        let flow = self.run(&search.node, bindings, demand, &mut |_, times| {
+            union.add(times);
+            if union.is_all_of(demand) { Err(Break::Satisfied) } else { Ok(()) }
         });
         match flow {
-            Ok(()) | Err(Break::Satisfied) => Ok(union.finish()),
-            Err(other) => Err(other),
+            Err(Break::Satisfied) if search.skips_arithmetic => self.cx.suspect_fault(),
+            Ok(()) | Err(Break::Satisfied) => {}
+            Err(other) => return Err(other),
         }
+        Ok(union.finish())
     }
 
-    fn sequence(&self, steps: &[Plan], bindings: &mut [Value], demand: TimeRef<'_>, next: Next<'_>) -> Flow {
+    fn sequence(&self, mut steps: &[Node], bindings: &mut [Value], demand: TimeRef<'_>, next: Next<'_>) -> Flow {
+        while let [Node::Builtin(builtin), rest @ ..] = steps {
+            if !builtin.holds(bindings, self.cx) {
+                return Ok(());
+            }
+            steps = rest;
+        }
         match steps {
             [] => next(bindings, demand),
             [only] => self.run(only, bindings, demand, next),
@@ -112,22 +182,26 @@ impl<'a> Runner<'a> {
         }
     }
 
-    /// Runs `plan` for the instants that lie at `offsets` from `demand`.
+    /// Runs `node` for the instants that lie at `offsets` from `demand`.
     #[inline]
-    fn run_at(
+    pub(super) fn run_at(
         &self,
         offsets: Interval,
-        plan: &Plan,
+        node: &Node,
         bindings: &mut [Value],
         demand: TimeRef<'_>,
         next: Next<'_>,
     ) -> Flow {
         let reached = self.reach(demand, offsets);
-        if reached.is_empty() { Ok(()) } else { self.run(plan, bindings, reached.view(), next) }
+        if reached.is_empty() { Ok(()) } else { self.run(node, bindings, reached.view(), next) }
     }
 
     #[inline]
-    fn reach(&self, times: TimeRef<'_>, offsets: Interval) -> TimeSet {
+    pub(super) fn reach(&self, times: TimeRef<'_>, offsets: Interval) -> TimeSet {
+        if let Some([only]) = times.as_list() {
+            return only.dilate(offsets).intersect(self.cx.timeline).into();
+        }
+        self.count(if offsets.is_bounded() { times.stored_intervals() } else { 1 });
         within(times.dilate(offsets), TimeRef::from_normal(&[self.cx.timeline]))
     }
 
@@ -141,187 +215,66 @@ impl<'a> Runner<'a> {
         padded.view().erode(offsets).view().clip(Interval::starting(start).dilate(offsets.mirror()))
     }
 
-    fn chain(&self, chain: &Chain, bindings: &mut [Value], demand: TimeRef<'_>, next: Next<'_>) -> Flow {
-        let towards_right = |distances: Interval| if chain.looks_ahead { distances } else { distances.mirror() };
-        let whole_way = Interval::new(0, chain.distances.hi);
-        let needed = self.reach(demand, towards_right(whole_way));
-        self.run_at(towards_right(chain.distances), &chain.right, bindings, demand, &mut |bindings, right| {
-            let between = within(right.dilate(towards_right(whole_way).mirror()), needed.view());
-            let left = if between.is_empty() { between } else { self.when(&chain.left, bindings, between.view())? };
-            let (left, distances) = (left.view(), chain.distances);
-            let times = if chain.looks_ahead { left.until(distances, right) } else { left.since(distances, right) };
-            pass(bindings, &within(times, demand), next)
-        })
-    }
-
-    fn group(
+    /// The instants at which `node` holds, for each value of `variables`.
+    pub(super) fn collect(
         &self,
+        node: &Node,
         variables: &[VariableId],
-        plan: &Plan,
         bindings: &mut [Value],
         demand: TimeRef<'_>,
-        next: Next<'_>,
-    ) -> Flow {
+    ) -> Result<Table, Break> {
         let key = |bindings: &[Value]| variables.iter().map(|&variable| bindings[variable]).collect();
-        let groups = self.collect(plan, variables.len(), key, bindings, demand)?;
-        (0..groups.len()).try_for_each(|row| {
-            std::iter::zip(variables, groups.tuple(row)).for_each(|(&variable, &value)| bindings[variable] = value);
-            next(bindings, groups.times(row).view())
-        })
+        self.collect_by(node, variables.len(), key, bindings, demand)
     }
 
-    /// The instants at which `plan` holds, for each `key` of its bindings.
-    pub fn collect(
+    /// The instants at which `node` holds, for each `key` of its bindings.
+    pub(super) fn collect_by(
         &self,
-        plan: &Plan,
+        node: &Node,
         arity: usize,
         key: impl Fn(&[Value]) -> Tuple,
         bindings: &mut [Value],
         demand: TimeRef<'_>,
-    ) -> Result<Store, Break> {
-        let (mut groups, mut unions) = (Store::new(arity), Vec::<Union>::new());
-        self.run(plan, bindings, demand, &mut |bindings, times| {
-            let row = groups.row(&key(bindings));
-            unions.resize_with(groups.len(), Union::default);
+    ) -> Result<Table, Break> {
+        let mut keys = TupleSet::new(arity);
+        let mut unions = Vec::<Union>::new();
+        self.run(node, bindings, demand, &mut |bindings, times| {
+            let (row, is_new) = keys.insert(&key(bindings));
+            if is_new {
+                unions.push(Union::default());
+            }
             unions[row].add(times);
+            unions[row].tidy();
             Ok(())
         })?;
-        unions.into_iter().enumerate().for_each(|(row, union)| *groups.times_mut(row) = union.finish());
-        Ok(groups)
+        let mut table = TableBuilder::new(arity);
+        unions.into_iter().enumerate().for_each(|(row, union)| table.push(keys.tuple(row), union.finish().view()));
+        Ok(table.finish())
     }
 
-    fn each_instant(&self, demand: TimeRef<'_>, visit: &mut dyn FnMut(i64) -> Flow) -> Flow {
-        let instants = demand.clip(self.cx.window);
-        instants.view().instant_count().ok_or(Break::Endless)?;
-        instants.view().intervals_in(self.cx.window).flat_map(|run| run.lo..=run.hi).try_for_each(|instant| {
-            self.cx.budget.check()?;
-            visit(instant)
-        })
-    }
-
-    fn scan(&self, scan: &Scan, bindings: &mut [Value], demand: TimeRef<'_>, next: Next<'_>) -> Flow {
-        let key = |number: usize| scan.key[number].value(bindings, self.cx.values);
-        let whole_key = || (0..scan.key.len()).map(key).collect::<Tuple>();
-        let stored = |slot: usize| move |row| (self.stores[slot].tuple(row), self.stores[slot].times(row).view());
-        match &scan.source {
-            Source::Table(frozen) => {
-                let table = &frozen.table;
-                let read = |row| (table.tuple(row), table.times(row));
-                self.visit(scan, Rows::Range(0..table.len()), read, bindings, demand, next)
-            }
-            Source::Index(frozen, index) => {
-                let table = &frozen.table;
-                let rows = index.find(table, key);
-                let by_time = (demand.as_list())
-                    .filter(|list| {
-                        rows.len() > 0
-                            && self.cx.passes.wants(
-                                Pass::TimeIndex,
-                                rows.len() > 2 * ROWS_PER_SEARCH.max(list.len() * ROWS_PER_SEARCH / 2),
-                            )
-                    })
-                    .filter(|list| !scan.drives && scan.key.len() == 1 && !list[0].covers(self.cx.window))
-                    .filter(|_| table.uniform_interval().is_none())
-                    .and_then(|list| index.overlapping(table, key(0), &rows, list))
-                    .inspect(|_| self.cx.passes.note(Pass::TimeIndex));
-                let rows = by_time.as_deref().map_or(rows, Rows::Listed);
-                self.visit(scan, rows, |row| (table.tuple(row), table.times(row)), bindings, demand, next)
-            }
-            &Source::Store(slot) => {
-                self.visit(scan, Rows::Range(0..self.stores[slot].len()), stored(slot), bindings, demand, next)
-            }
-            &Source::StoreIndex(slot, index) => {
-                let rows = Rows::Listed(self.stores[slot].rows_with(index, &whole_key()));
-                self.visit(scan, rows, stored(slot), bindings, demand, next)
-            }
-            &Source::StoreTuple(slot) => {
-                let rows = self.stores[slot].find(&whole_key()).map_or(0..0, |row| row..row + 1);
-                self.visit(scan, Rows::Range(rows), stored(slot), bindings, demand, next)
-            }
-        }
-    }
-
+    /// Yields `times`, which it took a step for each interval to make, unless there are none.
     #[inline]
-    fn visit<'r>(
-        &self,
-        scan: &Scan,
-        rows: Rows<'_>,
-        read: impl Fn(usize) -> (&'r [Value], TimeRef<'r>),
-        bindings: &mut [Value],
-        demand: TimeRef<'_>,
-        next: Next<'_>,
-    ) -> Flow {
-        let (task, tasks) = self.share;
-        let positions =
-            if scan.drives { rows.len() * task / tasks..rows.len() * (task + 1) / tasks } else { 0..rows.len() };
-        self.cx.budget.check()?;
-        for position in positions {
-            if position % 1024 == 1023 {
-                self.cx.budget.check()?;
-            }
-            let (tuple, times) = read(rows.get(position));
-            if !scan.patterns.iter().all(|(column, pattern)| pattern.matches(tuple[*column], bindings, self.cx.values))
-            {
-                continue;
-            }
-            if is_inside(times, demand) {
-                next(bindings, times)?;
-            } else if is_inside(demand, times) {
-                next(bindings, demand)?;
-            } else {
-                pass(bindings, &times.intersect(demand), next)?;
-            }
+    pub(super) fn pass(&self, bindings: &mut [Value], times: &TimeSet, next: Next<'_>) -> Flow {
+        if times.is_empty() {
+            return Ok(());
         }
-        Ok(())
+        self.count(times.view().stored_intervals());
+        next(bindings, times.view())
     }
 }
 
 #[inline]
-pub(super) fn pass(bindings: &mut [Value], times: &TimeSet, next: Next<'_>) -> Flow {
-    if times.is_empty() { Ok(()) } else { next(bindings, times.view()) }
+pub(super) fn assign(variables: &[VariableId], tuple: &[Value], bindings: &mut [Value]) {
+    std::iter::zip(variables, tuple).for_each(|(&variable, &value)| bindings[variable] = value);
 }
 
 /// A quick and common case of `part` being a non-empty subset of `whole`, which spares a copy.
 #[inline]
-fn is_inside(part: TimeRef<'_>, whole: TimeRef<'_>) -> bool {
+pub(super) fn is_inside(part: TimeRef<'_>, whole: TimeRef<'_>) -> bool {
     matches!(whole.as_list(), Some([only]) if part.hull().is_some_and(|hull| only.covers(hull)))
 }
 
 #[inline]
-fn within(times: TimeSet, bounds: TimeRef<'_>) -> TimeSet {
+pub(super) fn within(times: TimeSet, bounds: TimeRef<'_>) -> TimeSet {
     if is_inside(times.view(), bounds) { times } else { times.view().intersect(bounds) }
-}
-
-/// A union of many sets. Intervals wait until they are as many as those merged, which keeps the cost near linear.
-#[derive(Default)]
-struct Union {
-    merged: TimeSet,
-    waiting: Vec<Interval>,
-}
-
-impl Union {
-    /// Returns whether `merged` is now the whole union.
-    fn add(&mut self, times: TimeRef<'_>) -> bool {
-        let size = self.merged.view().as_list().map_or(0, <[_]>::len);
-        match times.as_list() {
-            _ if self.merged.is_empty() => self.merged = times.to_set(),
-            Some(list) if size > 8 => self.waiting.extend_from_slice(list),
-            _ => self.merged.insert(times),
-        }
-        if self.waiting.len() >= size {
-            self.merge();
-        }
-        self.waiting.is_empty()
-    }
-
-    fn merge(&mut self) {
-        if !self.waiting.is_empty() {
-            self.merged.insert(self.waiting.drain(..).collect::<TimeSet>().view());
-        }
-    }
-
-    fn finish(mut self) -> TimeSet {
-        self.merge();
-        self.merged
-    }
 }

@@ -1,6 +1,7 @@
 //! An aggregate's value while tuples come and go.
 
-use num_rational::BigRational;
+use super::sum::Sum;
+use crate::context::Context;
 use std::cmp::Ordering;
 use std::collections::BTreeMap;
 use templog_model::{Value, Values};
@@ -10,12 +11,7 @@ use templog_syntax::{AggregateFunction, ArithmeticError, Number};
 #[derive(Clone)]
 pub(crate) enum Tally<'v> {
     Count(i64),
-    /// Exact, so that taking a float away undoes adding it.
-    Sum {
-        small: i128,
-        rest: Option<Box<BigRational>>,
-        non_numbers: i64,
-    },
+    Sum { sum: Sum, non_numbers: i64 },
     Min(BTreeMap<Ordered<'v>, i64>),
     Max(BTreeMap<Ordered<'v>, i64>),
 }
@@ -24,21 +20,19 @@ impl<'v> Tally<'v> {
     pub fn new(function: AggregateFunction) -> Self {
         match function {
             AggregateFunction::Count => Self::Count(0),
-            AggregateFunction::Sum => Self::Sum { small: 0, rest: None, non_numbers: 0 },
+            AggregateFunction::Sum => Self::Sum { sum: Sum::default(), non_numbers: 0 },
             AggregateFunction::Min => Self::Min(BTreeMap::new()),
             AggregateFunction::Max => Self::Max(BTreeMap::new()),
         }
     }
 
     /// Adds a tuple if `sign` is 1, and takes it away if it is -1.
-    pub fn change(&mut self, tuple: &[Value], sign: i64, values: &'v Values) {
-        let first = tuple.first().copied().unwrap_or_default();
+    #[inline]
+    pub fn change(&mut self, first: Value, sign: i64, values: &'v Values) {
         match self {
             Self::Count(count) => *count += sign,
-            Self::Sum { small, rest, non_numbers } => match values.as_number(first) {
-                Some(Number::Small(integer)) => *small += i128::from(integer) * i128::from(sign),
-                Some(number) if sign > 0 => **rest.get_or_insert_default() += number.to_rational(),
-                Some(number) => **rest.get_or_insert_default() -= number.to_rational(),
+            Self::Sum { sum, non_numbers } => match values.as_number(first) {
+                Some(number) => sum.add(&number, sign),
                 None => *non_numbers += sign,
             },
             Self::Min(counts) | Self::Max(counts) => {
@@ -51,28 +45,44 @@ impl<'v> Tally<'v> {
         }
     }
 
-    pub fn value(&self, values: &Values) -> Option<Value> {
+    #[inline]
+    pub fn result(&self, cx: &Context<'_>) -> Option<Outcome> {
         match self {
-            Self::Count(count) => Some(values.integer(*count)),
-            Self::Sum { small, rest, non_numbers } => {
-                let sum = match (i64::try_from(*small), rest) {
-                    _ if *non_numbers > 0 => Err(ArithmeticError::NotANumber),
-                    (Ok(sum), None) => Ok(Number::Small(sum)),
-                    _ => Number::from_rational(
-                        &(rest.as_deref().cloned().unwrap_or_default() + BigRational::from_integer((*small).into())),
-                    ),
-                };
-                sum.ok().map(|sum| values.number(sum))
+            Self::Count(count) => Some(Outcome::Number(Number::Small(*count))),
+            Self::Sum { sum, non_numbers } => {
+                let sum = if *non_numbers > 0 { Err(ArithmeticError::NotANumber) } else { sum.value() };
+                cx.checked(sum).map(Outcome::Number)
             }
-            Self::Min(counts) => counts.first_key_value().map(|(least, _)| least.0),
-            Self::Max(counts) => counts.last_key_value().map(|(greatest, _)| greatest.0),
+            Self::Min(counts) => counts.first_key_value().map(|(least, _)| Outcome::Value(least.0)),
+            Self::Max(counts) => counts.last_key_value().map(|(greatest, _)| Outcome::Value(greatest.0)),
+        }
+    }
+
+    pub fn value(&self, cx: &Context<'_>) -> Option<Value> {
+        self.result(cx).map(|outcome| outcome.value(cx.values))
+    }
+}
+
+/// An aggregate's result. A number is interned only if somebody asks for it.
+#[derive(Clone, PartialEq)]
+pub(crate) enum Outcome {
+    Number(Number),
+    Value(Value),
+}
+
+impl Outcome {
+    #[inline]
+    pub fn value(&self, values: &Values) -> Value {
+        match self {
+            Self::Number(number) => values.number(number.clone()),
+            Self::Value(value) => *value,
         }
     }
 }
 
 /// A value in the order of terms.
 #[derive(Clone, Copy)]
-pub(crate) struct Ordered<'v>(Value, &'v Values);
+pub(crate) struct Ordered<'v>(pub Value, pub &'v Values);
 
 impl Ord for Ordered<'_> {
     fn cmp(&self, other: &Self) -> Ordering {

@@ -1,7 +1,7 @@
 //! The semi-naive variants of a body: one for each recursive atom, with that atom read from its delta.
 
 use crate::shape::mentions;
-use templog_lower::{Atom, Formula, PredicateId, Term, Variables};
+use templog_lower::{Atom, Formula, PredicateId, Read, Term, Variables};
 
 /// Formulas that together hold wherever `formula` does because of something new, each with the delta it reads.
 ///
@@ -11,9 +11,39 @@ pub(super) fn variants(
     predicates: &[PredicateId],
     deltas: &[PredicateId],
 ) -> Vec<(PredicateId, Formula)> {
+    let with_trigger = |(delta, variant): (PredicateId, Formula)| {
+        let trigger =
+            variant.reads().iter().find(|read| read.atom.predicate == delta).map(|read| trigger(read, delta, &variant));
+        match trigger.filter(|_| !can_start_from(&variant, delta)) {
+            Some(trigger) => (delta, Formula::And(vec![trigger, variant])),
+            None => (delta, variant),
+        }
+    };
+    with_deltas(formula, predicates, deltas).into_iter().map(with_trigger).collect()
+}
+
+/// Whether a join can reach the atom of `delta` before it needs the value of any variable.
+fn can_start_from(formula: &Formula, delta: PredicateId) -> bool {
+    match formula {
+        Formula::Atom(atom) => atom.predicate == delta,
+        _ => {
+            formula.is_evaluable(&Variables::new())
+                && formula.parts().into_iter().any(|part| can_start_from(part, delta))
+        }
+    }
+}
+
+/// Holds at the instants at which `formula` would `read` something of `delta`.
+fn trigger(read: &Read<'_>, delta: PredicateId, formula: &Formula) -> Formula {
+    let free = formula.free_variables();
+    let arguments = read.atom.arguments.iter().map(|term| without_locals(term, &free)).collect();
+    Formula::Sometime(read.offsets, Box::new(Formula::Atom(Atom { predicate: delta, arguments })))
+}
+
+fn with_deltas(formula: &Formula, predicates: &[PredicateId], deltas: &[PredicateId]) -> Vec<(PredicateId, Formula)> {
     let delta_of = |atom: &Atom| deltas[crate::shape::slot(predicates, atom.predicate)];
     let through_part = |position: usize| {
-        variants(formula.parts()[position], predicates, deltas).into_iter().map(move |(delta, variant)| {
+        with_deltas(formula.parts()[position], predicates, deltas).into_iter().map(move |(delta, variant)| {
             let mut whole = formula.clone();
             *whole.parts_mut()[position] = variant;
             (delta, whole)
@@ -22,12 +52,9 @@ pub(super) fn variants(
     // An operator that needs several instants of its operand does not distribute over their union. There a new
     // instant only says which bindings and times to look at again.
     let by_trigger = |reads: std::ops::Range<usize>| {
-        let free = formula.free_variables();
         let reads = formula.reads().into_iter().take(reads.end).skip(reads.start);
         reads.filter(|read| predicates.contains(&read.atom.predicate)).map(move |read| {
-            let arguments = read.atom.arguments.iter().map(|term| without_locals(term, &free)).collect();
-            let new = Formula::Atom(Atom { predicate: delta_of(read.atom), arguments });
-            (delta_of(read.atom), Formula::And(vec![Formula::Sometime(read.offsets, Box::new(new)), formula.clone()]))
+            (delta_of(read.atom), Formula::And(vec![trigger(&read, delta_of(read.atom), formula), formula.clone()]))
         })
     };
     match formula {
@@ -35,7 +62,7 @@ pub(super) fn variants(
         Formula::Atom(atom) => {
             vec![(delta_of(atom), Formula::Atom(Atom { predicate: delta_of(atom), ..atom.clone() }))]
         }
-        Formula::Or(branches) => branches.iter().flat_map(|branch| variants(branch, predicates, deltas)).collect(),
+        Formula::Or(branches) => branches.iter().flat_map(|branch| with_deltas(branch, predicates, deltas)).collect(),
         Formula::And(_) | Formula::Exists(..) | Formula::Sometime(..) => {
             (0..formula.parts().len()).flat_map(through_part).collect()
         }

@@ -31,7 +31,7 @@ pub(super) struct Meter<'a> {
 
 impl<'a> Meter<'a> {
     pub fn new(problem: Problem<'a>) -> Self {
-        let invents = problem.rules.iter().any(super::invents_values);
+        let invents = problem.rules.iter().any(crate::shape::invents_values);
         Self { problem, spent: 0, invents, unreported_steps: 0, facts: 0, work: Work::new(problem.rules.len()) }
     }
 

@@ -4,26 +4,27 @@
 //! | --- | --- |
 //! | [`sweep`] | negation or aggregates inside the recursion, and recursion that creeps through time |
 //! | [`paths`] | rules with one recursive atom, which are the edges of a graph |
-//! | [`rounds`] | everything else: semi-naive iteration, which [`bulk`] takes over once the deltas are large |
+//! | [`worklist`] | everything else: semi-naive iteration a tuple at a time, which [`bulk`] takes over once the deltas are large |
 
+mod agenda;
 mod bulk;
 mod delta;
 mod meter;
 mod paths;
-mod rounds;
 mod seeds;
 pub mod stepwise;
 mod sweep;
+mod worklist;
 
 use crate::context::{Context, Halt};
 use crate::data::Database;
-use crate::shape::{self, Direction, Linear, Persistence, Pivot};
+use crate::shape::{self, Direction, Linear, Persistence, Pivot, invents_values};
 use crate::stats::Work;
 use crate::{Pass, join};
 use meter::Meter;
-use std::time::Instant;
 use templog_lower::{Formula, PredicateId, Rule, Term};
 use templog_model::{Relation, Table};
+use templog_time::TimeRef;
 
 /// Recursive rules, and what they start from.
 #[derive(Clone, Copy)]
@@ -58,9 +59,8 @@ impl Problem<'_> {
         strategy: &'static str,
         run: impl FnOnce() -> Result<Option<Solution>, Halt>,
     ) -> Result<Option<Vec<Relation>>, Halt> {
-        let started = Instant::now();
         Ok(run()?.map(|(relations, work)| {
-            self.cx.stats.record(strategy, self.rules.iter().map(|rule| rule.span), &work, started.elapsed());
+            self.cx.stats.record(strategy, self.rules.iter().map(|rule| rule.span), &work);
             relations
         }))
     }
@@ -77,7 +77,7 @@ pub(crate) fn solve(
     rules: &[Rule],
     allowance: u64,
 ) -> Result<Vec<Relation>, Halt> {
-    let (rules, mut base): (Vec<_>, Vec<_>) = rules
+    let (mut rules, mut base): (Vec<_>, Vec<_>) = rules
         .iter()
         .flat_map(|rule| shape::split(rule, predicates))
         .partition(|rule| shape::mentions(&rule.body, predicates));
@@ -92,6 +92,9 @@ pub(crate) fn solve(
     if rules.is_empty() || cx.window.is_empty() {
         return Ok(seeds.into_iter().map(Relation::from).collect());
     }
+    for rule in &mut rules {
+        fix_guards(cx, db, predicates, &rule.clone(), &mut rule.body)?;
+    }
     let problem = Problem { cx, db, predicates, rules: &rules, seeds: &seeds, allowance };
     let solved = if is_monotone {
         solve_monotone(problem)?
@@ -104,6 +107,7 @@ pub(crate) fn solve(
 fn solve_monotone(problem: Problem<'_>) -> Result<Option<Vec<Relation>>, Halt> {
     let Problem { cx, db, predicates, rules, .. } = problem;
     let (mut closed, mut steps, mut edges) = (rules.to_vec(), Vec::new(), Some(Vec::new()));
+    let mut persists = vec![false; rules.len()];
     let mut persistent = vec![Vec::new(); predicates.len()];
     for (position, rule) in rules.iter().enumerate() {
         let linear = Linear::new(&rule.body, predicates, cx.window);
@@ -111,6 +115,7 @@ fn solve_monotone(problem: Problem<'_>) -> Result<Option<Vec<Relation>>, Halt> {
             && cx.passes.takes(Pass::ClosedForms, true)
         {
             closed[position].body = body;
+            persists[position] = true;
             persistent[problem.slot(rule.head.predicate)].extend(always);
             edges = edges.filter(|_| always.is_some());
         } else {
@@ -128,7 +133,14 @@ fn solve_monotone(problem: Problem<'_>) -> Result<Option<Vec<Relation>>, Halt> {
         None => ways.contains(&Direction::Forward) && ways.contains(&Direction::Backward),
     };
     let creeps = shape::creeps(db, cx.window, predicates, &steps, &persistent.iter().map(settles).collect::<Vec<_>>());
-    if let Some(direction) = direction.filter(|_| cx.passes.wants(Pass::Sweep, creeps))
+    // A store is not ordered by time, so a join of two states of one key would meet all the values that either has had.
+    let joins_states =
+        |rule: &&Rule| rule.body.atoms().iter().filter(|atom| predicates.contains(&atom.predicate)).count() > 1;
+    let has_states = rules.iter().any(invents_values)
+        || std::iter::zip(rules, &persists)
+            .any(|(rule, &persists)| persists && persistent[problem.slot(rule.head.predicate)].is_empty());
+    let suits_sweep = creeps || (has_states && shape::moves(predicates, rules) && steps.iter().any(joins_states));
+    if let Some(direction) = direction.filter(|_| cx.passes.wants(Pass::Sweep, suits_sweep))
         && let Some(relations) = problem.attempt("sweep", || sweep::solve(problem, direction, true))?
     {
         cx.passes.note(Pass::Sweep);
@@ -137,7 +149,10 @@ fn solve_monotone(problem: Problem<'_>) -> Result<Option<Vec<Relation>>, Halt> {
 
     let repeats = |rule: &Rule| reads_repeating_times(&rule.body, db);
     let has_lists = !problem.seeds.iter().any(Table::has_repeating_times) && !rules.iter().any(repeats);
-    let ends = !creeps && has_lists && direction.is_some() && !rules.iter().any(invents_values);
+    let ends = !creeps
+        && has_lists
+        && direction.is_some()
+        && !rules.iter().any(|rule| invents_values(rule) || shape::ticks(&rule.body));
     let problem = Problem { allowance: if ends { u64::MAX } else { problem.allowance }, ..problem };
     if let Some(edges) = edges.filter(|_| has_lists && cx.passes.allows(Pass::Paths))
         && let Some(relations) = problem.attempt("paths", || paths::solve(problem, &edges, &persistent))?
@@ -145,8 +160,8 @@ fn solve_monotone(problem: Problem<'_>) -> Result<Option<Vec<Relation>>, Halt> {
         cx.passes.note(Pass::Paths);
         return Ok(Some(relations));
     }
-    cx.passes.note(Pass::Rounds);
-    problem.attempt("rounds", || rounds::solve(Problem { rules: &closed, ..problem }).map(Some))
+    cx.passes.note(Pass::Worklist);
+    problem.attempt("rounds", || worklist::solve(Problem { rules: &closed, ..problem }, &persists).map(Some))
 }
 
 fn reads_repeating_times(formula: &Formula, db: &Database) -> bool {
@@ -157,16 +172,47 @@ fn reads_repeating_times(formula: &Formula, db: &Database) -> bool {
     }
 }
 
-/// Whether `rule` can derive a value that none of its atoms has.
-pub(crate) fn invents_values(rule: &Rule) -> bool {
-    let is_compound = |term: &Term| matches!(term, Term::Compound(..));
-    let mut invents = rule.head.arguments.iter().any(is_compound);
-    rule.body.walk(&mut |formula| {
-        invents |= match formula {
-            Formula::Is(..) | Formula::Now(_) | Formula::Aggregate(_) => true,
-            Formula::Unify(left, right) => is_compound(left) || is_compound(right),
-            _ => false,
+/// For a recursion that stays at one instant, the rounds for which it may grow at any rate. Until it has had one for
+/// each row of its inputs, it need not have gone round a cycle of them.
+fn free_turns(problem: Problem<'_>) -> u64 {
+    let Problem { db, predicates, rules, .. } = problem;
+    let builds_trees = |rule: &Rule| {
+        let recursive = rule.body.atoms().into_iter().filter(|atom| predicates.contains(&atom.predicate)).count();
+        recursive > 1 && rule.head.arguments.iter().any(|term| matches!(term, Term::Compound(..)))
+    };
+    if shape::moves(predicates, rules) || rules.iter().any(builds_trees) {
+        return 0;
+    }
+    let inputs = rules.iter().flat_map(|rule| rule.body.atoms()).filter(|atom| !predicates.contains(&atom.predicate));
+    inputs.map(|atom| db.table(atom.predicate).len() as u64).sum()
+}
+
+/// Replaces each conjunct that has no variable and lies outside the recursion by the instants at which it holds, so
+/// that a guard which rules nothing out is seen to.
+fn fix_guards(
+    cx: Context<'_>,
+    db: &Database,
+    predicates: &[PredicateId],
+    rule: &Rule,
+    formula: &mut Formula,
+) -> Result<(), Halt> {
+    match formula {
+        Formula::And(_) | Formula::Sometime(..) if shape::mentions(formula, predicates) => {
+            formula.parts_mut().into_iter().try_for_each(|part| fix_guards(cx, db, predicates, rule, part))
         }
-    });
-    invents
+        _ if shape::mentions(formula, predicates) || formula.atoms().is_empty() || shape::ticks(formula) => Ok(()),
+        _ if formula.free_variables().is_empty()
+            && !formula.atoms().iter().any(|atom| db.table(atom.predicate).has_repeating_times()) =>
+        {
+            let table = join::materialise(cx, db, rule, &[], formula, cx.timeline)?;
+            let covers = |times: TimeRef<'_>| matches!(times.as_list(), Some([only]) if only.covers(cx.window));
+            if let Some(times) =
+                table.get(&[]).filter(|&times| covers(times) && cx.passes.takes(Pass::FixedGuards, true))
+            {
+                *formula = Formula::During(times.to_set());
+            }
+            Ok(())
+        }
+        _ => Ok(()),
+    }
 }

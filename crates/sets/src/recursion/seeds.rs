@@ -48,7 +48,7 @@ impl SeedGroups {
     }
 
     /// The slot and row of each seed of the group.
-    pub fn rows(&self, group: usize) -> impl Iterator<Item = (usize, usize)> {
+    pub fn rows(&self, group: usize) -> impl ExactSizeIterator<Item = (usize, usize)> {
         let rows = &self.rows[self.bounds[group] as usize..self.bounds[group + 1] as usize];
         rows.iter().map(|&(slot, row)| (slot as usize, row as usize))
     }

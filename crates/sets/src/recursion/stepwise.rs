@@ -4,10 +4,11 @@ use super::delta;
 use crate::Passes;
 use crate::context::{Break, Context};
 use crate::data::{Database, Store, Tuple};
-use crate::join::{Plan, Planner, Runner};
+use crate::join::{Memory, Plan, Planner, Runner};
 use crate::shape::{self, Direction, Linear, Persistence};
 use crate::stats::Stats;
 use rayon::prelude::*;
+use std::sync::atomic::AtomicBool;
 use templog_limits::{Budget, Stop};
 use templog_lower::{Core, Failure, PredicateId, Rule};
 use templog_model::{Table, TableBuilder, Value, Values};
@@ -82,6 +83,17 @@ fn database(tables: Vec<Table>) -> Database {
     db
 }
 
+/// What a run notes on its way, which nobody reads here.
+#[derive(Default)]
+struct Notes(Stats, Passes, AtomicBool);
+
+impl Notes {
+    fn context<'a>(&'a self, core: &Core, values: &'a Values, budget: &'a Budget) -> Context<'a> {
+        let Self(stats, passes, suspects_fault) = self;
+        Context { values, budget, timeline: core.timeline, window: core.window, stats, passes, suspects_fault }
+    }
+}
+
 /// Semi-naive iteration in which the caller feeds the relations that grow. Plans and indexes last from round to round.
 pub struct Rounds<'a> {
     core: &'a Core,
@@ -117,13 +129,16 @@ impl<'a> Rounds<'a> {
         let mut stores: Vec<_> = known.chain(arities.iter().map(|&arity| Store::new(arity))).collect();
         let deltas: Vec<_> = (0..growing.len()).map(|slot| usize::MAX - slot).collect();
         let (db, stored) = (database(tables), [growing, &deltas].concat());
+        let notes = Notes::default();
+        let cx = notes.context(core, values, budget);
         let mut variants = Vec::new();
         for rule in rules {
             let from_nothing = (!shape::requires(&rule.body, growing)).then(|| (None, rule.body.clone()));
             let from_deltas = delta::variants(&rule.body, growing, &deltas).into_iter();
             for (first, body) in from_deltas.map(|(delta, body)| (Some(delta), body)).chain(from_nothing) {
-                let mut planner = Planner { db: &db, growing: &stored, stores: &mut stores, first };
-                let mut plan = planner.plan(&body, &Default::default(), &rule.head.variables());
+                let planner = Planner::with_stores(cx, &db, &stored, &mut stores, first);
+                let mut plan =
+                    planner.plan_repeated(&body, &Default::default(), &[], &rule.head.variables(), core.window);
                 let delta = first.map(|delta| shape::slot(&stored, delta));
                 let is_divisible = delta.is_some_and(|delta| plan.drive_by_store(delta));
                 variants.push(Variant { rule, delta, plan, is_divisible });
@@ -177,14 +192,8 @@ impl<'a> Rounds<'a> {
 
     fn derive(&self, variant: &Variant<'_>, share: (usize, usize)) -> Result<Table, Break> {
         let (&Self { core, values, budget, .. }, head) = (self, &variant.rule.head.arguments);
-        let cx = Context {
-            values,
-            budget,
-            timeline: core.timeline,
-            window: core.window,
-            stats: &Stats::default(),
-            passes: &Passes::default(),
-        };
+        let notes = Notes::default();
+        let cx = notes.context(core, values, budget);
         let mut bindings = Tuple::from_elem(Value::default(), variant.rule.variables.len());
         let mut tuple = Tuple::from_elem(Value::default(), head.len());
         // Only a delta large enough to be shared out repays a busy store's array.
@@ -194,8 +203,10 @@ impl<'a> Rounds<'a> {
             found.insert(&tuple, times);
             if times.is_too_large() { Err(Break::Endless) } else { Ok(()) }
         };
-        let runner = Runner { share, ..Runner::new(cx, &self.stores) };
-        runner.run(&variant.plan, &mut bindings, TimeSet::from(core.window).view(), &mut keep)?;
+        let memory = Memory::new(&variant.plan);
+        let mut runner = Runner::new(&cx, &variant.plan, &memory, &self.stores);
+        runner.share = share;
+        runner.each(&mut bindings, core.window, &mut keep)?;
         Ok(table(&found, head.len()))
     }
 }

@@ -2,6 +2,7 @@
 
 use super::slot;
 use crate::data::Database;
+use crate::join::{length, typical_length};
 use petgraph::graph::DiGraph;
 use templog_lower::{Formula, PredicateId, Rule};
 use templog_time::Interval;
@@ -37,6 +38,12 @@ pub(crate) fn direction(predicates: &[PredicateId], rules: &[Rule]) -> Option<Di
     [Direction::Forward, Direction::Backward].into_iter().find(|direction| direction.orient(offsets).hi <= 0)
 }
 
+/// Whether some rule reads one of `predicates` at another instant than its head's.
+pub(crate) fn moves(predicates: &[PredicateId], rules: &[Rule]) -> bool {
+    let mut reads = rules.iter().flat_map(|rule| rule.body.reads());
+    reads.any(|read| predicates.contains(&read.atom.predicate) && read.offsets != Interval::point(0))
+}
+
 /// Whether some cycle of `rules` can advance a few instants at a time over a long stretch, so that semi-naive
 /// iteration would take a round for each step.
 ///
@@ -58,7 +65,10 @@ pub(crate) fn creeps(
             let ends = [read.offsets.lo, read.offsets.hi].into_iter().filter(|&end| Interval::point(end).is_bounded());
             let stride = ends.map(i64::unsigned_abs).max().unwrap_or(0) as f64;
             let moves = read.offsets != Interval::point(0);
-            if !moves || length(window).min(typical_length(&rule.body, db, predicates)) > FEW_STEPS * stride.max(1.0) {
+            if !moves
+                || length(window).min(typical_length(&rule.body, db, &|read| !predicates.contains(&read)))
+                    > FEW_STEPS * stride.max(1.0)
+            {
                 let (from, to) = (slot(predicates, read.atom.predicate), slot(predicates, rule.head.predicate));
                 steps.push((from as u32, to as u32, moves));
             }
@@ -78,28 +88,5 @@ fn note_jumps(formula: &Formula, under_one: bool, jumps: &mut Vec<bool>) {
         Formula::Atom(_) => jumps.push(under_one),
         Formula::Sometime(offsets, inner) => note_jumps(inner, under_one || !offsets.is_bounded(), jumps),
         _ => formula.parts().into_iter().for_each(|part| note_jumps(part, under_one, jumps)),
-    }
-}
-
-fn length(interval: Interval) -> f64 {
-    interval.count().map_or(f64::INFINITY, |count| count as f64)
-}
-
-/// The mean length of the intervals during which `formula` can hold, judged by what lies outside the recursion.
-fn typical_length(formula: &Formula, db: &Database, predicates: &[PredicateId]) -> f64 {
-    let of_parts = || formula.parts().into_iter().map(|part| typical_length(part, db, predicates));
-    match formula {
-        Formula::Atom(atom) if !predicates.contains(&atom.predicate) => match db.table(atom.predicate) {
-            table if table.has_repeating_times() => f64::INFINITY,
-            table => match table.counts() {
-                (Some(intervals), Some(instants)) => instants as f64 / intervals.max(1) as f64,
-                _ => f64::INFINITY,
-            },
-        },
-        Formula::During(times) => times.view().hull().map_or(0.0, length),
-        Formula::And(_) | Formula::Exists(..) => of_parts().fold(f64::INFINITY, f64::min),
-        Formula::Or(_) => of_parts().fold(0.0, f64::max),
-        Formula::Sometime(offsets, _) => of_parts().sum::<f64>() + length(*offsets) - 1.0,
-        _ => f64::INFINITY,
     }
 }

@@ -5,7 +5,7 @@
 
 use super::split::conjunction;
 use super::substitute::substitute_term;
-use super::{Joins, Program, copy_rule, is_monotone, mentions, substitute};
+use super::{Joins, Program, copy_rule, is_monotone, mentions, substitute, ticks};
 use rustc_hash::FxHashMap;
 use templog_lower::{Atom, Component, Formula, PredicateId, Rule, Term};
 use templog_syntax::Name;
@@ -45,6 +45,33 @@ pub(super) fn inline_views(program: &mut Program) -> bool {
         }
     }
     !views.is_empty()
+}
+
+impl Program {
+    /// Whether the component at `position` is a hidden helper that later rules could do without.
+    pub(crate) fn can_inline_component(&self, position: usize) -> bool {
+        let Component { predicates, rules, .. } = &self.components[position];
+        let &[helper] = predicates.as_slice() else { return false };
+        let later = self.components[position + 1..].iter();
+        let readers = later.flat_map(|later| later.rules.iter().chain(later.faults.iter().map(|fault| &fault.rule)));
+        let uses = || readers.flat_map(|rule| rule.body.atoms()).filter(|atom| atom.predicate == helper).count();
+        let size: usize = rules.iter().map(|rule| rule.body.atoms().len()).sum();
+        !self.shown[helper]
+            && self.facts[helper].is_empty()
+            && !rules.iter().any(|rule| mentions(&rule.body, predicates) || ticks(&rule.body))
+            && uses() * size <= MAX_ATOMS
+    }
+
+    /// Puts the rules of such a component in the place of its atoms. Only its faults are left to it.
+    pub(crate) fn inline_component(&mut self, position: usize) {
+        let rules = std::mem::take(&mut self.components[position].rules);
+        let definition = Definition { helper: rules[0].head.predicate, rules: &rules, window: self.window };
+        for later in &mut self.components[position + 1..] {
+            for rule in later.rules.iter_mut().chain(later.faults.iter_mut().map(|fault| &mut fault.rule)) {
+                definition.inline(&mut rule.body, &mut rule.variables);
+            }
+        }
+    }
 }
 
 fn may_inline(rule: &Rule, joins: Joins) -> bool {
@@ -107,10 +134,23 @@ fn choose_helper(component: &Component, needed: &[bool], joins: Joins) -> Option
         let size: usize = own().map(|rule| rule.body.atoms().len()).sum();
         let is_cheap = |rule: &Rule| !mentions(&rule.body, predicates) || rule.body.atoms().len() == 1;
         own().all(|rule| !mentions(&rule.body, &[helper]) && may_inline(rule, joins))
+            && (own().all(keeps_bindings) || !rules.iter().any(|rule| is_joined(&rule.body, helper)))
             && atoms.len() + uses * size <= MAX_ATOMS
             && (!needed[helper] || own().all(is_cheap))
     };
     predicates.iter().copied().filter(suits).min_by_key(|&helper| needed[helper])
+}
+
+/// Whether each tuple of `helper` leads `formula` on to other rows. Inlining would then repeat that work for each
+/// binding that the helper's table merges.
+fn is_joined(formula: &Formula, helper: PredicateId) -> bool {
+    let parts = formula.parts();
+    let has_rows = |part: &Formula| part.atoms().iter().any(|atom| !atom.variables().is_empty());
+    let is_beside_rows =
+        |position: usize| parts.iter().enumerate().any(|(other, part)| other != position && has_rows(part));
+    (0..parts.len()).filter(|&position| mentions(parts[position], &[helper])).any(|position| {
+        is_joined(parts[position], helper) || (!matches!(formula, Formula::Or(_)) && is_beside_rows(position))
+    })
 }
 
 struct Definition<'a> {

@@ -4,6 +4,7 @@ mod closure;
 mod constants;
 mod creep;
 mod facts;
+mod growth;
 mod inline;
 mod linear;
 mod peel;
@@ -13,8 +14,9 @@ mod split;
 mod stretches;
 mod substitute;
 
-pub(crate) use creep::{Direction, creeps, direction};
+pub(crate) use creep::{Direction, creeps, direction, moves};
 pub use facts::Facts;
+pub(crate) use growth::{invents_values, is_guarded};
 pub(crate) use linear::Linear;
 pub(crate) use peel::{peel, shifted};
 pub(crate) use persistence::Persistence;
@@ -35,6 +37,8 @@ pub struct Program {
     pub facts: Vec<Facts>,
     /// Whether the caller, or a check for faults, needs each predicate's whole relation.
     pub(crate) wanted: Vec<bool>,
+    /// Whether the caller does.
+    shown: Vec<bool>,
     window: Interval,
     joins: Joins,
 }
@@ -55,12 +59,14 @@ impl Program {
     /// Rewrites `core`, given which of its predicates have facts.
     pub fn new(core: &Core, has_facts: impl Fn(PredicateId) -> bool, joins: Joins, passes: &Passes) -> Self {
         let mut wanted: Vec<_> = core.predicates.iter().map(|predicate| predicate.wanted).collect();
+        let shown = wanted.clone();
         for fault in core.components.iter().flat_map(|component| &component.faults) {
             fault.rule.body.atoms().iter().for_each(|atom| wanted[atom.predicate] = true);
         }
         let predicates = core.predicates.iter().enumerate();
         let facts = predicates.map(|(id, each)| Facts::new(id, has_facts(id), each.signature.arity)).collect();
-        let mut program = Self { components: core.components.clone(), facts, wanted, window: core.window, joins };
+        let mut program =
+            Self { components: core.components.clone(), facts, wanted, shown, window: core.window, joins };
         let rewritings: [(Pass, Rewriting); _] = [
             (Pass::InlineViews, inline::inline_views),
             (Pass::IdleGuards, persistence::drop_idle_guards),
@@ -88,6 +94,7 @@ impl Program {
     fn add_predicate(&mut self, facts: Facts) -> PredicateId {
         self.facts.push(facts);
         self.wanted.push(false);
+        self.shown.push(false);
         self.facts.len() - 1
     }
 }

@@ -145,7 +145,11 @@ fn join_guards(
     let pivots = &rule.head.variables() - &node_variables;
     let (guards, tests): (Vec<_>, Vec<_>) =
         linear.guards.iter().cloned().partition(|guard| guard.free_variables().is_disjoint(&pivots));
-    let tests = tests.iter().filter_map(|test| Builtin::new(test, &mut rule.head.variables())).collect();
+    let tests: Vec<_> = tests.iter().filter_map(|test| Builtin::new(test, &mut rule.head.variables())).collect();
+    // A test is made only where an edge brings news.
+    if tests.iter().any(Builtin::computes) {
+        problem.cx.suspect_fault();
+    }
 
     if let [Formula::Atom(atom)] = guards.as_slice()
         && let Some(mut source_columns) = columns_in(atom, &terms)
@@ -160,7 +164,7 @@ fn join_guards(
         return Ok(None);
     }
     let rows: usize = guard.atoms().iter().map(|atom| problem.db.table(atom.predicate).len()).sum();
-    if Planner::new(problem.db).fan_out(&guard, &nothing) > MAX_GROWTH * (rows + 64) as f64 {
+    if Planner::new(problem.cx, problem.db).fan_out(&guard, &nothing) > MAX_GROWTH * (rows + 64) as f64 {
         return Ok(None);
     }
     let window = problem.cx.window;

@@ -69,6 +69,6 @@ impl<'a, 'm> Results<'a, 'm> {
                 bindings[variable] = value;
             }
         }
-        edges.tests.iter().all(|test| test.holds(&mut bindings, self.problem.cx.values))
+        edges.tests.iter().all(|test| test.holds(&mut bindings, &self.problem.cx))
     }
 }

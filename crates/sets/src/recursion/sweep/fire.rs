@@ -21,6 +21,8 @@ pub(super) struct Firing<'a> {
     /// The head of each instance found, end to end.
     pub heads: &'a mut Vec<Value>,
     pub count: usize,
+    /// The rows that it has visited.
+    pub steps: u64,
 }
 
 /// The tuple of a row of `signal`.
@@ -53,6 +55,8 @@ impl Firing<'_> {
                 for row in (0..rows.len()).map(|position| rows.get(position)) {
                     if read.is_none_or(|read| self.is_on(read, row)) {
                         self.extend(patterns, table.tuple(row), steps, bindings)?;
+                    } else {
+                        self.steps += 1;
                     }
                 }
             }
@@ -66,7 +70,7 @@ impl Firing<'_> {
     fn passes_tests(&self, steps: &mut &[Step], bindings: &mut [Value]) -> bool {
         loop {
             let holds = match steps.first() {
-                Some(Step::Test(test)) => test.holds(bindings, self.cx.values),
+                Some(Step::Test(test)) => test.holds(bindings, self.cx),
                 Some(Step::Probe { read, terms, index, wants_on }) => {
                     let row = match (&self.circuit.signals[read.signal].input, index) {
                         (None, _) => with_tuple(
@@ -103,6 +107,7 @@ impl Firing<'_> {
         mut rest: &[Step],
         bindings: &mut [Value],
     ) -> Result<(), Stop> {
+        self.steps += 1;
         let matches =
             patterns.iter().all(|(column, pattern)| pattern.matches(tuple[*column], bindings, self.cx.values));
         if !matches || !self.passes_tests(&mut rest, bindings) {

@@ -280,8 +280,9 @@ impl<'a> Sweep<'a> {
         }
         let (gate, mut heads) = (&circuit.gates[trigger.gate], std::mem::take(&mut self.heads));
         let (stores, states, head) = (&self.stores, &self.states, &gate.terms);
-        let mut firing = Firing { cx, circuit, stores, states, flipped, head, heads: &mut heads, count: 0 };
+        let mut firing = Firing { cx, circuit, stores, states, flipped, head, heads: &mut heads, count: 0, steps: 1 };
         firing.join(&trigger.steps, &mut self.bindings).map_err(|stop| self.meter.blame(stop.into()))?;
+        self.meter.work.steps[gate.rule.unwrap_or(0)] += firing.steps;
         let (count, rows) = (firing.count, self.stores[gate.head].len());
         if let Some(rule) = gate.rule.filter(|_| starts) {
             self.meter.work.tuples[rule] += count as u64;

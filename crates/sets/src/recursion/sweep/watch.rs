@@ -5,12 +5,11 @@ use super::fire::tuple;
 use super::run::Sweep;
 use crate::context::{Break, Halt};
 use crate::data::{Tuple, TupleSet};
-use crate::join::{Plan, Runner, Tally};
+use crate::join::{Memory, Plan, Runner, Tally};
 use smallvec::SmallVec;
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
-use templog_model::Value;
-use templog_time::{INFINITY, Instant, Interval, NEG_INFINITY, TimeSet};
+use templog_time::{INFINITY, Instant, Interval, NEG_INFINITY};
 
 /// The state of all watches.
 pub(super) struct Watches<'a> {
@@ -28,6 +27,7 @@ struct WatchState<'a> {
     retracted: usize,
     groups: TupleSet,
     tallies: Vec<Tally<'a>>,
+    memory: Option<Memory>,
 }
 
 #[derive(Clone, Default)]
@@ -46,7 +46,7 @@ impl Watches<'_> {
     pub fn new(circuit: &Circuit) -> Self {
         let state = |watch: &super::circuit::Watch| {
             let groups = TupleSet::new(watch.design.members.as_ref().map_or(0, |(_, group)| group.len()));
-            WatchState { keys: Vec::new(), stale: Vec::new(), retracted: 0, groups, tallies: Vec::new() }
+            WatchState { keys: Vec::new(), stale: Vec::new(), retracted: 0, groups, tallies: Vec::new(), memory: None }
         };
         Self { each: circuit.watches.iter().map(state).collect(), timers: BinaryHeap::new() }
     }
@@ -94,7 +94,11 @@ impl Sweep<'_> {
             let state = &mut self.watches.each[alarm.watch];
             let (position, _) = state.groups.insert(&tuple[..group.len()]);
             state.tallies.resize_with(state.groups.len(), || Tally::new(*function));
-            state.tallies[position].change(&tuple[group.len()..], if on { 1 } else { -1 }, self.problem.cx.values);
+            state.tallies[position].change(
+                tuple.get(group.len()).copied().unwrap_or_default(),
+                if on { 1 } else { -1 },
+                self.problem.cx.values,
+            );
         }
         let same = [row as u32];
         let keys = match &alarm.target {
@@ -168,10 +172,8 @@ impl Sweep<'_> {
                     let (cx, state) = (&self.problem.cx, &self.watches.each[watch]);
                     let position =
                         state.groups.find(&group.iter().map(|&variable| self.bindings[variable]).collect::<Tuple>());
-                    let value = position.map_or_else(
-                        || Tally::new(*function).value(cx.values),
-                        |group| state.tallies[group].value(cx.values),
-                    );
+                    let value = position
+                        .map_or_else(|| Tally::new(*function).value(cx), |group| state.tallies[group].value(cx));
                     let holds = value.is_some_and(|value| result.matches(value, &mut self.bindings, cx.values));
                     holds.then(|| design.tuple(&self.bindings)).into_iter().collect()
                 }
@@ -189,20 +191,21 @@ impl Sweep<'_> {
     /// The tuples that hold now. Sets the timer for the first change that would come if no predicate flipped.
     fn look_ahead(&mut self, watch: usize, key: usize, plan: &Plan) -> Result<SmallVec<[Tuple; 1]>, Break> {
         let (design, now) = (&self.circuit.watches[watch].design, self.now);
-        let foresight = &mut self.watches.each[watch].keys[key].foresight;
+        let WatchState { keys, memory, .. } = &mut self.watches.each[watch];
+        let foresight = &mut keys[key].foresight;
         let last = match now {
             NEG_INFINITY if self.window.lo == NEG_INFINITY => INFINITY,
             NEG_INFINITY => self.window.lo,
             _ if *foresight >= INFINITY => self.window.hi,
             _ => now.saturating_add(*foresight + 1).min(self.window.hi),
         };
-        let (runner, demand) = (Runner::new(self.problem.cx, &self.stores), TimeSet::from(Interval::new(now, last)));
-        let arity = design.inputs.len() + design.outputs.len();
-        let tuple = |bindings: &[Value]| design.tuple(bindings);
-        let found = runner.collect(plan, arity, tuple, &mut self.bindings, demand.view())?;
+        let runner = Runner::new(&self.problem.cx, plan, memory.get_or_insert_with(|| Memory::new(plan)), &self.stores);
+        let variables: SmallVec<[_; 8]> = design.inputs.iter().chain(&design.outputs).copied().collect();
+        let found = runner.table(&variables, &mut self.bindings, Interval::new(now, last))?;
+        self.meter.work.steps[design.rule] += runner.steps();
         let (mut holding, mut change) = (SmallVec::new(), last + 1);
         for row in 0..found.len() {
-            let first = found.times(row).view().intervals_in(Interval::new(now, last)).next().ok_or(Break::Endless)?;
+            let first = found.times(row).intervals_in(Interval::new(now, last)).next().ok_or(Break::Endless)?;
             holding.extend((first.lo == now).then(|| Tuple::from_slice(found.tuple(row))));
             change = change.min(if first.lo == now { first.hi + 1 } else { first.lo });
         }

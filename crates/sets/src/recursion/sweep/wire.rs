@@ -9,7 +9,7 @@ use crate::shape::ticks;
 use petgraph::graph::{DiGraph, NodeIndex};
 use std::sync::Arc;
 use templog_lower::{Formula, Term, Variables};
-use templog_time::{INFINITY, Instant, Interval};
+use templog_time::{INFINITY, Instant, Interval, NEG_INFINITY};
 
 pub(super) fn wire(problem: Problem<'_>, Design { signals, gates, watches, variables }: Design) -> Circuit {
     let arities = problem.seeds.iter().map(|seeds| seeds.arity());
@@ -90,9 +90,10 @@ impl Circuit {
                 );
             }
             let lagging = Formula::Sometime(Interval::point(-design.lag), Box::new(design.formula.clone()));
-            let mut planner =
-                Planner { db: problem.db, growing: problem.predicates, stores: &mut self.stores, first: None };
-            Method::Plan(planner.plan(&lagging, &bound, &design.outputs.iter().copied().collect()))
+            let planner = Planner::with_stores(problem.cx, problem.db, problem.predicates, &mut self.stores, None);
+            let outputs = design.outputs.iter().copied().collect();
+            let swept = Interval::new(NEG_INFINITY, problem.cx.window.hi);
+            Method::Plan(planner.plan_repeated(&lagging, &bound, &[], &outputs, swept))
         };
         self.watches.push(Watch { ticks: ticks(&design.formula), design, method });
     }
@@ -201,10 +202,10 @@ impl Circuit {
 
     fn scan(&mut self, read: Read, terms: &[Term], bound: &mut Variables) -> Step {
         // Keeping an index of what is on costs every change, which passing over a few rows that are off does not.
-        const FEW_ROWS: f64 = 64.0;
-        let keys = || (0..terms.len()).filter(|&column| terms[column].is_bound(bound));
+        const FEW_ROWS: usize = 64;
+        let keys: Vec<_> = (0..terms.len()).filter(|&column| terms[column].is_bound(bound)).collect();
         if let Some(input) = &self.signals[read.signal].input
-            && keys().fold(input.table.len() as f64, |rows, column| rows / input.distinct(column)) <= FEW_ROWS
+            && (input.table.len() <= FEW_ROWS || (!keys.is_empty() && input.index(&keys).largest_group() <= FEW_ROWS))
         {
             return table_step(Some(read), input, terms, bound);
         }

@@ -1,0 +1,145 @@
+//! Choosing how an atom's rows are found, and in which order those of the first atom come.
+
+use super::planner::Scope;
+use super::ranges::Ranges;
+use super::scan::{Lookup, Scan, Source};
+use super::{Pattern, Planner};
+use crate::Pass;
+use std::sync::Arc;
+use templog_lower::{Atom, Formula, Term, Variables};
+
+/// A table with fewer intervals than this stays in cache, in whatever order it is read.
+const CACHED: usize = 1 << 15;
+
+/// Bringing rows together pays from so many for each key.
+const ROWS_PER_KEY: f64 = 3.0;
+
+impl Planner<'_> {
+    /// A scan that binds what is `needed` of `atom`, and that the conjuncts `later` follow.
+    pub(super) fn scan(&mut self, atom: &Atom, scope: &Scope, needed: &Variables, later: &[Formula]) -> Scan {
+        let arguments = without_unneeded(atom, &(needed | &scope.bound));
+        let (keys, _, mut patterns) = Pattern::split(&arguments, &mut scope.bound.clone());
+        let mut repeats = patterns.iter().any(|(_, pattern)| pattern.ignores_something());
+        patterns.retain(|(_, pattern)| !matches!(pattern, Pattern::Any));
+        let mut key_columns = keys.clone();
+        let source = match self.store_of(atom.predicate) {
+            Some(slot) if keys.is_empty() => Source::Store(slot),
+            Some(slot) if keys.len() == arguments.len() => Source::StoreTuple(slot),
+            Some(slot) => Source::StoreIndex(slot, self.stores[slot].index_on(&keys)),
+            None if !self.is_finished(atom.predicate) => {
+                let tests = key_columns
+                    .drain(..)
+                    .map(|column| (column, Pattern::new(&arguments[column], &mut scope.bound.clone())));
+                patterns.extend(tests);
+                repeats = false;
+                Source::Delta
+            }
+            None => {
+                let lookup = self.lookup(atom, &keys, &patterns, scope, later);
+                key_columns = lookup.index.columns()[..keys.len()].to_vec();
+                repeats &= !lookup.merges;
+                Source::Table(lookup)
+            }
+        };
+        let key = key_columns.iter().map(|&column| arguments[column].clone()).collect();
+        let fan_out = self.atom_fan_out(atom, &scope.bound);
+        Scan { source, key, patterns, repeats, fan_out, drives: false, slot: self.new_slot() }
+    }
+
+    fn lookup(
+        &mut self,
+        atom: &Atom,
+        keys: &[usize],
+        patterns: &[(usize, Pattern)],
+        scope: &Scope,
+        later: &[Formula],
+    ) -> Lookup {
+        let frozen = Arc::clone(self.db.frozen(atom.predicate));
+        let whole = self.undriven.take_if(|_| frozen.table.len() > 1).filter(|_| !scope.is_repeated());
+        let Some(whole) = whole else {
+            let ranges =
+                scope.is_repeated().then(|| Ranges::new(patterns, &scope.bound, later, self.cx.passes)).flatten();
+            return Lookup { index: frozen.index_by(keys, &[]), frozen, together: 0, merges: false, ranges };
+        };
+        let variable_at = |column: usize| {
+            patterns.iter().find_map(|(each, pattern)| match *pattern {
+                Pattern::Bind(variable) if *each == column => Some(variable),
+                _ => None,
+            })
+        };
+        self.driving_rows = self.atom_fan_out(atom, &scope.bound);
+        let rows_per_value =
+            |columns: &[usize]| columns.iter().fold(self.driving_rows, |rows, &column| rows / frozen.distinct(column));
+        let kept: Vec<_> = patterns.iter().map(|(column, _)| *column).collect();
+        let shared = |formula: &Formula| -> Vec<_> {
+            let free = formula.free_variables();
+            kept.iter()
+                .copied()
+                .filter(|&column| variable_at(column).is_some_and(|variable| free.contains(&variable)))
+                .collect()
+        };
+        let is_large = self.driving_rows >= 256.0;
+        let merges = !kept.is_empty()
+            && keys.len() + kept.len() < atom.arguments.len()
+            && !patterns.iter().any(|(_, pattern)| pattern.ignores_something())
+            && self
+                .cx
+                .passes
+                .takes(Pass::MergedRows, is_large && whole.atoms().len() > 1 && rows_per_value(&kept) >= ROWS_PER_KEY);
+        let mut readers = Vec::new();
+        self.list_readers(&whole, atom, &mut readers);
+        let orders = readers.into_iter().map(|(reader, size)| (shared(reader), size)).filter(|(columns, _)| {
+            !columns.is_empty()
+                && self.cx.passes.wants(Pass::KeyOrder, is_large && rows_per_value(columns) >= ROWS_PER_KEY)
+        });
+        let then = match orders.rev().max_by_key(|(_, size)| *size) {
+            _ if merges => kept.clone(),
+            Some((columns, _)) => {
+                self.cx.passes.note(Pass::KeyOrder);
+                columns
+            }
+            None => Vec::new(),
+        };
+        let index = frozen.index_by(keys, &then);
+        let unlisted = (0..atom.arguments.len()).filter(|column| !index.columns().contains(column));
+        self.ordered = index.columns()[keys.len()..].iter().copied().chain(unlisted).map_while(variable_at).collect();
+        let together = if then.is_empty() { 0 } else { keys.len() + then.len() };
+        Lookup { frozen, index, together, merges, ranges: None }
+    }
+
+    /// Lists the parts of `formula` that gain if the rows of `driver` come key by key, each with its intervals: those
+    /// that are taken once for each key, and large tables that are searched by time.
+    fn list_readers<'f>(&self, formula: &'f Formula, driver: &Atom, readers: &mut Vec<(&'f Formula, usize)>) {
+        let atoms = formula.atoms();
+        let finished = atoms.iter().filter(|atom| self.is_finished(atom.predicate));
+        let size = finished.map(|atom| self.db.table(atom.predicate).stored_intervals()).sum::<usize>();
+        let gains = match formula {
+            _ if atoms.contains(&driver) => false,
+            Formula::Atom(atom) => size >= CACHED && self.db.table(atom.predicate).uniform_interval().is_none(),
+            Formula::Sometime(offsets, _) => offsets.lo < offsets.hi,
+            Formula::Not(_)
+            | Formula::Aggregate(_)
+            | Formula::Throughout(..)
+            | Formula::Since(..)
+            | Formula::Until(..) => true,
+            _ => false,
+        };
+        if gains && self.cx.passes.wants(Pass::KeyOrder, size >= CACHED / 8) {
+            readers.push((formula, size));
+        }
+        formula.parts().into_iter().for_each(|part| self.list_readers(part, driver, readers));
+    }
+}
+
+/// The arguments of `atom`, with `_` for each variable that nothing else mentions.
+fn without_unneeded(atom: &Atom, needed: &Variables) -> Vec<Term> {
+    let is_unneeded = |column: usize| {
+        let Term::Variable(variable) = atom.arguments[column] else { return false };
+        let mut others = atom.clone();
+        others.arguments.remove(column);
+        !needed.contains(&variable) && !others.variables().contains(&variable)
+    };
+    (0..atom.arguments.len())
+        .map(|column| if is_unneeded(column) { Term::Wildcard } else { atom.arguments[column].clone() })
+        .collect()
+}

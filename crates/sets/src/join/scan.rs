@@ -1,0 +1,345 @@
+//! Visiting the rows of an atom: those of one key, and among them those that the demand and the comparisons allow.
+
+use super::plan::Node;
+use super::ranges::Ranges;
+use super::run::{Next, is_inside};
+use super::{Flow, Pattern, Runner};
+use crate::Pass;
+use crate::context::Break;
+use crate::data::{Frozen, Index, LazyOverlaps, MANY_ROWS, Overlaps, Rows, Tuple, Union};
+use smallvec::SmallVec;
+use std::cell::Cell;
+use std::ops::Range;
+use std::sync::Arc;
+use templog_lower::{Term, Variables};
+use templog_model::{Table, Value};
+use templog_time::{Interval, TimeRef};
+
+/// Rows are visited so many at a time, between looks at the budget.
+const BLOCK: usize = 64;
+
+pub(super) struct Scan {
+    pub source: Source,
+    /// The terms that the index looks up.
+    pub key: Vec<Term>,
+    /// The other columns that matter.
+    pub patterns: Vec<(usize, Pattern)>,
+    /// Whether different rows can give the same binding.
+    pub repeats: bool,
+    /// About how many rows have one key.
+    pub fan_out: f64,
+    /// Whether parallel tasks share out its rows.
+    pub drives: bool,
+    pub slot: usize,
+}
+
+pub(super) enum Source {
+    Table(Lookup),
+    /// A whole [`crate::data::Store`], by its slot.
+    Store(usize),
+    StoreIndex(usize, usize),
+    StoreTuple(usize),
+    /// The runner's one new tuple.
+    Delta,
+}
+
+/// A way into a finished table.
+pub(super) struct Lookup {
+    pub frozen: Arc<Frozen>,
+    pub index: Arc<Index>,
+    /// Rows that agree on so many columns of the index go to one task. It is 0 where that does not matter.
+    pub together: usize,
+    /// Whether those rows give one binding, and so are yielded as one.
+    pub merges: bool,
+    pub ranges: Option<Ranges>,
+}
+
+impl Scan {
+    pub fn has_ranges(&self) -> bool {
+        matches!(&self.source, Source::Table(lookup) if lookup.ranges.is_some())
+    }
+
+    pub fn distinct_by(&self) -> Option<Variables> {
+        let mut variables = Variables::new();
+        self.patterns.iter().for_each(|(_, pattern)| pattern.collect_bound(&mut variables));
+        (!self.repeats).then_some(variables)
+    }
+}
+
+impl Runner<'_> {
+    pub(super) fn scan(&self, scan: &Scan, bindings: &mut [Value], demand: TimeRef<'_>, next: Next<'_>) -> Flow {
+        let whole_key = || scan.key.iter().map(|term| term.value(bindings, self.cx.values)).collect::<Tuple>();
+        let (slot, rows) = match scan.source {
+            Source::Table(ref lookup) => {
+                return self.look_up(scan, lookup, self.positions(scan, lookup, bindings), bindings, demand, next);
+            }
+            Source::Delta => return self.visit_row(&scan.patterns, self.delta, bindings, demand, next),
+            Source::Store(slot) => (slot, Rows::Range(0..self.stores[slot].len())),
+            Source::StoreIndex(slot, index) => (slot, Rows::Listed(self.stores[slot].rows_with(index, &whole_key()))),
+            Source::StoreTuple(slot) => {
+                (slot, Rows::Range(self.stores[slot].find(&whole_key()).map_or(0..0, |row| row..row + 1)))
+            }
+        };
+        let rows = if scan.drives { rows.slice(self.own_share(0..rows.len())) } else { rows };
+        let store = &self.stores[slot];
+        self.visit(&scan.patterns, rows, |row| (store.tuple(row), store.times(row).view()), bindings, demand, next)
+    }
+
+    /// Takes the values of some variables from whichever atom offers the fewest. A cyclic body then costs no more than
+    /// its largest possible result, however skewed the data.
+    pub(super) fn scan_smallest(
+        &self,
+        ways: &[(Scan, Node)],
+        bindings: &mut [Value],
+        demand: TimeRef<'_>,
+        next: Next<'_>,
+    ) -> Flow {
+        let rows = |scan: &Scan| match &scan.source {
+            Source::Table(lookup) => self.positions(scan, lookup, bindings).len(),
+            &Source::StoreIndex(slot, index) => {
+                let key: Tuple = scan.key.iter().map(|term| term.value(bindings, self.cx.values)).collect();
+                self.stores[slot].rows_with(index, &key).len()
+            }
+            &Source::Store(slot) => self.stores[slot].len(),
+            Source::StoreTuple(_) | Source::Delta => 1,
+        };
+        let Some((scan, tests)) = ways.iter().min_by_key(|(scan, _)| rows(scan)) else { return Ok(()) };
+        self.scan(scan, bindings, demand, &mut |bindings, times| self.run(tests, bindings, times, next))
+    }
+
+    #[inline]
+    fn positions(&self, scan: &Scan, lookup: &Lookup, bindings: &[Value]) -> Range<usize> {
+        let key = |number: usize| scan.key[number].value(bindings, self.cx.values);
+        lookup.index.positions(&lookup.frozen.table, scan.key.len(), key)
+    }
+
+    fn own_share(&self, all: Range<usize>) -> Range<usize> {
+        let (task, tasks) = self.share;
+        all.start + all.len() * task / tasks..all.start + all.len() * (task + 1) / tasks
+    }
+
+    #[inline]
+    fn look_up(
+        &self,
+        scan: &Scan,
+        lookup: &Lookup,
+        mut positions: Range<usize>,
+        bindings: &mut [Value],
+        demand: TimeRef<'_>,
+        next: Next<'_>,
+    ) -> Flow {
+        let (table, index) = (&lookup.frozen.table, &*lookup.index);
+        let read = |row| (table.tuple(row), table.times(row));
+        if scan.drives {
+            let Range { start, end } = self.own_share(positions.clone());
+            positions = self.key_boundary(lookup, &positions, start)..self.key_boundary(lookup, &positions, end);
+        }
+        if lookup.merges {
+            return self.visit_merged(scan, lookup, positions, bindings, demand, next);
+        }
+        if positions.len() < MANY_ROWS || scan.drives {
+            return self.visit(&scan.patterns, index.rows(positions), read, bindings, demand, next);
+        }
+        let (rows, cursor) = (index.rows(positions.clone()), &self.slot(scan.slot).cursor);
+        let lazy = || index.overlaps(table, scan.key.len(), &positions);
+        let by_time = self.by_time(table, &rows, lazy, demand);
+        if let Some(ranges) = &lookup.ranges {
+            let mut found = self.in_ranges(ranges, table, &positions, &rows, bindings);
+            let Some((overlaps, list)) = by_time else {
+                self.check(0)?;
+                while let Some(row) = found.next(self.cx) {
+                    self.visit_row(&scan.patterns, read(row), bindings, demand, next)?;
+                }
+                return Ok(());
+            };
+            // Either order may be the more selective, so they take turns until one has no more to offer.
+            let mut by_value = SmallVec::<[u32; 8]>::new();
+            for most in (1..).map(|turn| 1_usize << (2 * turn)) {
+                let more = std::iter::from_fn(|| found.next(self.cx)).take(most - by_value.len());
+                by_value.extend(more.map(|row| row as u32));
+                self.count(by_value.len());
+                if by_value.len() < most {
+                    return self.visit(&scan.patterns, Rows::Listed(&by_value), read, bindings, demand, next);
+                }
+                if let Some(hits) = self.hits(overlaps, list, cursor, most) {
+                    return self.visit(&scan.patterns, Rows::Listed(&hits), read, bindings, demand, next);
+                }
+            }
+        }
+        self.visit_by_time(&scan.patterns, (table, rows), by_time, cursor, bindings, demand, next)
+    }
+
+    /// The first position from `position` on at which a task's share of `all` may start.
+    fn key_boundary(&self, lookup: &Lookup, all: &Range<usize>, position: usize) -> usize {
+        if lookup.together == 0 || position == all.start {
+            return position;
+        }
+        let end = lookup.index.key_end(&lookup.frozen.table, lookup.together, position - 1..all.end);
+        // Each thread takes a key's nested formulas anew, which is worth it only for a key with most of the rows.
+        let is_hot = !lookup.merges && end - position > all.len() / 4;
+        if is_hot { position } else { end }
+    }
+
+    /// The order in time of `rows`, and the intervals of `demand`, if searching for those beats visiting every row.
+    #[inline]
+    pub(super) fn by_time<'o, 'd>(
+        &self,
+        table: &Table,
+        rows: &Rows<'_>,
+        lazy: impl FnOnce() -> &'o LazyOverlaps,
+        demand: TimeRef<'d>,
+    ) -> Option<(&'o Overlaps, &'d [Interval])> {
+        let list = demand.as_list().filter(|_| table.uniform_interval().is_none())?;
+        let pays = rows.len() >= MANY_ROWS.max(4 * list.len()) && !list[0].covers(self.cx.window);
+        if !self.cx.passes.wants(Pass::TimeIndex, pays) {
+            return None;
+        }
+        Some((
+            lazy().get(table, rows, self.cx.passes.wants(Pass::TimeIndex, false), || {
+                self.cx.passes.note(Pass::TimeIndex)
+            })?,
+            list,
+        ))
+    }
+
+    /// Visits those of `rows` that hold during `demand`, finding them `by_time` if that is given.
+    #[inline]
+    #[expect(clippy::too_many_arguments, reason = "the last three are those of every node")]
+    pub(super) fn visit_by_time(
+        &self,
+        patterns: &[(usize, Pattern)],
+        (table, rows): (&Table, Rows<'_>),
+        by_time: Option<(&Overlaps, &[Interval])>,
+        cursor: &Cell<usize>,
+        bindings: &mut [Value],
+        demand: TimeRef<'_>,
+        next: Next<'_>,
+    ) -> Flow {
+        let read = |row| (table.tuple(row), table.times(row));
+        match by_time {
+            // No row can meet the query twice.
+            Some((overlaps, &[query]))
+                if overlaps.is_exact() && (query.lo == query.hi || overlaps.len() == rows.len()) =>
+            {
+                self.check(0)?;
+                self.count(1);
+                overlaps.each(query, cursor, |row, interval| {
+                    self.count(1);
+                    if !self.matches(patterns, table.tuple(row), bindings) {
+                        return Ok(());
+                    }
+                    next(bindings, TimeRef::from_normal(&[interval]))
+                })
+            }
+            Some((overlaps, list)) => {
+                let hits = self.hits(overlaps, list, cursor, rows.len());
+                self.visit(patterns, hits.as_deref().map_or(rows, Rows::Listed), read, bindings, demand, next)
+            }
+            None => self.visit(patterns, rows, read, bindings, demand, next),
+        }
+    }
+
+    /// The rows that hold during `demand`, unless they do so `most` times or more.
+    fn hits(
+        &self,
+        overlaps: &Overlaps,
+        demand: &[Interval],
+        cursor: &Cell<usize>,
+        most: usize,
+    ) -> Option<SmallVec<[u32; 16]>> {
+        let mut hits = SmallVec::new();
+        let mut note = |row, _| {
+            hits.push(row as u32);
+            if hits.len() < most { Ok(()) } else { Err(Break::Costly) }
+        };
+        let are_few = demand.iter().all(|&query| overlaps.each(query, cursor, &mut note).is_ok());
+        self.count(demand.len() + hits.len());
+        are_few.then(|| {
+            hits.sort_unstable();
+            hits.dedup();
+            hits
+        })
+    }
+
+    fn visit_merged(
+        &self,
+        scan: &Scan,
+        Lookup { frozen, index, together, .. }: &Lookup,
+        Range { mut start, end }: Range<usize>,
+        bindings: &mut [Value],
+        demand: TimeRef<'_>,
+        next: Next<'_>,
+    ) -> Flow {
+        let table = &frozen.table;
+        while start < end {
+            let rows = index.rows(start..index.key_end(table, *together, start..end));
+            self.check(0)?;
+            self.count(rows.len());
+            start += rows.len();
+            let tuple = table.tuple(rows.get(0));
+            if rows.len() == 1 || table.uniform_interval().is_some() {
+                self.visit_row(&scan.patterns, (tuple, table.times(rows.get(0))), bindings, demand, next)?;
+            } else {
+                let mut union = Union::default();
+                rows.iter().for_each(|row| union.add(table.times(row)));
+                self.visit_row(&scan.patterns, (tuple, union.finish().view()), bindings, demand, next)?;
+            }
+        }
+        Ok(())
+    }
+
+    #[inline]
+    fn visit<'r>(
+        &self,
+        patterns: &[(usize, Pattern)],
+        rows: Rows<'_>,
+        read: impl Fn(usize) -> (&'r [Value], TimeRef<'r>),
+        bindings: &mut [Value],
+        demand: TimeRef<'_>,
+        next: Next<'_>,
+    ) -> Flow {
+        for start in (0..rows.len()).step_by(BLOCK) {
+            self.check((rows.len() - start) as u64)?;
+            let block = rows.slice(start..rows.len().min(start + BLOCK));
+            if matches!(block, Rows::Listed(listed) if listed.len() >= MANY_ROWS) {
+                // In a tight loop the processor waits for all these rows at once, rather than for each in turn.
+                let ends = block.iter().map(&read).map(|(tuple, times)| (tuple.first().copied(), times.hull()));
+                ends.for_each(|ends| _ = std::hint::black_box(ends));
+            }
+            block.iter().try_for_each(|row| self.visit_row(patterns, read(row), bindings, demand, next))?;
+        }
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn visit_row(
+        &self,
+        patterns: &[(usize, Pattern)],
+        (tuple, times): (&[Value], TimeRef<'_>),
+        bindings: &mut [Value],
+        demand: TimeRef<'_>,
+        next: Next<'_>,
+    ) -> Flow {
+        self.count(1);
+        if !self.matches(patterns, tuple, bindings) {
+            return Ok(());
+        }
+        if let (Some([own]), Some([wanted])) = (times.as_list(), demand.as_list()) {
+            let both = own.intersect(*wanted);
+            return if both.is_empty() { Ok(()) } else { next(bindings, TimeRef::from_normal(&[both])) };
+        }
+        if is_inside(times, demand) {
+            self.count(times.stored_intervals());
+            next(bindings, times)
+        } else if is_inside(demand, times) {
+            next(bindings, demand)
+        } else {
+            self.pass(bindings, &times.intersect(demand), next)
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn matches(&self, patterns: &[(usize, Pattern)], tuple: &[Value], bindings: &mut [Value]) -> bool {
+        patterns.iter().all(|(column, pattern)| pattern.matches(tuple[*column], bindings, self.cx.values))
+    }
+}
