@@ -2,6 +2,7 @@
 
 mod agreement;
 mod failures;
+mod near_misses;
 mod size;
 
 use crate::support::{Outcome, start, words};
