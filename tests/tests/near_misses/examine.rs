@@ -183,8 +183,9 @@ impl<'a> Examination<'a> {
         if is_undecided || (!trial.has_horizon && !trial.settings.is_empty() && is_refusal(&found)) {
             return Ok(reached);
         }
+        let judge = if trial.has_horizon { "`ground`" } else { "the default trial, which may be the wrong one" };
         difference(&found, &standard.expected, &self.subject.values)
-            .map_or(Ok(reached), |why| Err(wrong(trial, &found, why)))
+            .map_or(Ok(reached), |why| Err(wrong(trial, &found, format!("{why}, according to {judge}"))))
     }
 
     fn sets(&mut self, task: &Task, trial: &Trial) -> Result<(Outcome, Vec<Pass>), Finding> {

@@ -43,12 +43,11 @@ impl<'a> Oracle<'a> {
     /// occurs only in a head ranges over the constants of just this goal.
     pub fn expected(&mut self, task: &Task, window: Window) -> Rc<Outcome> {
         let lowered = &task.lowered;
-        let reads_universe = std::iter::zip(&lowered.core.predicates, &lowered.facts)
-            .any(|(predicate, facts)| predicate.is_made_up() && !facts.is_empty());
         let whole = self.whole(window);
         let serves = match &*whole {
             Ok(model) => {
-                !reads_universe && lowered.shown.iter().all(|&id| model.has(&lowered.core.predicates[id].signature))
+                !reads_universe(&lowered.core)
+                    && lowered.shown.iter().all(|&id| model.has(&lowered.core.predicates[id].signature))
             }
             Err(failure) => !matches!(failure, Failure::Invalid(_)),
         };
@@ -106,6 +105,13 @@ impl<'a> Oracle<'a> {
 
 fn bodies(core: &Core) -> impl Iterator<Item = &Formula> {
     core.components.iter().flat_map(|component| &component.rules).map(|rule| &rule.body)
+}
+
+/// The universe is the one predicate that lowering makes up and gives no rule.
+fn reads_universe(core: &Core) -> bool {
+    let has_rules = |predicate| core.components.iter().any(|component| component.predicates.contains(&predicate));
+    let mut read = bodies(core).flat_map(Formula::atoms).map(|atom| atom.predicate);
+    read.any(|predicate| core.predicates[predicate].is_made_up() && !has_rules(predicate))
 }
 
 /// Whether reading at `offsets` from inside a window that starts with the timeline stays inside it.
