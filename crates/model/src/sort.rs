@@ -1,4 +1,4 @@
-//! Batches to a sorted table: split the rows into buckets by their first value, and sort each bucket in cache.
+//! Batches to a sorted table: split the rows into buckets by their first values, and sort each bucket in cache.
 
 use crate::table::Times;
 use crate::value::copy_tuple;
@@ -29,45 +29,71 @@ fn with_repeating(table: &Table, repeating: Vec<(Vec<Value>, TimeSet)>) -> Table
     builder.finish()
 }
 
-/// Ranges of first values, all of one width.
-#[derive(Clone, Copy)]
+/// Ranges of tuples, by their first two values.
 struct Buckets {
     least: u32,
     shift: u32,
     count: usize,
+    /// Unless the ranges are all of one width in the first value: the key at which each but the first starts.
+    splitters: Vec<u64>,
+}
+
+/// The first two values of a tuple, as one number.
+#[inline]
+fn key(tuple: &[Value]) -> u64 {
+    u64::from(tuple[0].id()) << 32 | tuple.get(1).map_or(0, |second| u64::from(second.id()))
 }
 
 impl Buckets {
     fn new(arity: usize, batches: &[Batch], rows: usize) -> Self {
-        if arity == 0 {
-            return Self { least: 0, shift: 0, count: 1 };
+        const SAMPLES_PER_BUCKET: usize = 8;
+        let wanted = rows.div_ceil(ROWS_PER_BUCKET).min(MAX_BUCKETS);
+        if arity == 0 || wanted == 1 {
+            return Self { least: 0, shift: 32, count: 1, splitters: Vec::new() };
         }
         let widen = |a: (u32, u32), b: (u32, u32)| (a.0.min(b.0), a.1.max(b.1));
         let range_of = |batch: &Batch| {
             batch.tuples.iter().step_by(arity).map(|first| (first.id(), first.id())).fold((u32::MAX, 0), widen)
         };
         let (least, greatest) = batches.par_iter().map(range_of).reduce(|| (u32::MAX, 0), widen);
-        let wanted = rows.div_ceil(ROWS_PER_BUCKET).min(MAX_BUCKETS) as u64;
         let span = u64::from(greatest - least);
-        let shift = (0..32).find(|shift| span >> shift < wanted).unwrap_or(32);
-        Self { least, shift, count: (span >> shift) as usize + 1 }
+        let shift = (0..32).find(|shift| span >> shift < wanted as u64).unwrap_or(32);
+        let even = Self { least, shift, count: (span >> shift) as usize + 1, splitters: Vec::new() };
+
+        // A few busy values would make one bucket outgrow the cache, and leave one thread most of the work.
+        let stride = (rows / (wanted * SAMPLES_PER_BUCKET)) | 1;
+        let mut sample: Vec<_> =
+            batches.iter().flat_map(|batch| batch.tuples.chunks_exact(arity).step_by(stride).map(key)).collect();
+        sample.sort_unstable();
+        let fullest = sample.chunk_by(|a, b| even.of(*a) == even.of(*b)).map(<[_]>::len).max().unwrap_or(0);
+        if fullest <= (sample.len() / 3).min(6 * SAMPLES_PER_BUCKET) {
+            return even;
+        }
+        let mut splitters: Vec<_> = (1..wanted).map(|bucket| sample[bucket * sample.len() / wanted]).collect();
+        splitters.dedup();
+        Self { count: splitters.len() + 1, splitters, ..even }
     }
 
     #[inline]
-    fn of(self, first: Value) -> usize {
-        (u64::from(first.id() - self.least) >> self.shift) as usize
+    fn of(&self, key: u64) -> usize {
+        if self.splitters.is_empty() {
+            (((key >> 32) - u64::from(self.least)) >> self.shift) as usize
+        } else {
+            self.splitters.partition_point(|&splitter| splitter <= key)
+        }
     }
 
     /// Reorders `batch` by bucket, and returns where each bucket starts.
-    fn partition(self, arity: usize, batch: &mut Batch, spare: &mut Batch) -> Vec<u32> {
+    fn partition(&self, arity: usize, batch: &mut Batch, (spare, buckets): &mut (Batch, Vec<u16>)) -> Vec<u32> {
         let rows = batch.starts.len();
         if self.count == 1 {
             return vec![0, rows as u32];
         }
         let mut bounds = vec![0_u32; self.count + 1];
         let (mut in_order, mut previous) = (true, 0);
-        for &first in batch.tuples.iter().step_by(arity) {
-            let bucket = self.of(first);
+        buckets.clear();
+        buckets.extend(batch.tuples.chunks_exact(arity).map(|tuple| self.of(key(tuple)) as u16));
+        for bucket in buckets.iter().map(|&bucket| usize::from(bucket)) {
             bounds[bucket + 1] += 1;
             in_order &= previous <= bucket;
             previous = bucket;
@@ -79,7 +105,7 @@ impl Buckets {
             spare.ends.clone_from(&batch.ends);
             let mut free = bounds.clone();
             for (row, tuple) in spare.tuples.chunks_exact(arity).enumerate() {
-                let slot = &mut free[self.of(tuple[0])];
+                let slot = &mut free[usize::from(buckets[row])];
                 let place = *slot as usize;
                 *slot += 1;
                 copy_tuple(tuple, &mut batch.tuples[place * arity..][..arity]);
@@ -113,7 +139,7 @@ fn sort_lists(arity: usize, mut batches: Vec<Batch>, budget: &Budget) -> Result<
     let buckets = Buckets::new(arity, &batches, rows);
     let bounds: Vec<_> = batches
         .par_iter_mut()
-        .map_init(Batch::default, |spare, batch| budget.check().map(|()| buckets.partition(arity, batch, spare)))
+        .map_init(Default::default, |spare, batch| budget.check().map(|()| buckets.partition(arity, batch, spare)))
         .collect::<Result<_, _>>()?;
     let sizes: Vec<usize> =
         (0..buckets.count).map(|bucket| bounds.iter().map(|of| (of[bucket + 1] - of[bucket]) as usize).sum()).collect();
@@ -209,8 +235,6 @@ impl Sorter {
             self.intervals.extend(pairs.map(|(&lo, &hi)| Interval::new(lo, hi)));
         }
         self.keys.clear();
-        let key =
-            |tuple: &[Value]| u64::from(tuple[0].id()) << 32 | tuple.get(1).map_or(0, |second| u64::from(second.id()));
         match arity {
             0 => self.keys.extend((0..self.intervals.len() as u32).map(|row| (0, row))),
             _ => self

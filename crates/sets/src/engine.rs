@@ -54,8 +54,10 @@ pub fn evaluate_with(
                 cx.suspect_fault();
             } else {
                 let component = &program.components[position];
+                let is_needed = |&each: &PredicateId| program.wanted[each] || last_reader[each] > position;
+                let is_needed: Vec<_> = component.predicates.iter().map(is_needed).collect();
                 for (&predicate, relation) in
-                    std::iter::zip(&component.predicates, solve(cx, &mut db, &mut unsorted, component)?)
+                    std::iter::zip(&component.predicates, solve(cx, &mut db, &mut unsorted, component, &is_needed)?)
                 {
                     check_size(relation.parts(), core.window, component.rules.first().map(|rule| rule.span))?;
                     unsorted[predicate] = Some(relation);
@@ -130,6 +132,7 @@ fn solve(
     db: &mut Database,
     unsorted: &mut [Option<Relation>],
     component: &Component,
+    is_needed: &[bool],
 ) -> Result<Vec<Relation>, Failure> {
     for &head in &component.predicates {
         sort(cx, head, db, unsorted).map_err(|stop| Failure::Stopped(stop, None))?;
@@ -143,7 +146,7 @@ fn solve(
     }
     component.rules.iter().try_for_each(|rule| sort_for(cx, rule, db, unsorted))?;
     if shape::is_recursive(component) {
-        return infinite::solve(cx, db, component);
+        return infinite::solve(cx, db, component, is_needed);
     }
     let extend = |&predicate: &PredicateId| {
         let rules = component.rules.iter().filter(|rule| rule.head.predicate == predicate);

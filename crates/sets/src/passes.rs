@@ -56,6 +56,8 @@ passes! {
     Measures,
     /// The rows of a key are found by comparisons on their values.
     Ranges,
+    /// A filter turns away most keys that a large table lacks.
+    Filters,
     /// Of the atoms that close a cycle, the one with the fewest rows offers the values.
     Smallest,
     /// Faults are looked for only if the join gives cause, and the ranges of the values leave room for one.
@@ -72,6 +74,8 @@ passes! {
     Stream,
     /// A monotone recursion is followed from change to change.
     Sweep,
+    /// A recursion whose state keeps changing is joined anew at each instant.
+    Lockstep,
     /// A sweep evaluates a formula from the histories. It has no alternative.
     Watch,
     /// A sweep keeps an aggregate up to date.

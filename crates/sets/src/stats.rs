@@ -1,6 +1,7 @@
 //! The work done for each rule.
 
 use indexmap::IndexMap;
+use std::collections::BTreeSet;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 use templog_syntax::Span;
@@ -10,7 +11,7 @@ use templog_syntax::Span;
 pub struct RuleStats {
     /// The clause.
     pub span: Span,
-    /// How it was evaluated: `join`, `rounds`, `paths` or `sweep`.
+    /// How it was evaluated: `join`, `rounds`, `paths`, `sweep` or `lockstep`.
     pub strategy: &'static str,
     /// Wall-clock time, with that of sorting what it reads and derives. The rules of one component share theirs
     /// in proportion to their `steps`.
@@ -82,6 +83,12 @@ impl Stats {
 
     pub fn add_steps(&self, span: Span, steps: u64) {
         self.update(span, |stats| stats.steps += steps);
+    }
+
+    /// The steps so far of the clauses at `spans`.
+    pub fn steps(&self, spans: impl IntoIterator<Item = Span>) -> u64 {
+        let spans: BTreeSet<_> = spans.into_iter().collect();
+        spans.iter().filter_map(|span| Some(self.by_clause().get(span)?.steps)).sum()
     }
 
     /// Does `work`, and shares its time among the rules at `spans` by the steps that each took meanwhile.

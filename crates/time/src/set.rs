@@ -65,9 +65,24 @@ impl TimeSet {
     }
 
     /// Adds `other`'s instants. Adding near the end of a list costs only what lies after the first of them.
+    #[inline]
     pub fn insert(&mut self, other: TimeRef<'_>) {
         match (&mut self.0, other.as_list()) {
             (_, Some([])) => {}
+            (Store::One(own), Some([only])) if only.lo <= own.hi + 1 && own.lo <= only.hi + 1 => *own = own.hull(*only),
+            (Store::List(list), Some([only])) if list.last().is_none_or(|last| last.lo <= only.lo) => {
+                match list.last_mut() {
+                    Some(last) if only.lo <= last.hi + 1 => last.hi = last.hi.max(only.hi),
+                    Some(_) => list.push(*only),
+                    None => self.0 = Store::One(*only),
+                }
+            }
+            _ => self.insert_any(other),
+        }
+    }
+
+    fn insert_any(&mut self, other: TimeRef<'_>) {
+        match (&mut self.0, other.as_list()) {
             (Store::List(list), Some(added @ [first, ..])) if list.capacity() > 0 => {
                 let kept = list.partition_point(|interval| interval.hi + 1 < first.lo);
                 let tail: SmallVec<[Interval; 4]> = list.drain(kept..).collect();

@@ -126,8 +126,21 @@ impl<'a> TimeRef<'a> {
     }
 
     /// The instants of both.
-    #[inline]
+    #[inline(always)]
     pub fn intersect(self, other: TimeRef<'_>) -> TimeSet {
+        match (self.0, other.0) {
+            (Form::List([a]), Form::List([b])) => a.intersect(*b).into(),
+            (Form::List([only]), Form::List([first, rest @ ..]))
+            | (Form::List([first, rest @ ..]), Form::List([only]))
+                if rest.first().is_none_or(|second| second.lo > only.hi) =>
+            {
+                first.intersect(*only).into()
+            }
+            _ => self.intersect_any(other),
+        }
+    }
+
+    fn intersect_any(self, other: TimeRef<'_>) -> TimeSet {
         match (self.0, other.0) {
             (Form::List(a), Form::List(b)) => TimeSet::build(|out| intervals::intersect(a, b, |part| out.push(part))),
             _ => piecewise::combine(self, other, |a, b| a && b),
@@ -159,8 +172,12 @@ impl<'a> TimeRef<'a> {
     }
 
     /// Every `t + d` with `d` among `offsets`.
-    #[inline]
+    #[inline(always)]
     pub fn dilate(self, offsets: Interval) -> TimeSet {
+        if let Form::List([only]) = self.0 { only.dilate(offsets).into() } else { self.dilate_any(offsets) }
+    }
+
+    fn dilate_any(self, offsets: Interval) -> TimeSet {
         match self.0 {
             Form::List(list) => TimeSet::build(|out| intervals::dilate(list, offsets, |part| out.push(part))),
             Form::Pieces(pieces) => piecewise::dilate(pieces, offsets),
@@ -182,7 +199,12 @@ impl<'a> TimeRef<'a> {
     }
 
     /// When `self since[distances] right` holds.
+    #[inline]
     pub fn since(self, distances: Interval, right: TimeRef<'_>) -> TimeSet {
+        if let (Form::List(left), Form::List([start]), 0) = (self.0, right.0, distances.lo) {
+            let run = intervals::seek(left, start.hi + 1).first().filter(|run| run.lo <= start.hi + 1);
+            return Interval::new(start.lo, run.map_or(start.hi, |run| run.hi.min(start.dilate(distances).hi))).into();
+        }
         match (self.0, right.0) {
             (Form::List(left), Form::List(right)) => {
                 TimeSet::build(|out| intervals::since(left, distances, right, |part| out.push(part)))

@@ -22,6 +22,10 @@ impl Database {
         self.0[predicate] = Frozen::new(table);
     }
 
+    pub fn swap(&mut self, first: PredicateId, second: PredicateId) {
+        self.0.swap(first, second);
+    }
+
     /// Makes up a predicate for `table`.
     pub fn add(&mut self, table: Table) -> PredicateId {
         self.0.push(Frozen::new(table));

@@ -1,10 +1,10 @@
 //! Finding the rows of a sorted table by some of their values.
 
-use super::LazyOverlaps;
+use super::{Filter, LazyOverlaps};
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 use std::ops::Range;
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 use templog_model::{Table, Value};
 
 /// A key with fewer rows than this is quicker to scan than to search.
@@ -90,6 +90,7 @@ pub(crate) struct Index {
     copies: Vec<Vec<Value>>,
     /// By the length of the key.
     overlaps: Vec<ByKey<LazyOverlaps>>,
+    filters: Vec<OnceLock<Arc<Filter>>>,
 }
 
 enum Directory {
@@ -124,11 +125,24 @@ impl Index {
             order.par_iter().with_min_len(1 << 14).map(|&row| table.tuple(row as usize)[column]).collect()
         };
         let copies = order.iter().flat_map(|order| later.iter().map(|&column| copy(order, column))).collect();
-        Self { columns: columns.to_vec(), directory, bounds, order, copies, overlaps }
+        Self {
+            columns: columns.to_vec(),
+            directory,
+            bounds,
+            order,
+            copies,
+            overlaps,
+            filters: vec![OnceLock::new(); columns.len() + 1],
+        }
     }
 
     pub fn columns(&self) -> &[usize] {
         &self.columns
+    }
+
+    /// A filter for the keys of this `length`.
+    pub fn filter(&self, table: &Table, length: usize) -> Arc<Filter> {
+        Arc::clone(self.filters[length].get_or_init(|| Arc::new(Filter::new(table, &self.columns[..length]))))
     }
 
     /// The most rows that one value of the first column has.
@@ -139,12 +153,14 @@ impl Index {
     /// The rows whose column number `i`, of all that it has, has the value `key(i)`.
     #[inline]
     pub fn find(&self, table: &Table, key: impl Fn(usize) -> Value) -> Rows<'_> {
-        self.rows(self.positions(table, self.columns.len(), key))
+        self.rows(self.positions(table, self.columns.len(), 0, key))
     }
 
-    /// The positions whose column number `i`, of the first `length`, has the value `key(i)`.
+    /// The positions whose column number `i`, of the first `length`, has the value `key(i)`. Keys often come in order,
+    /// so the search starts from `near` if it can.
     #[inline]
-    pub fn positions(&self, table: &Table, length: usize, key: impl Fn(usize) -> Value) -> Range<usize> {
+    pub fn positions(&self, table: &Table, length: usize, near: usize, key: impl Fn(usize) -> Value) -> Range<usize> {
+        const NEAR: usize = 8;
         if length == 0 {
             return 0..table.len();
         }
@@ -153,7 +169,13 @@ impl Index {
         let (mut start, mut end) = (start as usize, end as usize);
         for number in 1..length {
             let (wanted, value) = (key(number), self.column(table, number));
-            start = partition_point(start..end, |position| value(position) < wanted);
+            let is_before = |position| value(position) < wanted;
+            start = match () {
+                () if start < near && near + NEAR < end && is_before(near - 1) && !is_before(near + NEAR) => {
+                    partition_point(near..near + NEAR, is_before)
+                }
+                () => partition_point(start..end, is_before),
+            };
             end = run_end(start..end, |position| value(position) == wanted);
         }
         start..end

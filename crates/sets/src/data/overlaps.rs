@@ -1,6 +1,6 @@
 //! Time in the index: finding the rows of one key that hold during an interval.
 
-use super::{Peaks, Rows, seek, sort_by_instant};
+use super::{Calendar, Peaks, Rows, sort_by_instant};
 use std::cell::Cell;
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicU8, Ordering::Relaxed};
@@ -35,6 +35,8 @@ impl LazyOverlaps {
 pub(crate) struct Overlaps {
     starts: Vec<Instant>,
     ends: Ends,
+    /// Of the ends, if they rise.
+    calendar: Calendar,
     rows: Vec<u32>,
     is_exact: bool,
 }
@@ -67,7 +69,12 @@ impl Overlaps {
             () => Ends::Any(Peaks::new(ends().collect(), Instant::max)),
         };
         let starts = entries.iter().map(|entry| entry.0.lo).collect();
-        Self { starts, ends, rows: entries.iter().map(|entry| entry.1).collect(), is_exact }
+        let calendar = if matches!(ends, Ends::Any(_)) {
+            Calendar::default()
+        } else {
+            Calendar::new(&entries, |entry| entry.0.hi)
+        };
+        Self { starts, ends, calendar, rows: entries.iter().map(|entry| entry.1).collect(), is_exact }
     }
 
     /// The number of intervals.
@@ -94,7 +101,7 @@ impl Overlaps {
             Ends::Rising(ends) => (ends.as_slice(), None),
             Ends::Any(peaks) => (peaks.items(), Some(peaks)),
         };
-        let mut entry = if peaks.is_some() { 0 } else { seek(ends, cursor, |&end| end < query.lo) };
+        let mut entry = if peaks.is_some() { 0 } else { self.calendar.seek(ends, |&end| end, query.lo, cursor) };
         loop {
             if let Some(peaks) = peaks {
                 entry = peaks.next(entry, |end| end >= query.lo).unwrap_or(ends.len());

@@ -1,23 +1,69 @@
 //! Ordering lists by instant, and searching them.
 
 use std::cell::Cell;
-use templog_time::Instant;
+use templog_time::{INFINITY, Instant, NEG_INFINITY};
 
-/// The first position whose item is not `before`. The last answer is in `cursor`, and the search looks just after it
-/// first, so a series of questions in time order costs what a merge does.
-#[inline]
-pub(crate) fn seek<T>(items: &[T], cursor: &Cell<usize>, before: impl Fn(&T) -> bool) -> usize {
-    const NEAR: usize = 3;
-    let last = cursor.get().min(items.len());
-    let found = if last > 0 && !before(&items[last - 1]) {
-        items[..last].partition_point(before)
-    } else {
-        let far = items.len().min(last + NEAR);
-        let near = (last..far).find(|&position| !before(&items[position]));
-        near.unwrap_or_else(|| far + items[far..].partition_point(before))
-    };
-    cursor.set(found);
-    found
+/// Where each stretch of time starts in a list of rising instants. With instants that are spread about evenly a search
+/// then reads a line or two of memory, and with any others it is still a bisection.
+#[derive(Default)]
+pub(crate) struct Calendar {
+    first: Instant,
+    shift: u32,
+    starts: Vec<u32>,
+}
+
+impl Calendar {
+    pub fn new<T>(items: &[T], instant: impl Fn(&T) -> Instant) -> Self {
+        const SHORT: usize = 32;
+        const ITEMS_PER_STRETCH: usize = 4;
+        if items.len() < SHORT {
+            return Self::default();
+        }
+        // The outermost items often lie far from the others.
+        let first = instant(&items[1]).max(NEG_INFINITY / 2);
+        let last = instant(&items[items.len() - 3]).clamp(first, INFINITY / 2 + first.max(0) / 2).max(first);
+        let stretches = (items.len() / ITEMS_PER_STRETCH) as u64;
+        let shift = (0..u64::BITS).find(|shift| last.abs_diff(first) >> shift < stretches).unwrap_or(0);
+        let mut calendar = Self { first, shift, starts: vec![0; (last.abs_diff(first) >> shift) as usize + 2] };
+        for item in items {
+            let stretch = calendar.stretch(instant(item));
+            calendar.starts[stretch + 1] += 1;
+        }
+        (1..calendar.starts.len()).for_each(|stretch| calendar.starts[stretch] += calendar.starts[stretch - 1]);
+        calendar
+    }
+
+    #[inline]
+    fn stretch(&self, instant: Instant) -> usize {
+        ((instant.max(self.first).abs_diff(self.first) >> self.shift) as usize).min(self.starts.len() - 2)
+    }
+
+    /// The first position of its `items` whose `instant` is at least `wanted`. The last answer is in `cursor`, and the
+    /// search looks there first, so a series of questions in time order costs what a merge does.
+    #[inline]
+    pub fn seek<T>(
+        &self,
+        items: &[T],
+        instant: impl Fn(&T) -> Instant,
+        wanted: Instant,
+        cursor: &Cell<usize>,
+    ) -> usize {
+        let is_before = |item: &T| instant(item) < wanted;
+        let last = cursor.get();
+        let found = match items.get(last.wrapping_sub(1)..last + 2) {
+            Some([previous, this, next]) if is_before(previous) && !is_before(next) => {
+                last + usize::from(is_before(this))
+            }
+            _ if self.starts.is_empty() => items.partition_point(is_before),
+            _ => {
+                let stretch = self.stretch(wanted);
+                let (start, end) = (self.starts[stretch] as usize, self.starts[stretch + 1] as usize);
+                start + items[start..end].partition_point(is_before)
+            }
+        };
+        cursor.set(found);
+        found
+    }
 }
 
 /// Sorts `items` by their instants.

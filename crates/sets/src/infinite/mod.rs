@@ -53,8 +53,13 @@ struct Recursion<'a> {
 /// A result, or `None` if it is out of reach with the effort allowed.
 type Attempt<T> = Result<Option<T>, Failure>;
 
-/// The relations of a recursive component's predicates.
-pub(crate) fn solve(cx: Context<'_>, db: &Database, component: &Component) -> Result<Vec<Relation>, Failure> {
+/// The relations of a recursive component's predicates. One that is not needed may be left empty.
+pub(crate) fn solve(
+    cx: Context<'_>,
+    db: &Database,
+    component: &Component,
+    is_needed: &[bool],
+) -> Result<Vec<Relation>, Failure> {
     let recursion = Recursion { cx, db, predicates: &component.predicates, rules: &component.rules };
     let effort = Effort::new(recursion);
     let allowance = match cx.window.count() {
@@ -74,7 +79,7 @@ pub(crate) fn solve(cx: Context<'_>, db: &Database, component: &Component) -> Re
         return Ok(tables.into_relations());
     }
     let is_last_word = allowance != effort.allowance();
-    let failure = match recursion::solve(cx, db, recursion.predicates, recursion.rules, allowance) {
+    let failure = match recursion::solve(cx, db, recursion.predicates, recursion.rules, is_needed, allowance) {
         Ok(relations) if !recursion.overflows(&relations) => return Ok(relations),
         Ok(_) => no_finite_form(recursion, recursion.rules[0].span),
         Err(Halt::Exhausted(span)) => no_finite_form(recursion, span),
@@ -155,7 +160,8 @@ impl Recursion<'_> {
 
     /// Its model, if `allowance` steps reach it.
     fn run(&self, allowance: u64) -> Attempt<Tables> {
-        let relations = attempt(recursion::solve(self.cx, self.db, self.predicates, self.rules, allowance))?;
+        let all = vec![true; self.predicates.len()];
+        let relations = attempt(recursion::solve(self.cx, self.db, self.predicates, self.rules, &all, allowance))?;
         let sort =
             |relations: Vec<Relation>| relations.into_iter().map(|each| each.into_table(self.cx.budget)).collect();
         let tables: Option<Tables> =

@@ -59,7 +59,17 @@ impl Planner<'_> {
         let Some(whole) = whole else {
             let ranges =
                 scope.is_repeated().then(|| Ranges::new(patterns, &scope.bound, later, self.cx.passes)).flatten();
-            return Lookup { index: frozen.index_by(keys, &[]), frozen, together: 0, merges: false, ranges };
+            let index = frozen.index_by(keys, &[]);
+            // Where the columns' values could make far more keys than there are rows, most lookups may find nothing.
+            let is_sparse = || self.atom_fan_out(atom, &scope.bound) < 0.5;
+            let is_busy = frozen.table.len() >= CACHED && self.driving_rows >= frozen.table.len() as f64 / 4.0;
+            let is_in_order = self.ordered.len() >= keys.len()
+                && keys.iter().all(|&column| {
+                    self.ordered[..keys.len()].iter().any(|&each| atom.arguments[column] == Term::Variable(each))
+                });
+            let filters = keys.len() > 1 && self.cx.passes.takes(Pass::Filters, is_busy && !is_in_order && is_sparse());
+            let filter = filters.then(|| index.filter(&frozen.table, keys.len()));
+            return Lookup { index, frozen, together: 0, merges: false, ranges, filter };
         };
         let variable_at = |column: usize| {
             patterns.iter().find_map(|(each, pattern)| match *pattern {
@@ -104,7 +114,7 @@ impl Planner<'_> {
         let unlisted = (0..atom.arguments.len()).filter(|column| !index.columns().contains(column));
         self.ordered = index.columns()[keys.len()..].iter().copied().chain(unlisted).map_while(variable_at).collect();
         let together = if then.is_empty() { 0 } else { keys.len() + then.len() };
-        Lookup { frozen, index, together, merges, ranges: None }
+        Lookup { frozen, index, together, merges, ranges: None, filter: None }
     }
 
     /// Lists the parts of `formula` that gain if the rows of `driver` come key by key, each with its intervals: those

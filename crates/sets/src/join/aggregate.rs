@@ -7,7 +7,7 @@ use super::run::Next;
 use super::tally::Ordered;
 use super::{Flow, Pattern, Runner, Tally};
 use crate::context::Break;
-use crate::data::{Union, seek};
+use crate::data::Union;
 use templog_lower::Term;
 use templog_model::Value;
 use templog_syntax::AggregateFunction;
@@ -149,7 +149,7 @@ impl Runner<'_> {
                     instants.push(run);
                     Ok(())
                 })?;
-                return Ok(Course(vec![(None, extreme_instant(plan.function, &instants, offsets)?)]));
+                return Ok(Course::new(vec![(None, extreme_instant(plan.function, &instants, offsets)?)]));
             }
         }
         changes.sort();
@@ -157,7 +157,7 @@ impl Runner<'_> {
             self.count(changes.len());
             self.check(0).map(|()| (cell, changes.sweep(tally, span, self.cx)))
         };
-        cells.into_iter().map(sweep).collect::<Result<_, _>>().map(Course)
+        cells.into_iter().map(sweep).collect::<Result<_, _>>().map(Course::new)
     }
 
     #[inline]
@@ -207,7 +207,7 @@ impl Runner<'_> {
         next: Next<'_>,
     ) -> Flow {
         let cursor = &self.slot(plan.key.slot).cursor;
-        for (cell, stretches) in &course.0 {
+        for (cell, stretches, calendar) in &course.0 {
             let narrowed = cell.as_ref().map(|cell| cell.view().intersect(demand));
             let demand = narrowed.as_ref().map_or(demand, TimeSet::view);
             let Some(questions) = demand.as_list() else {
@@ -217,7 +217,7 @@ impl Runner<'_> {
                 continue;
             };
             for question in questions {
-                let first = seek(stretches, cursor, |stretch| stretch.span.hi < question.lo);
+                let first = calendar.seek(stretches, |stretch| stretch.span.hi, question.lo, cursor);
                 for Stretch { span, level } in
                     stretches[first..].iter().take_while(|stretch| stretch.span.lo <= question.hi)
                 {

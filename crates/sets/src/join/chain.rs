@@ -1,6 +1,6 @@
 //! `since` and `until`. An interval of the right side needs only the run of the left side that it meets.
 
-use super::keyed::{Answers, from_start_of};
+use super::keyed::Answers;
 use super::plan::{Node, Search};
 use super::run::{Next, within};
 use super::{Flow, Runner};
@@ -10,7 +10,7 @@ use crate::shape::Direction;
 use std::cell::Cell;
 use templog_model::Value;
 use templog_syntax::MAX_INSTANT;
-use templog_time::{INFINITY, Instant, Interval, TimeRef, TimeSet, intervals};
+use templog_time::{INFINITY, Instant, Interval, NEG_INFINITY, TimeRef, TimeSet, intervals};
 
 /// Following the left side all the way may take this many steps for each interval of the right side.
 const STEPS_PER_INTERVAL: u64 = 48;
@@ -50,10 +50,10 @@ impl Runner<'_> {
                 _ => None,
             };
             let times = match answers.as_deref() {
-                Some(Answers::Times(left)) if chain.direction == Direction::Forward => {
-                    chain.holds(from_start_of(right, left, &self.slot(chain.slot).cursor), right)
+                Some(Answers::Times(left)) => {
+                    let first = right.hull().map_or(NEG_INFINITY, |hull| hull.lo - 1);
+                    chain.holds(left.from(first, &self.slot(chain.slot).cursor), right)
                 }
-                Some(Answers::Times(left)) => chain.holds(left.view(), right),
                 _ => {
                     let between = within(right.dilate(onwards), needed.view());
                     chain.holds(self.left_side(chain, bindings, right, between.view())?.view(), right)

@@ -7,14 +7,24 @@ use super::Tally;
 use super::sum::Sum;
 use super::tally::Outcome;
 use crate::context::{Break, Context};
-use crate::data::sort_by_instant;
+use crate::data::{Calendar, sort_by_instant};
 use crate::shape::Direction;
 use templog_model::Value;
 use templog_syntax::{AggregateFunction, Number};
 use templog_time::{INFINITY, Instant, Interval, NEG_INFINITY, TimeSet};
 
 /// For each cell of time, its stretches in order. There is one cell, of all time, unless some members repeat.
-pub(super) struct Course(pub Vec<(Option<TimeSet>, Vec<Stretch>)>);
+pub(super) struct Course(pub Vec<(Option<TimeSet>, Vec<Stretch>, Calendar)>);
+
+impl Course {
+    pub fn new(cells: Vec<(Option<TimeSet>, Vec<Stretch>)>) -> Self {
+        let with_calendar = |(cell, stretches): (_, Vec<Stretch>)| {
+            let calendar = Calendar::new(&stretches, |stretch| stretch.span.hi);
+            (cell, stretches, calendar)
+        };
+        Self(cells.into_iter().map(with_calendar).collect())
+    }
+}
 
 pub(super) struct Stretch {
     pub span: Interval,

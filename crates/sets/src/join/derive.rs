@@ -1,5 +1,6 @@
 //! Applying rules once, in parallel, to finished relations.
 
+use super::sink::{ROWS_BEFORE_MERGING, Sink, sorting_bytes};
 use super::{Memory, Plan, Planner, Runner};
 use crate::context::{Break, Context};
 use crate::data::{Database, Tuple};
@@ -9,12 +10,7 @@ use rayon::prelude::*;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use templog_lower::{Failure, Formula, PredicateId, Rule, Term, Variables};
 use templog_model::{Batch, Relation, Table, Value};
-use templog_time::{Interval, TimeRef};
-
-const BATCH_ROWS: usize = 1 << 15;
-
-/// A join may derive the same few tuples without end, so a task merges its rows once it has this many.
-const ROWS_BEFORE_MERGING: usize = 1 << 21;
+use templog_time::Interval;
 
 /// The rows that `rules` derive from `db` inside the window.
 fn derive(cx: Context<'_>, db: &Database, rules: &[Rule]) -> Result<Vec<Batch>, Failure> {
@@ -128,50 +124,5 @@ impl Query<'_> {
             cx.budget.reserve(sorting_bytes(rows, self.terms.len()))?;
         }
         Ok(batches)
-    }
-}
-
-/// The memory that a table of these rows may take. Sorting takes it so fast that it asks first.
-fn sorting_bytes(rows: usize, arity: usize) -> u64 {
-    (rows * (arity * size_of::<Value>() + size_of::<Interval>())) as u64
-}
-
-/// Where one task's rows go.
-#[derive(Default)]
-struct Sink {
-    open: Batch,
-    full: Vec<Batch>,
-    rows: usize,
-    rows_after_merging: usize,
-}
-
-impl Sink {
-    #[inline]
-    fn push(&mut self, cx: &Context<'_>, tuple: &[Value], times: TimeRef<'_>) -> Result<(), Break> {
-        self.open.push_set(tuple, times);
-        if self.open.len() >= BATCH_ROWS { self.close_batch(cx, tuple.len()) } else { Ok(()) }
-    }
-
-    fn close_batch(&mut self, cx: &Context<'_>, arity: usize) -> Result<(), Break> {
-        self.rows += self.open.len();
-        self.full.push(std::mem::replace(&mut self.open, Batch::with_capacity(arity, BATCH_ROWS + BATCH_ROWS / 8)));
-        let room = cx.budget.facts_left().map_or(usize::MAX, |left| left as usize);
-        if self.rows >= ROWS_BEFORE_MERGING.min(room).max(8 * self.rows_after_merging) {
-            cx.budget.reserve(sorting_bytes(self.rows, arity))?;
-            let merged = Relation::from_batches(arity, std::mem::take(&mut self.full), cx.budget)?;
-            self.full = merged.to_batches();
-            self.rows = self.full.iter().map(Batch::len).sum();
-            self.rows_after_merging = self.rows;
-            // Merged rows are distinct facts, so only now is it known that there are too many.
-            if self.rows > room {
-                cx.budget.add_facts(self.rows as u64)?;
-            }
-        }
-        Ok(())
-    }
-
-    fn finish(mut self) -> Vec<Batch> {
-        self.full.push(self.open);
-        self.full
     }
 }

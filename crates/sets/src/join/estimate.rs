@@ -43,19 +43,27 @@ impl Planner<'_> {
     /// About how many tuples `rule` derives, if it derives them all at one instant.
     pub fn size(&self, rule: &Rule) -> f64 {
         let atoms = rule.body.atoms();
-        let values = |variable| {
+        // Rows that hold at different times do not meet, and this estimate cannot tell which do.
+        let is_timed = |atom: &&&Atom| self.db.table(atom.predicate).uniform_interval().is_none();
+        if atoms.iter().filter(is_timed).count() > 1 {
+            return 0.0;
+        }
+        self.fan_out(&rule.body, &Variables::new()).min(self.combinations(&rule.head.variables(), &atoms))
+    }
+
+    /// About how many combinations of values `atoms` allow `variables`. It is 0 if their tables are still growing.
+    pub(super) fn combinations(&self, variables: &Variables, atoms: &[&Atom]) -> f64 {
+        if !atoms.iter().all(|atom| self.is_finished(atom.predicate)) {
+            return 0.0;
+        }
+        let values = |&variable| {
             let columns = atoms.iter().filter_map(|atom| {
                 let column = atom.arguments.iter().position(|term| *term == Term::Variable(variable))?;
                 Some(self.db.frozen(atom.predicate).distinct(column))
             });
             columns.fold(f64::INFINITY, f64::min)
         };
-        // Rows that hold at different times do not meet, and this estimate cannot tell which do.
-        let is_timed = |atom: &&&Atom| self.db.table(atom.predicate).uniform_interval().is_none();
-        if atoms.iter().filter(is_timed).count() > 1 {
-            return 0.0;
-        }
-        self.fan_out(&rule.body, &Variables::new()).min(rule.head.variables().into_iter().map(values).product())
+        variables.iter().map(values).product()
     }
 
     pub(super) fn atom_fan_out(&self, atom: &Atom, bound: &Variables) -> f64 {

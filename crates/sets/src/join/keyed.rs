@@ -10,17 +10,16 @@
 
 use super::course::Course;
 use super::plan::Node;
-use super::run::{Next, is_inside};
+use super::run::{Next, project};
 use super::{Flow, Pattern, Runner};
 use crate::Pass;
 use crate::context::Break;
-use crate::data::{LazyOverlaps, Rows, Tuple, Union, seek};
-use rustc_hash::FxHashMap;
+use crate::data::{Calendar, LazyOverlaps, Rows, Tuple, TupleSet, Union};
 use std::cell::Cell;
 use std::rc::Rc;
 use templog_lower::VariableId;
 use templog_model::{Table, TableBuilder, Value};
-use templog_time::{Interval, TimeRef, TimeSet};
+use templog_time::{Instant, Interval, TimeRef, TimeSet};
 
 /// A question that wastes no more steps than this is not worth remembering.
 const CHEAP: u64 = 24;
@@ -58,16 +57,31 @@ pub(super) struct Keyed {
 
 /// What a formula yields for one key, for all time.
 pub(super) enum Answers {
-    Times(TimeSet),
+    Times(Times),
     Rows(Table, LazyOverlaps),
     Course(Course),
+}
+
+/// When a formula with no outputs holds.
+pub(super) struct Times(TimeSet, Calendar);
+
+impl Times {
+    /// Its instants, without the intervals that end before `first`.
+    #[inline]
+    pub fn from(&self, first: Instant, cursor: &Cell<usize>) -> TimeRef<'_> {
+        match self.0.view().as_list() {
+            Some(list) => TimeRef::from_normal(&list[self.1.seek(list, |each| each.hi, first, cursor)..]),
+            None => self.0.view(),
+        }
+    }
 }
 
 /// What one thread knows of the keys of one formula.
 #[derive(Default)]
 pub(super) struct Accounts {
     latest: Option<(Tuple, Rc<Answers>)>,
-    by_key: FxHashMap<Tuple, Account>,
+    keys: TupleSet,
+    by_key: Vec<Account>,
     credit_used: u64,
     /// The version of the stores for which all this holds.
     version: u64,
@@ -80,10 +94,23 @@ struct Account {
     next_attempt: u64,
 }
 
+impl Accounts {
+    fn open(&mut self, key: &[Value]) -> &mut Account {
+        if self.by_key.is_empty() {
+            self.keys = TupleSet::new(key.len());
+        }
+        let (number, is_new) = self.keys.insert(key);
+        if is_new {
+            self.by_key.push(Account::default());
+        }
+        &mut self.by_key[number]
+    }
+}
+
 impl Key {
     #[inline]
     fn of(&self, bindings: &[Value]) -> Tuple {
-        self.inputs.iter().map(|&input| bindings[input]).collect()
+        project(&self.inputs, bindings)
     }
 }
 
@@ -91,10 +118,9 @@ impl Runner<'_> {
     pub(super) fn recall(&self, keyed: &Keyed, bindings: &mut [Value], demand: TimeRef<'_>, next: Next<'_>) -> Flow {
         let cursor = &self.slot(keyed.key.slot).cursor;
         match self.keyed_answers(keyed, bindings)?.as_deref() {
-            Some(Answers::Times(times)) if is_inside(times.view(), demand) => self.pass(bindings, times, next),
             Some(Answers::Times(times)) => {
                 self.count(1);
-                self.pass(bindings, &from_start_of(demand, times, cursor).intersect(demand), next)
+                self.pass(bindings, &times.from(demand.hull().unwrap_or_default().lo, cursor).intersect(demand), next)
             }
             Some(Answers::Rows(table, overlaps)) => {
                 let rows = Rows::Range(0..table.len());
@@ -128,12 +154,16 @@ impl Runner<'_> {
                     Ok(())
                 })?;
                 let times = union.finish();
-                return if times.view().is_too_large() { Err(Break::Endless) } else { Ok(Answers::Times(times)) };
+                if times.view().is_too_large() {
+                    return Err(Break::Endless);
+                }
+                let calendar = Calendar::new(times.view().as_list().unwrap_or_default(), |each| each.hi);
+                return Ok(Answers::Times(Times(times, calendar)));
             }
             let table = if keyed.is_distinct {
                 let mut table = TableBuilder::new(outputs.len());
                 self.run(node, bindings, all_time, &mut |bindings, times| {
-                    table.push(&outputs.iter().map(|&output| bindings[output]).collect::<Tuple>(), times);
+                    table.push(&project(outputs, bindings), times);
                     Ok(())
                 })?;
                 table.finish()
@@ -169,7 +199,11 @@ impl Runner<'_> {
         }
         let credit = key.credit.saturating_sub(accounts.credit_used);
         let is_eager = self.cx.passes.wants(Pass::Keyed, key.is_eager || has_many_questions) && credit > 0;
-        let account = if accounts.by_key.is_empty() { None } else { accounts.by_key.get(&key.of(bindings)) };
+        let account = if accounts.by_key.is_empty() {
+            None
+        } else {
+            accounts.keys.find(&key.of(bindings)).map(|number| &accounts.by_key[number])
+        };
         let (wasted, is_repeated) = match account {
             Some(Account { answers: Some(answers), .. }) => return Ok(Some(Rc::clone(answers))),
             Some(account) if account.wasted >= account.next_attempt => (account.wasted, true),
@@ -187,7 +221,7 @@ impl Runner<'_> {
         accounts.credit_used += spent.saturating_sub(allowance);
         let tuple = key.of(bindings);
         match &answers {
-            None => accounts.by_key.entry(tuple).or_default().next_attempt = GROWTH * wasted.max(CHEAP),
+            None => accounts.open(&tuple).next_attempt = GROWTH * wasted.max(CHEAP),
             Some(answers) => {
                 if accounts.latest.is_none() {
                     self.cx.passes.note(Pass::Keyed);
@@ -195,7 +229,7 @@ impl Runner<'_> {
                 // Most keys that come in order never come back, so only those that have done so are kept.
                 if is_repeated || spent > CHEAP {
                     let answers = is_repeated.then(|| Rc::clone(answers));
-                    accounts.by_key.insert(tuple.clone(), Account { answers, wasted: spent, next_attempt: 0 });
+                    *accounts.open(&tuple) = Account { answers, wasted: spent, next_attempt: 0 };
                 }
                 accounts.latest = Some((tuple, Rc::clone(answers)));
             }
@@ -207,7 +241,7 @@ impl Runner<'_> {
     #[inline]
     pub(super) fn charge(&self, key: &Key, bindings: &[Value], steps: u64) {
         if self.cx.passes.wants(Pass::Keyed, steps > CHEAP) {
-            self.slot(key.slot).accounts.borrow_mut().by_key.entry(key.of(bindings)).or_default().wasted += steps;
+            self.slot(key.slot).accounts.borrow_mut().open(&key.of(bindings)).wasted += steps;
         }
     }
 
@@ -222,14 +256,5 @@ impl Runner<'_> {
             Err(Break::Costly | Break::Endless) => self.check(0).map(|()| None),
             Err(other) => Err(other),
         }
-    }
-}
-
-/// `times` without the intervals that end before `wanted` starts.
-#[inline]
-pub(super) fn from_start_of<'t>(wanted: TimeRef<'_>, times: &'t TimeSet, cursor: &Cell<usize>) -> TimeRef<'t> {
-    match (times.view().as_list(), wanted.hull()) {
-        (Some(list), Some(hull)) => TimeRef::from_normal(&list[seek(list, cursor, |each| each.hi < hull.lo)..]),
-        _ => times.view(),
     }
 }

@@ -27,6 +27,7 @@ mod rowwise;
 mod run;
 mod scan;
 mod sequence;
+mod sink;
 mod sum;
 mod tally;
 

@@ -25,6 +25,8 @@ pub(crate) struct Memory(Vec<Slot>);
 pub(super) struct Slot {
     /// Where its last search ended.
     pub cursor: Cell<usize>,
+    /// Where its last key starts in the index.
+    pub position: Cell<usize>,
     /// How far a `since` or `until` first follows its left side, unless it goes all the way.
     pub stride: Cell<Option<Instant>>,
     pub accounts: RefCell<Accounts>,
@@ -139,6 +141,9 @@ impl<'a> Runner<'a> {
             }
             Node::Keyed(keyed) => self.recall(keyed, bindings, demand, next),
             Node::Sometime(offsets, inner) => self.run_at(*offsets, inner, bindings, demand, &mut |bindings, times| {
+                if let (Some([own]), Some([wanted])) = (times.as_list(), demand.as_list()) {
+                    return pass_interval(bindings, own.dilate(offsets.mirror()).intersect(*wanted), next);
+                }
                 self.pass(bindings, &within(times.dilate(offsets.mirror()), demand), next)
             }),
             Node::Throughout(offsets, inner) => {
@@ -223,7 +228,7 @@ impl<'a> Runner<'a> {
         bindings: &mut [Value],
         demand: TimeRef<'_>,
     ) -> Result<Table, Break> {
-        let key = |bindings: &[Value]| variables.iter().map(|&variable| bindings[variable]).collect();
+        let key = |bindings: &[Value]| project(variables, bindings);
         self.collect_by(node, variables.len(), key, bindings, demand)
     }
 
@@ -261,6 +266,22 @@ impl<'a> Runner<'a> {
         self.count(times.view().stored_intervals());
         next(bindings, times.view())
     }
+}
+
+#[inline]
+pub(super) fn pass_interval(bindings: &mut [Value], interval: Interval, next: Next<'_>) -> Flow {
+    if interval.is_empty() { Ok(()) } else { next(bindings, TimeRef::from_normal(&[interval])) }
+}
+
+/// The values of `variables`.
+#[inline]
+pub(super) fn project(variables: &[VariableId], bindings: &[Value]) -> Tuple {
+    let mut values = [Value::default(); _];
+    if variables.len() > values.len() {
+        return variables.iter().map(|&variable| bindings[variable]).collect();
+    }
+    std::iter::zip(&mut values, variables).for_each(|(value, &variable)| *value = bindings[variable]);
+    Tuple::from_buf_and_len(values, variables.len())
 }
 
 #[inline]

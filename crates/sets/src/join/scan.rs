@@ -2,11 +2,11 @@
 
 use super::plan::Node;
 use super::ranges::Ranges;
-use super::run::{Next, is_inside};
+use super::run::{Next, is_inside, pass_interval};
 use super::{Flow, Pattern, Runner};
 use crate::Pass;
 use crate::context::Break;
-use crate::data::{Frozen, Index, LazyOverlaps, MANY_ROWS, Overlaps, Rows, Tuple, Union};
+use crate::data::{Filter, Frozen, Index, LazyOverlaps, MANY_ROWS, Overlaps, Rows, Tuple, Union};
 use smallvec::SmallVec;
 use std::cell::Cell;
 use std::ops::Range;
@@ -52,6 +52,7 @@ pub(super) struct Lookup {
     /// Whether those rows give one binding, and so are yielded as one.
     pub merges: bool,
     pub ranges: Option<Ranges>,
+    pub filter: Option<Arc<Filter>>,
 }
 
 impl Scan {
@@ -110,7 +111,13 @@ impl Runner<'_> {
     #[inline]
     fn positions(&self, scan: &Scan, lookup: &Lookup, bindings: &[Value]) -> Range<usize> {
         let key = |number: usize| scan.key[number].value(bindings, self.cx.values);
-        lookup.index.positions(&lookup.frozen.table, scan.key.len(), key)
+        if lookup.filter.as_ref().is_some_and(|filter| !filter.may_have((0..scan.key.len()).map(key))) {
+            return 0..0;
+        }
+        let last = &self.slot(scan.slot).position;
+        let positions = lookup.index.positions(&lookup.frozen.table, scan.key.len(), last.get(), key);
+        last.set(positions.start);
+        positions
     }
 
     fn own_share(&self, all: Range<usize>) -> Range<usize> {
@@ -130,6 +137,11 @@ impl Runner<'_> {
     ) -> Flow {
         let (table, index) = (&lookup.frozen.table, &*lookup.index);
         let read = |row| (table.tuple(row), table.times(row));
+        if positions.is_empty()
+            || table.uniform_interval().zip(demand.hull()).is_some_and(|(a, b)| a.intersect(b).is_empty())
+        {
+            return Ok(());
+        }
         if scan.drives {
             let Range { start, end } = self.own_share(positions.clone());
             positions = self.key_boundary(lookup, &positions, start)..self.key_boundary(lookup, &positions, end);
@@ -325,8 +337,7 @@ impl Runner<'_> {
             return Ok(());
         }
         if let (Some([own]), Some([wanted])) = (times.as_list(), demand.as_list()) {
-            let both = own.intersect(*wanted);
-            return if both.is_empty() { Ok(()) } else { next(bindings, TimeRef::from_normal(&[both])) };
+            return pass_interval(bindings, own.intersect(*wanted), next);
         }
         if is_inside(times, demand) {
             self.count(times.stored_intervals());

@@ -60,7 +60,7 @@ impl Planner<'_> {
                 conjuncts: [conjunct].into_iter().chain(rivals.into_iter().map(Formula::Atom)).collect(),
                 scope: before,
             });
-            self.project(&mut steps, &needed_after, waiting.is_empty());
+            self.project(&mut steps, &needed_after, waiting.iter().all(|later| later.atoms().is_empty()));
         }
         chained(steps.into_iter().map(|step| step.node).collect())
     }
@@ -112,12 +112,19 @@ impl Planner<'_> {
 
     /// Merges the bindings of the last steps that differ only in what is no longer `needed`, so that later steps do
     /// not repeat their work for each. If nothing of theirs is needed, one witness for each instant will do.
-    fn project(&mut self, steps: &mut Vec<Step>, needed: &Variables, is_last: bool) {
+    fn project(&mut self, steps: &mut Vec<Step>, needed: &Variables, only_tests_follow: bool) {
         const WORTH_MERGING: f64 = 8.0;
+        /// With so many more possible values than bindings, two are seldom alike.
+        const FAR_MORE: f64 = 256.0;
         let Some(first) = steps.iter().position(|step| step.repeats || !step.outputs.is_subset(needed)) else { return };
         let outputs: Variables =
             steps[first..].iter().flat_map(|step| step.outputs.intersection(needed)).copied().collect();
         let fan_out = steps[first..].iter().map(|step| step.fan_out).product::<f64>();
+        let may_repeat = || {
+            let atoms: Vec<_> =
+                steps[first..].iter().flat_map(|step| &step.conjuncts).flat_map(Formula::atoms).collect();
+            steps[first..].iter().any(|step| step.repeats) || self.combinations(&outputs, &atoms) < FAR_MORE * fan_out
+        };
         let has_nothing_needed = |step: &usize| steps[*step].outputs.is_disjoint(needed);
         let first_witness = (0..steps.len())
             .rev()
@@ -125,7 +132,9 @@ impl Planner<'_> {
             .filter(|&step| !steps[step].outputs.is_empty())
             .last();
         let (first, outputs) = match first_witness {
-            _ if outputs.is_empty() || (!is_last && fan_out >= WORTH_MERGING) => (first, outputs),
+            _ if outputs.is_empty() || (!only_tests_follow && fan_out >= WORTH_MERGING && may_repeat()) => {
+                (first, outputs)
+            }
             Some(witness) => (witness, Variables::new()),
             None => return,
         };

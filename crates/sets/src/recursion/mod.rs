@@ -3,12 +3,14 @@
 //! | strategy | for |
 //! | --- | --- |
 //! | [`sweep`] | negation or aggregates inside the recursion, and recursion that creeps through time |
+//! | [`lockstep`] | the first of those, where much changes at every instant |
 //! | [`paths`] | rules with one recursive atom, which are the edges of a graph |
 //! | [`worklist`] | everything else: semi-naive iteration a tuple at a time, which [`bulk`] takes over once the deltas are large |
 
 mod agenda;
 mod bulk;
 mod delta;
+mod lockstep;
 mod meter;
 mod paths;
 mod seeds;
@@ -36,6 +38,8 @@ struct Problem<'a> {
     rules: &'a [Rule],
     /// For each predicate, its facts and what its other rules derive.
     seeds: &'a [Table],
+    /// For each predicate, whether anything but these rules reads it.
+    is_needed: &'a [bool],
     /// How many steps a recursion that might never end may take.
     allowance: u64,
 }
@@ -75,6 +79,7 @@ pub(crate) fn solve(
     db: &Database,
     predicates: &[PredicateId],
     rules: &[Rule],
+    is_needed: &[bool],
     allowance: u64,
 ) -> Result<Vec<Relation>, Halt> {
     let (mut rules, mut base): (Vec<_>, Vec<_>) = rules
@@ -95,9 +100,13 @@ pub(crate) fn solve(
     for rule in &mut rules {
         fix_guards(cx, db, predicates, &rule.clone(), &mut rule.body)?;
     }
-    let problem = Problem { cx, db, predicates, rules: &rules, seeds: &seeds, allowance };
+    let problem = Problem { cx, db, predicates, rules: &rules, seeds: &seeds, is_needed, allowance };
     let solved = if is_monotone {
         solve_monotone(problem)?
+    } else if cx.passes.allows(Pass::Lockstep)
+        && let Some(relations) = problem.attempt("lockstep", || lockstep::solve(problem))?
+    {
+        Some(relations)
     } else {
         problem.attempt("sweep", || sweep::solve(problem, Direction::Forward, false))?
     };

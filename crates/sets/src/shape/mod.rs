@@ -100,7 +100,7 @@ impl Program {
 }
 
 /// `head(X, …) :- body(X, …)`.
-fn copy_rule(head: PredicateId, body: PredicateId, arity: usize, span: Span) -> Rule {
+pub(crate) fn copy_rule(head: PredicateId, body: PredicateId, arity: usize, span: Span) -> Rule {
     let atom = |predicate| Atom { predicate, arguments: (0..arity).map(Term::Variable).collect() };
     let variables = (1..=arity).map(|number| format!("argument {number}").into()).collect();
     Rule { head: atom(head), body: Formula::Atom(atom(body)), variables, span }
