@@ -3,13 +3,14 @@
 use crate::context::{Break, Context};
 use crate::data::Database;
 use crate::join::{Planner, Rowwise};
+use crate::recursion::Needs;
 use crate::shape::{self, Joins, Program};
 use crate::stats::{RuleStats, Stats};
-use crate::{Pass, Passes, faults, infinite, join};
+use crate::{Pass, Passes, Setting, faults, infinite, join};
 use rayon::prelude::*;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
-use templog_limits::{Budget, Stop};
-use templog_lower::{Component, Core, Failure, Predicate, PredicateId, Rule};
+use templog_limits::Budget;
+use templog_lower::{Atom, Component, Core, Failure, Formula, Predicate, PredicateId, Rule};
 use templog_model::{Relation, Table, Values};
 use templog_syntax::{Diagnostic, MAX_INSTANT, Span};
 use templog_time::{INFINITY, Instant, Interval, NEG_INFINITY};
@@ -27,132 +28,228 @@ pub fn evaluate_with(
     budget: &Budget,
     passes: &Passes,
 ) -> Result<(Vec<Relation>, Vec<RuleStats>), Failure> {
+    run(core, facts, values, budget, passes, false)
+}
+
+/// As [`evaluate`], but with a true part of each other predicate too: enough to derive the wanted atoms by the rules as
+/// they are written. What those negate or count is complete for the bindings that they ask about, and `min` and `max`
+/// have enough members to be right.
+pub fn evaluate_with_support(
+    core: &Core,
+    facts: Vec<Relation>,
+    values: &Values,
+    budget: &Budget,
+) -> Result<Vec<Relation>, Failure> {
+    let hiding = [Pass::InlineViews, Pass::InlineHelpers, Pass::InlineProducts, Pass::Latch, Pass::LinearClosure];
+    let passes = hiding.into_iter().fold(Passes::default(), |passes, pass| passes.with(pass, Setting::Off));
+    run(core, facts, values, budget, &passes, true).map(|(model, _)| model)
+}
+
+fn run(
+    core: &Core,
+    facts: Vec<Relation>,
+    values: &Values,
+    budget: &Budget,
+    passes: &Passes,
+    keeps_all: bool,
+) -> Result<(Vec<Relation>, Vec<RuleStats>), Failure> {
     let stats = Stats::default();
     let suspects_fault = &AtomicBool::new(false);
     let cx =
         Context { values, budget, timeline: core.timeline, window: core.window, stats: &stats, passes, suspects_fault };
     let mut given: Vec<_> = facts.into_iter().map(|facts| facts.map_parts(|part| part.clip(core.window))).collect();
     let mut program = Program::new(core, |predicate| !given[predicate].is_empty(), Joins::Merge, passes);
+    program.keep_only_best(values, passes);
 
-    let mut last_reader = last_readers(&program);
-    let mut db = Database::default();
-    // Sorting is only for joins, so a relation stays in its parts until one reads it.
-    let mut unsorted = Vec::new();
+    let mut relations = Relations::default();
     for facts in &program.facts {
         let relation = facts.select(&mut given);
         check_size(relation.parts(), core.window, None)?;
-        db.add(Table::empty(facts.arity()));
-        unsorted.push(Some(relation));
+        relations.add(relation);
     }
-    for position in 0..program.components.len() {
-        let spans: Vec<_> = program.components[position].rules.iter().map(|rule| rule.span).collect();
-        stats.time(spans, || {
-            suspects_fault.store(false, Relaxed);
-            if is_product(cx, &mut db, &mut unsorted, &program, position)? {
-                program.inline_component(position);
-                last_reader = last_readers(&program);
-                cx.suspect_fault();
-            } else {
-                let component = &program.components[position];
-                let is_needed = |&each: &PredicateId| program.wanted[each] || last_reader[each] > position;
-                let is_needed: Vec<_> = component.predicates.iter().map(is_needed).collect();
-                for (&predicate, relation) in
-                    std::iter::zip(&component.predicates, solve(cx, &mut db, &mut unsorted, component, &is_needed)?)
-                {
-                    check_size(relation.parts(), core.window, component.rules.first().map(|rule| rule.span))?;
-                    unsorted[predicate] = Some(relation);
-                }
-            }
-            let faults = &program.components[position].faults;
-            if !faults.is_empty() && faults::are_suspected(cx) {
-                for fault in faults {
-                    sort_for(cx, &fault.rule, &mut db, &mut unsorted)?;
-                    faults::check(cx, &db, fault)?;
-                }
-            }
-            Ok(())
-        })?;
-        let component = &program.components[position];
-        if position + 1 < program.components.len() {
-            for finished in reads(component).filter(|&read| last_reader[read] == position && !program.wanted[read]) {
-                (unsorted[finished], _) = (None, db.take(finished));
-            }
-        }
+    let mut engine = Engine { cx, last_reader: last_readers(&program), program, relations, keeps_all };
+    for position in 0..engine.program.components.len() {
+        let spans: Vec<_> = engine.program.components[position].rules.iter().map(|rule| rule.span).collect();
+        stats.time(spans, || engine.take(position))?;
     }
-    let result = |(id, predicate): (PredicateId, &Predicate)| match predicate.wanted {
-        true => unsorted[id].take().unwrap_or_else(|| db.take(id).into()),
+    let mut relations = engine.relations;
+    let result = |(id, predicate): (PredicateId, &Predicate)| match predicate.wanted || keeps_all {
+        true => relations.take(id),
         false => Relation::empty(predicate.signature.arity),
     };
     let model = core.predicates.iter().enumerate().map(result).collect();
     // Giving large inputs back to the system takes a while, which the caller need not wait for.
-    rayon::spawn(move || drop((db, unsorted)));
+    rayon::spawn(move || drop(relations));
     Ok((model, stats.into_rules()))
 }
 
-/// Whether the component at `position` is a helper that would be far larger than what it is made of. Its readers are
-/// then better off asking its rules for just what they need.
-fn is_product(
-    cx: Context<'_>,
-    db: &mut Database,
-    unsorted: &mut [Option<Relation>],
-    program: &Program,
-    position: usize,
-) -> Result<bool, Failure> {
-    const GROWTH: f64 = 16.0;
-    let rules = &program.components[position].rules;
-    if !rules.iter().any(|rule| rule.body.atoms().len() > 1) || !program.can_inline_component(position) {
-        return Ok(false);
-    }
-    rules.iter().try_for_each(|rule| sort_for(cx, rule, db, unsorted))?;
-    let inputs: usize = reads(&program.components[position]).map(|read| db.table(read).stored_intervals()).sum();
-    let size: f64 = rules.iter().map(|rule| Planner::new(cx, db).size(rule)).sum();
-    Ok(cx.passes.takes(Pass::InlineProducts, size > GROWTH * (inputs + 1024) as f64))
+/// A relation for each predicate. Sorting is only for joins, so one stays in its parts until a join reads it.
+#[derive(Default)]
+struct Relations {
+    db: Database,
+    unsorted: Vec<Option<Relation>>,
 }
 
-/// Moves the relations that `rule` reads into `db`.
-fn sort_for(cx: Context<'_>, rule: &Rule, db: &mut Database, unsorted: &mut [Option<Relation>]) -> Result<(), Failure> {
-    let sorted = rule.body.atoms().into_iter().try_for_each(|atom| sort(cx, atom.predicate, db, unsorted));
-    sorted.map_err(|stop| Failure::Stopped(stop, Some(rule.span)))
+impl Relations {
+    fn add(&mut self, relation: Relation) {
+        self.db.add(Table::empty(relation.arity()));
+        self.unsorted.push(Some(relation));
+    }
+
+    fn take(&mut self, predicate: PredicateId) -> Relation {
+        self.unsorted[predicate].take().unwrap_or_else(|| self.db.take(predicate).into())
+    }
+
+    fn sort(&mut self, predicate: PredicateId, rule: Option<Span>, budget: &Budget) -> Result<(), Failure> {
+        if let Some(relation) = self.unsorted[predicate].take() {
+            self.db.set(predicate, relation.into_table(budget).map_err(|stop| Failure::Stopped(stop, rule))?);
+        }
+        Ok(())
+    }
+
+    /// Sorts those that `rules` read.
+    fn sort_for<'r>(&mut self, rules: impl IntoIterator<Item = &'r Rule>, budget: &Budget) -> Result<(), Failure> {
+        rules.into_iter().try_for_each(|rule| {
+            rule.body.atoms().iter().try_for_each(|atom| self.sort(atom.predicate, Some(rule.span), budget))
+        })
+    }
+
+    /// Derives the predicates of `component`.
+    fn solve(&mut self, cx: Context<'_>, component: &Component, needs: Needs<'_>) -> Result<(), Failure> {
+        let Component { predicates, rules, .. } = component;
+        predicates.iter().try_for_each(|&head| self.sort(head, None, cx.budget))?;
+        let solved = if let ([rule], &[head]) = (rules.as_slice(), predicates.as_slice())
+            && let Some(rowwise) = Rowwise::new(rule).filter(|_| self.db.table(head).is_empty())
+            && let Some(source) = &self.unsorted[rowwise.source]
+            && cx.passes.takes(Pass::Rowwise, !source.parts().iter().all(Table::is_sorted))
+        {
+            vec![rowwise.apply(cx, source.parts())?]
+        } else if shape::is_recursive(component) {
+            self.sort_for(rules, cx.budget)?;
+            infinite::solve(cx, &self.db, component, needs)?
+        } else {
+            self.sort_for(rules, cx.budget)?;
+            let extend = |&predicate: &PredicateId| {
+                let own = rules.iter().filter(|rule| rule.head.predicate == predicate);
+                join::extend(cx, &self.db, predicate, &own.flat_map(|rule| shape::split(rule, &[])).collect::<Vec<_>>())
+            };
+            predicates.iter().map(|predicate| extend(predicate).map(Relation::from)).collect::<Result<_, _>>()?
+        };
+        for (&predicate, relation) in std::iter::zip(predicates, solved) {
+            check_size(relation.parts(), cx.window, rules.first().map(|rule| rule.span))?;
+            self.db.set(predicate, Table::empty(relation.arity()));
+            self.unsorted[predicate] = Some(relation);
+        }
+        Ok(())
+    }
 }
 
-fn sort(
-    cx: Context<'_>,
-    predicate: PredicateId,
-    db: &mut Database,
-    unsorted: &mut [Option<Relation>],
-) -> Result<(), Stop> {
-    if let Some(relation) = unsorted[predicate].take() {
-        db.set(predicate, relation.into_table(cx.budget)?);
-    }
-    Ok(())
+/// A run. Some rewritings wait for it, since they depend on the sizes of what has been derived.
+struct Engine<'a> {
+    cx: Context<'a>,
+    program: Program,
+    relations: Relations,
+    last_reader: Vec<usize>,
+    keeps_all: bool,
 }
 
-fn solve(
-    cx: Context<'_>,
-    db: &mut Database,
-    unsorted: &mut [Option<Relation>],
-    component: &Component,
-    is_needed: &[bool],
-) -> Result<Vec<Relation>, Failure> {
-    for &head in &component.predicates {
-        sort(cx, head, db, unsorted).map_err(|stop| Failure::Stopped(stop, None))?;
+impl Engine<'_> {
+    /// Deals with the component at `position`.
+    fn take(&mut self, position: usize) -> Result<(), Failure> {
+        let cx = self.cx;
+        cx.suspects_fault.store(false, Relaxed);
+        if self.is_product(position)? {
+            self.program.inline_component(position);
+            self.last_reader = last_readers(&self.program);
+            cx.suspect_fault();
+        } else {
+            self.restrict_to_demands(position)?;
+            let (program, component) = (&self.program, &self.program.components[position]);
+            let is_needed =
+                |&each: &PredicateId| self.keeps_all || program.wanted[each] || self.last_reader[each] > position;
+            let is_needed: &Vec<_> = &component.predicates.iter().map(is_needed).collect();
+            let best: &Vec<_> = &component.predicates.iter().map(|&each| program.best[each]).collect();
+            for rule in &component.rules {
+                program.all_values[rule.head.predicate].inspect(|&why| cx.stats.note_all_values(rule.span, why));
+            }
+            self.relations.solve(cx, component, Needs { is_needed, best })?;
+        }
+        let component = &self.program.components[position];
+        if !component.faults.is_empty() && faults::are_suspected(cx) {
+            for fault in &component.faults {
+                self.relations.sort_for([&fault.rule], cx.budget)?;
+                faults::check(cx, &self.relations.db, fault)?;
+            }
+        }
+        if position + 1 < self.program.components.len() && !self.keeps_all {
+            let is_spent = |&read: &PredicateId| self.last_reader[read] == position && !self.program.shown[read];
+            reads(component).filter(is_spent).for_each(|read| drop(self.relations.take(read)));
+        }
+        Ok(())
     }
-    if let ([rule], &[head]) = (component.rules.as_slice(), component.predicates.as_slice())
-        && let Some(rowwise) = Rowwise::new(rule).filter(|_| db.table(head).is_empty())
-        && let Some(source) = &unsorted[rowwise.source]
-        && cx.passes.takes(Pass::Rowwise, !source.parts().iter().all(Table::is_sorted))
-    {
-        return Ok(vec![rowwise.apply(cx, source.parts())?]);
+
+    /// Whether the component at `position` is a helper that would be far larger than what it is made of. Its readers
+    /// are then better off asking its rules for just what they need.
+    fn is_product(&mut self, position: usize) -> Result<bool, Failure> {
+        const GROWTH: f64 = 16.0;
+        let component = &self.program.components[position];
+        if !component.rules.iter().any(|rule| rule.body.atoms().len() > 1)
+            || !self.program.can_inline_component(position)
+        {
+            return Ok(false);
+        }
+        self.relations.sort_for(&component.rules, self.cx.budget)?;
+        let db = &self.relations.db;
+        let inputs: usize = reads(component).map(|read| db.table(read).stored_intervals()).sum();
+        let size: f64 = component.rules.iter().map(|rule| Planner::new(self.cx, db).size(rule)).sum();
+        Ok(self.cx.passes.takes(Pass::InlineProducts, size > GROWTH * (inputs + 16) as f64))
     }
-    component.rules.iter().try_for_each(|rule| sort_for(cx, rule, db, unsorted))?;
-    if shape::is_recursive(component) {
-        return infinite::solve(cx, db, component, is_needed);
+
+    /// Restricts the recursion at `position` to what its readers ask for, if that is a small part of it.
+    fn restrict_to_demands(&mut self, position: usize) -> Result<(), Failure> {
+        const FEW_ROWS: usize = 16;
+        let cx = self.cx;
+        let Some(askers) = self.program.askers(position).filter(|_| cx.passes.allows(Pass::Magic)) else {
+            return Ok(());
+        };
+        let component = &self.program.components[position];
+        self.relations.sort_for(component.rules.iter().chain(askers), cx.budget)?;
+        let db = &self.relations.db;
+        let largest = reads(component).map(|read| db.table(read).len()).max().unwrap_or(0);
+        if !cx.passes.wants(Pass::Magic, largest > FEW_ROWS) {
+            return Ok(());
+        }
+        let unfinished: Vec<_> =
+            self.program.components[position..].iter().flat_map(|each| each.predicates.clone()).collect();
+        let is_small = |atom: &Atom| {
+            let rows = || Planner::new(cx, db).fan_out(&Formula::Atom(atom.clone()), &Default::default());
+            (!unfinished.contains(&atom.predicate))
+                .then(|| cx.passes.wants(Pass::Magic, rows() <= (largest / FEW_ROWS) as f64))
+        };
+        let Some(demands) = self.program.demands(position, &is_small) else { return Ok(()) };
+        let predicates = self.program.components[position].predicates.clone();
+        for predicate in predicates {
+            self.program.add_predicate(self.program.facts[predicate].none_like(1));
+            self.relations.add(Relation::empty(1));
+            self.last_reader.push(position);
+        }
+        let count = demands.columns.len();
+        self.relations.solve(
+            cx,
+            &demands.component,
+            Needs { is_needed: &vec![true; count], best: &vec![None; count] },
+        )?;
+        demands.component.predicates.iter().try_for_each(|&each| self.relations.sort(each, None, cx.budget))?;
+        let db = &self.relations.db;
+        let asked = demands.component.predicates.iter().map(|&each| db.table(each).len()).max().unwrap_or(0);
+        let inputs = reads(&self.program.components[position]).map(|read| db.frozen(read));
+        let values =
+            inputs.flat_map(|input| (0..input.table.arity()).map(|column| input.distinct(column))).fold(0.0, f64::max);
+        if cx.passes.takes(Pass::Magic, (asked as f64) < 0.75 * values) {
+            self.program.restrict(position, &demands);
+        }
+        Ok(())
     }
-    let extend = |&predicate: &PredicateId| {
-        let rules = component.rules.iter().filter(|rule| rule.head.predicate == predicate);
-        join::extend(cx, db, predicate, &rules.flat_map(|rule| shape::split(rule, &[])).collect::<Vec<_>>())
-    };
-    component.predicates.iter().map(|predicate| extend(predicate).map(Relation::from)).collect()
 }
 
 fn reads(component: &Component) -> impl Iterator<Item = PredicateId> {

@@ -50,7 +50,7 @@ fn is_any_number(wanted: &Type) -> bool {
 }
 
 /// Lists the parts that must hold, at some instant, for `formula` to.
-fn list_needed<'f>(formula: &'f Formula, needed: &mut Vec<&'f Formula>) {
+pub(crate) fn list_needed<'f>(formula: &'f Formula, needed: &mut Vec<&'f Formula>) {
     match formula {
         Formula::And(_) | Formula::Exists(..) | Formula::Sometime(..) | Formula::Throughout(..) => {
             formula.parts().into_iter().for_each(|part| list_needed(part, needed));

@@ -17,8 +17,8 @@ mod recursion;
 mod shape;
 mod stats;
 
-pub use engine::{evaluate, evaluate_with};
+pub use engine::{evaluate, evaluate_with, evaluate_with_support};
 pub use passes::{Pass, Passes, Setting};
 pub use recursion::stepwise;
-pub use shape::{Facts, Joins, Program};
+pub use shape::{AllValues, Facts, Joins, Program};
 pub use stats::RuleStats;

@@ -32,6 +32,10 @@ passes! {
     LinearClosure,
     /// Readers' constants restrict the rules that they read.
     Constants,
+    /// Readers' constants and small relations restrict a recursion, by magic sets.
+    Magic,
+    /// A recursion keeps only the best value for each key and instant.
+    Best,
     /// A rule that carries an atom from each instant to the next does so in one step.
     ClosedForms,
     /// A guard that holds throughout the window is dropped from a recursion.

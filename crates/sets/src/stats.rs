@@ -1,5 +1,6 @@
 //! The work done for each rule.
 
+use crate::AllValues;
 use indexmap::IndexMap;
 use std::collections::BTreeSet;
 use std::sync::{Mutex, MutexGuard, PoisonError};
@@ -11,7 +12,7 @@ use templog_syntax::Span;
 pub struct RuleStats {
     /// The clause.
     pub span: Span,
-    /// How it was evaluated: `join`, `rounds`, `paths`, `sweep` or `lockstep`.
+    /// How it was evaluated: `join`, `rounds`, `paths`, `best`, `sweep` or `lockstep`.
     pub strategy: &'static str,
     /// Wall-clock time, with that of sorting what it reads and derives. The rules of one component share theirs
     /// in proportion to their `steps`.
@@ -22,6 +23,8 @@ pub struct RuleStats {
     pub tuples: u64,
     /// The rows that it visited and the intervals that it merged. Unlike the time, this does not depend on the machine.
     pub steps: u64,
+    /// Why it keeps every value of a column that is read through `min` or `max`.
+    pub all_values: Option<AllValues>,
 }
 
 /// The rounds of one evaluation, and the tuples and steps of each of its rules.
@@ -63,7 +66,15 @@ impl Stats {
     }
 
     fn update(&self, span: Span, change: impl FnOnce(&mut RuleStats)) {
-        let fresh = RuleStats { span, strategy: "join", time: Duration::ZERO, rounds: 0, tuples: 0, steps: 0 };
+        let fresh = RuleStats {
+            span,
+            strategy: "join",
+            time: Duration::ZERO,
+            rounds: 0,
+            tuples: 0,
+            steps: 0,
+            all_values: None,
+        };
         change(self.by_clause().entry(span).or_insert(fresh));
     }
 
@@ -79,6 +90,10 @@ impl Stats {
                 stats.steps += work.steps[rule];
             });
         }
+    }
+
+    pub fn note_all_values(&self, span: Span, why: AllValues) {
+        self.update(span, |stats| stats.all_values = Some(why));
     }
 
     pub fn add_steps(&self, span: Span, steps: u64) {

@@ -111,7 +111,7 @@ impl Evaluation<'_> {
         });
         let (relations, rules) = solved.map_err(|failure| self.error(failure))?;
         self.relations = relations;
-        self.stats.add_rules(rules, self.sources);
+        self.stats.add_rules(rules, &self.core, self.sources);
         Ok(())
     }
 

@@ -2,7 +2,8 @@
 
 use std::fmt;
 use std::time::{Duration, Instant};
-use templog_sets::RuleStats;
+use templog_lower::Core;
+use templog_sets::{AllValues, RuleStats};
 use templog_syntax::Sources;
 
 /// How much of a rule's text stands for it.
@@ -33,10 +34,19 @@ impl Stats {
         self.remarks.push(line);
     }
 
-    pub(crate) fn add_rules(&mut self, mut rules: Vec<RuleStats>, sources: &Sources) {
+    pub(crate) fn add_rules(&mut self, mut rules: Vec<RuleStats>, core: &Core, sources: &Sources) {
         rules.sort_by_key(|rule| std::cmp::Reverse(rule.time));
-        self.rules.extend(rules.iter().map(|RuleStats { span, strategy, time, rounds, tuples, steps }| {
-            let place = sources.locate(*span).map_or_else(String::new, |at| format!("{}:{}", at.name, at.line));
+        let place = |span| sources.locate(span).map_or_else(String::new, |at| format!("{}:{}", at.name, at.line));
+        for AllValues { predicate, column, needed_by } in rules.iter().filter_map(|rule| rule.all_values) {
+            let reason = match needed_by {
+                Some(span) => format!("the rule at {} needs more than the best", place(span)),
+                None => "it is shown, or passed on to what is shown".into(),
+            };
+            let signature = &core.predicates[predicate].signature;
+            self.remarks.push(format!("every value of argument {} of `{signature}` is kept: {reason}", column + 1));
+        }
+        self.rules.extend(rules.iter().map(|RuleStats { span, strategy, time, rounds, tuples, steps, .. }| {
+            let place = place(*span);
             let text = sources.text(*span).unwrap_or_default().split_whitespace().collect::<Vec<_>>().join(" ");
             let more = if text.chars().count() > EXCERPT { "…" } else { "" };
             format!(

@@ -24,6 +24,7 @@ mod tables;
 
 use crate::context::{Context, Halt};
 use crate::data::Database;
+use crate::recursion::Needs;
 use crate::shape::{self, Direction};
 use crate::{Pass, recursion};
 use effort::Effort;
@@ -53,18 +54,23 @@ struct Recursion<'a> {
 /// A result, or `None` if it is out of reach with the effort allowed.
 type Attempt<T> = Result<Option<T>, Failure>;
 
-/// The relations of a recursive component's predicates. One that is not needed may be left empty.
+/// The relations of a recursive component's predicates.
 pub(crate) fn solve(
     cx: Context<'_>,
     db: &Database,
     component: &Component,
-    is_needed: &[bool],
+    needs: Needs<'_>,
 ) -> Result<Vec<Relation>, Failure> {
     let recursion = Recursion { cx, db, predicates: &component.predicates, rules: &component.rules };
     let effort = Effort::new(recursion);
+    // The search for a period works on all values.
+    let keeps_best = needs.best.iter().any(Option::is_some);
     let allowance = match cx.window.count() {
+        Some(_) if keeps_best => u64::MAX,
+        None if keeps_best && recursion.moves() => effort.ceiling(),
         Some(length) if !(recursion.can_skip() && cx.passes.wants(Pass::Periods, length >= SHORT_WINDOW)) => u64::MAX,
         None if !recursion.moves()
+            && !keeps_best
             && recursion.rules.iter().all(|rule| shape::is_guarded(rule) || !shape::invents_values(rule)) =>
         {
             u64::MAX
@@ -73,17 +79,18 @@ pub(crate) fn solve(
         _ => effort.allowance(),
     };
     if recursion.can_skip()
+        && !keeps_best
         && cx.passes.wants(Pass::Periods, false)
         && let Some(tables) = search(recursion, Effort::new(recursion))?
     {
         return Ok(tables.into_relations());
     }
-    let is_last_word = allowance != effort.allowance();
-    let failure = match recursion::solve(cx, db, recursion.predicates, recursion.rules, is_needed, allowance) {
+    let is_last_word = allowance != effort.allowance() && !(keeps_best && allowance < u64::MAX && recursion.moves());
+    let failure = match recursion::solve(cx, db, recursion.predicates, recursion.rules, needs, allowance) {
         Ok(relations) if !recursion.overflows(&relations) => return Ok(relations),
         Ok(_) => no_finite_form(recursion, recursion.rules[0].span),
         Err(Halt::Exhausted(span)) => no_finite_form(recursion, span),
-        Err(Halt::Failed(failure @ Failure::TooLarge(_))) => failure,
+        Err(Halt::Failed(failure @ Failure::TooLarge(_))) if !keeps_best => failure,
         Err(Halt::Failed(failure)) => return Err(failure),
     };
     let found = if is_last_word { None } else { search(recursion, effort)? };
@@ -160,8 +167,15 @@ impl Recursion<'_> {
 
     /// Its model, if `allowance` steps reach it.
     fn run(&self, allowance: u64) -> Attempt<Tables> {
-        let all = vec![true; self.predicates.len()];
-        let relations = attempt(recursion::solve(self.cx, self.db, self.predicates, self.rules, &all, allowance))?;
+        let (is_needed, best) = (&vec![true; self.predicates.len()], &vec![None; self.predicates.len()]);
+        let relations = attempt(recursion::solve(
+            self.cx,
+            self.db,
+            self.predicates,
+            self.rules,
+            Needs { is_needed, best },
+            allowance,
+        ))?;
         let sort =
             |relations: Vec<Relation>| relations.into_iter().map(|each| each.into_table(self.cx.budget)).collect();
         let tables: Option<Tables> =

@@ -2,25 +2,29 @@
 //!
 //! | strategy | for |
 //! | --- | --- |
+//! | [`best`] | a column of which only the least or the greatest value matters |
 //! | [`sweep`] | negation or aggregates inside the recursion, and recursion that creeps through time |
 //! | [`lockstep`] | the first of those, where much changes at every instant |
 //! | [`paths`] | rules with one recursive atom, which are the edges of a graph |
 //! | [`worklist`] | everything else: semi-naive iteration a tuple at a time, which [`bulk`] takes over once the deltas are large |
 
 mod agenda;
+mod best;
 mod bulk;
 mod delta;
+mod front;
 mod lockstep;
 mod meter;
 mod paths;
 mod seeds;
 pub mod stepwise;
 mod sweep;
+mod variants;
 mod worklist;
 
 use crate::context::{Context, Halt};
 use crate::data::Database;
-use crate::shape::{self, Direction, Linear, Persistence, Pivot, invents_values};
+use crate::shape::{self, Best, Direction, Linear, Persistence, Pivot, invents_values};
 use crate::stats::Work;
 use crate::{Pass, join};
 use meter::Meter;
@@ -40,8 +44,19 @@ struct Problem<'a> {
     seeds: &'a [Table],
     /// For each predicate, whether anything but these rules reads it.
     is_needed: &'a [bool],
+    /// For each predicate, the column of which only the best value is needed.
+    best: &'a [Option<Best>],
     /// How many steps a recursion that might never end may take.
     allowance: u64,
+}
+
+/// What the rest of the program needs of each predicate of a recursion.
+#[derive(Clone, Copy)]
+pub(crate) struct Needs<'a> {
+    /// Whether anything. If not, its relation may be left empty.
+    pub is_needed: &'a [bool],
+    /// The column of which only the best value is needed, for each key and instant.
+    pub best: &'a [Option<Best>],
 }
 
 /// A relation for each predicate, and what it took.
@@ -79,7 +94,7 @@ pub(crate) fn solve(
     db: &Database,
     predicates: &[PredicateId],
     rules: &[Rule],
-    is_needed: &[bool],
+    Needs { is_needed, best }: Needs<'_>,
     allowance: u64,
 ) -> Result<Vec<Relation>, Halt> {
     let (mut rules, mut base): (Vec<_>, Vec<_>) = rules
@@ -100,7 +115,7 @@ pub(crate) fn solve(
     for rule in &mut rules {
         fix_guards(cx, db, predicates, &rule.clone(), &mut rule.body)?;
     }
-    let problem = Problem { cx, db, predicates, rules: &rules, seeds: &seeds, is_needed, allowance };
+    let problem = Problem { cx, db, predicates, rules: &rules, seeds: &seeds, is_needed, best, allowance };
     let solved = if is_monotone {
         solve_monotone(problem)?
     } else if cx.passes.allows(Pass::Lockstep)
@@ -134,6 +149,9 @@ fn solve_monotone(problem: Problem<'_>) -> Result<Option<Vec<Relation>>, Halt> {
                 edges
             });
         }
+    }
+    if problem.best.iter().any(Option::is_some) {
+        return problem.attempt("best", || best::solve(Problem { rules: &closed, ..problem }).map(Some));
     }
     // A predicate that persists one way can still creep the other way.
     let direction = shape::direction(predicates, rules);

@@ -8,38 +8,31 @@
 use super::agenda::{Agenda, Order};
 use super::meter::join_steps;
 use super::seeds::{SeedGroups, solve_each};
-use super::{Meter, Problem, Solution, bulk, delta};
+use super::variants::{Variant, bindings, fill, variants};
+use super::{Meter, Problem, Solution, bulk};
 use crate::Pass;
 use crate::context::{Break, Halt};
 use crate::data::{Store, Tuple};
-use crate::join::{Memory, Plan, Planner, Runner};
-use crate::shape::{self, Pivot, mentions};
-use templog_lower::{Rule, Term};
+use crate::join::{Memory, Runner};
+use crate::shape;
 use templog_model::{Table, TableBuilder, Value};
 use templog_time::{TimeRef, TimeSet};
 
 /// With this many tuples waiting, sorting beats hashing.
 const BULK_TUPLES: usize = 1 << 13;
 
-/// One rule, with one atom read from the new tuple.
-struct Variant {
-    rule: usize,
-    /// The slots of that atom's predicate, and of the head's.
-    reads: usize,
-    head: usize,
-    plan: Plan,
-    /// Whether it reads no other tuple of the recursion.
-    is_linear: bool,
-    /// Whether it only carries the tuple on in time, all the way at once.
-    closes: bool,
-}
-
 /// Solves `problem`, of whose rules those that `persist` are closed forms of persistence.
 pub(super) fn solve(problem: Problem<'_>, persist: &[bool]) -> Result<Solution, Halt> {
     let Problem { cx, seeds, .. } = problem;
     let pivots = problem.pivots();
     let mut stores: Vec<_> = seeds.iter().map(|seeds| Store::new(seeds.arity())).collect();
-    let variants = variants(problem, persist, &pivots, &mut stores);
+    let carriers = |rule: usize| {
+        let head = problem.rules[rule].head.predicate;
+        (0..persist.len()).filter(|&other| persist[other] && problem.rules[other].head.predicate == head).count()
+    };
+    let closes: Vec<_> = (0..persist.len()).map(|rule| persist[rule] && carriers(rule) == 1).collect();
+    let mut variants = variants(problem, &pivots, &mut stores);
+    variants.sort_by_key(|variant| !closes[variant.rule]);
     let order = match shape::direction(problem.predicates, problem.rules) {
         Some(way) if shape::moves(problem.predicates, problem.rules) && variants.iter().all(|each| each.is_linear) => {
             Order::Time(way)
@@ -53,9 +46,10 @@ pub(super) fn solve(problem: Problem<'_>, persist: &[bool]) -> Result<Solution, 
     let start = || Fixpoint {
         problem,
         variants: &variants,
+        closes: &closes,
         memories: variants.iter().map(|variant| Memory::new(&variant.plan)).collect(),
         agenda: Agenda::new(stores.clone(), order),
-        bindings: vec![Value::default(); problem.rules.iter().map(|rule| rule.variables.len()).max().unwrap_or(0)],
+        bindings: bindings(problem),
         derived: Vec::new(),
     };
     let free_turns = super::free_turns(problem);
@@ -96,32 +90,11 @@ pub(super) fn solve(problem: Problem<'_>, persist: &[bool]) -> Result<Solution, 
     })
 }
 
-fn variants(problem: Problem<'_>, persist: &[bool], pivots: &[Pivot], stores: &mut [Store]) -> Vec<Variant> {
-    let Problem { cx, db, predicates, rules, .. } = problem;
-    let deltas: Vec<_> = (0..predicates.len()).map(|slot| usize::MAX - slot).collect();
-    let mut variants = Vec::new();
-    for (position, rule) in rules.iter().enumerate() {
-        let head = problem.slot(rule.head.predicate);
-        let variable =
-            |pivot: &Pivot| if let Term::Variable(each) = rule.head.arguments[pivot[head]] { Some(each) } else { None };
-        let ordered: Vec<_> = pivots.iter().filter_map(variable).collect();
-        let carriers = std::iter::zip(rules, persist)
-            .filter(|&(other, &persists)| persists && other.head.predicate == rule.head.predicate);
-        let closes = persist[position] && carriers.count() == 1;
-        for (delta, body) in delta::variants(&rule.body, predicates, &deltas) {
-            let planner = Planner::with_stores(cx, db, predicates, stores, Some(delta));
-            let plan = planner.plan_repeated(&body, &Default::default(), &ordered, &rule.head.variables(), cx.window);
-            let (reads, is_linear) = (shape::slot(&deltas, delta), !mentions(&body, predicates));
-            variants.push(Variant { rule: position, reads, head, plan, is_linear, closes });
-        }
-    }
-    variants.sort_by_key(|variant| !variant.closes);
-    variants
-}
-
 struct Fixpoint<'a> {
     problem: Problem<'a>,
     variants: &'a [Variant],
+    /// By rule: whether it alone carries its predicate on in time, and so has nothing to add to its own results.
+    closes: &'a [bool],
     memories: Vec<Memory>,
     agenda: Agenda,
     bindings: Vec<Value>,
@@ -152,7 +125,7 @@ impl Fixpoint<'_> {
             };
             let (flow, steps);
             let mut head = Tuple::from_elem(Value::default(), rule.head.arguments.len());
-            if variant.closes {
+            if self.closes[variant.rule] {
                 let mut carried = TimeSet::new();
                 let runner = Runner::new(cx, &variant.plan, memory, &[]).given(&tuple, new.view());
                 flow = runner.each(bindings, cx.window, &mut |_, times| {
@@ -210,9 +183,4 @@ impl Fixpoint<'_> {
         let joined = if meter.invents { join_steps(instances, growth.tuples) } else { 0 };
         meter.step(1 + new.view().stored_intervals() as u64 + joined)
     }
-}
-
-#[inline]
-fn fill(head: &mut [Value], rule: &Rule, bindings: &[Value], problem: &Problem<'_>) {
-    std::iter::zip(head, &rule.head.arguments).for_each(|(slot, term)| *slot = term.value(bindings, problem.cx.values));
 }

@@ -12,6 +12,7 @@ pub(super) fn push_down(program: &mut Program) -> bool {
     for component in program.components.iter_mut().rev() {
         if let Some(column) =
             component.predicates.first().and_then(|&first| asked[first].iter().position(Option::is_some))
+            && program.regrows
         {
             closure::grow_from(component, &program.facts, column);
         }

@@ -23,7 +23,7 @@ impl Facts {
     }
 
     /// No facts, for a predicate that serves the same one.
-    pub(super) fn none_like(&self, arity: usize) -> Self {
+    pub(crate) fn none_like(&self, arity: usize) -> Self {
         Self::new(self.stands_for, false, arity)
     }
 

@@ -99,16 +99,9 @@ pub(super) fn inline_helpers(program: &mut Program) -> bool {
     let mut reversed = Vec::new();
     for mut component in std::mem::take(&mut program.components).into_iter().rev() {
         while let Some(helper) = choose_helper(&component, &needed, program.joins) {
-            let mut rules: Vec<_> = component.rules.extract_if(.., |rule| rule.head.predicate == helper).collect();
-            component.predicates.retain(|&predicate| predicate != helper);
+            let rules = take_out(program, &mut component, helper);
+            needed.resize(program.facts.len(), true);
             has_inlined = true;
-            if !program.facts[helper].is_empty() {
-                let facts = program.split_off_facts(helper);
-                needed.push(true);
-                rules.push(copy_rule(helper, facts, program.facts[facts].arity(), component.rules[0].span));
-            }
-            let definition = Definition { helper, rules: &rules, window: program.window };
-            component.rules.iter_mut().for_each(|rule| definition.inline(&mut rule.body, &mut rule.variables));
             if needed[helper] {
                 rules.iter().flat_map(|rule| rule.body.atoms()).for_each(|atom| needed[atom.predicate] = true);
                 reversed.push(Component { predicates: vec![helper], rules, faults: Vec::new() });
@@ -119,6 +112,19 @@ pub(super) fn inline_helpers(program: &mut Program) -> bool {
     }
     program.components = reversed.into_iter().rev().collect();
     has_inlined
+}
+
+/// Inlines `helper`, which must not read itself, in the other rules of `component`. Returns its own rules.
+pub(super) fn take_out(program: &mut Program, component: &mut Component, helper: PredicateId) -> Vec<Rule> {
+    let mut rules: Vec<_> = component.rules.extract_if(.., |rule| rule.head.predicate == helper).collect();
+    component.predicates.retain(|&predicate| predicate != helper);
+    if !program.facts[helper].is_empty() {
+        let facts = program.split_off_facts(helper);
+        rules.push(copy_rule(helper, facts, program.facts[facts].arity(), component.rules[0].span));
+    }
+    let definition = Definition { helper, rules: &rules, window: program.window };
+    component.rules.iter_mut().for_each(|rule| definition.inline(&mut rule.body, &mut rule.variables));
+    rules
 }
 
 /// A predicate that does not read itself, and that is either not needed later or cheap to derive again.

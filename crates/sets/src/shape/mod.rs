@@ -1,5 +1,6 @@
 //! What the form of the rules reveals, and the rewritings that follow from it. None looks at a name.
 
+mod best;
 mod closure;
 mod constants;
 mod creep;
@@ -7,13 +8,17 @@ mod facts;
 mod growth;
 mod inline;
 mod linear;
+mod magic;
 mod peel;
 mod persistence;
 mod pivots;
+mod preference;
 mod split;
 mod stretches;
 mod substitute;
 
+pub use best::AllValues;
+pub(crate) use best::Best;
 pub(crate) use creep::{Direction, creeps, direction, moves};
 pub use facts::Facts;
 pub(crate) use growth::{invents_values, is_guarded};
@@ -26,6 +31,7 @@ pub(crate) use substitute::{duplicate, substitute};
 
 use crate::{Pass, Passes};
 use templog_lower::{Atom, Component, Core, Formula, PredicateId, Rule, Term};
+use templog_model::Values;
 use templog_syntax::Span;
 use templog_time::Interval;
 
@@ -38,7 +44,13 @@ pub struct Program {
     /// Whether the caller, or a check for faults, needs each predicate's whole relation.
     pub(crate) wanted: Vec<bool>,
     /// Whether the caller does.
-    shown: Vec<bool>,
+    pub(crate) shown: Vec<bool>,
+    /// By predicate, the column of which only the best value is needed.
+    pub(crate) best: Vec<Option<Best>>,
+    /// By predicate, why there is no such column, where one might be expected.
+    pub(crate) all_values: Vec<Option<AllValues>>,
+    /// Whether a closure may grow from another end than its rule says.
+    regrows: bool,
     window: Interval,
     joins: Joins,
 }
@@ -65,8 +77,17 @@ impl Program {
         }
         let predicates = core.predicates.iter().enumerate();
         let facts = predicates.map(|(id, each)| Facts::new(id, has_facts(id), each.signature.arity)).collect();
-        let mut program =
-            Self { components: core.components.clone(), facts, wanted, shown, window: core.window, joins };
+        let mut program = Self {
+            components: core.components.clone(),
+            facts,
+            best: vec![None; shown.len()],
+            all_values: vec![None; shown.len()],
+            regrows: passes.allows(Pass::LinearClosure),
+            wanted,
+            shown,
+            window: core.window,
+            joins,
+        };
         let rewritings: [(Pass, Rewriting); _] = [
             (Pass::InlineViews, inline::inline_views),
             (Pass::IdleGuards, persistence::drop_idle_guards),
@@ -81,7 +102,17 @@ impl Program {
                 passes.note(pass);
             }
         }
+        if passes.allows(Pass::Magic) {
+            program.put_recursions_last();
+        }
         program
+    }
+
+    /// Finds the recursions that need only their best values. A cluster does without, since it runs each in pieces.
+    pub(crate) fn keep_only_best(&mut self, values: &Values, passes: &Passes) {
+        if passes.allows(Pass::Best) && best::keep_only_best(self, values) {
+            passes.note(Pass::Best);
+        }
     }
 
     /// Moves the facts of `predicate` to a new one.
@@ -91,10 +122,12 @@ impl Program {
         self.add_predicate(facts)
     }
 
-    fn add_predicate(&mut self, facts: Facts) -> PredicateId {
+    pub(crate) fn add_predicate(&mut self, facts: Facts) -> PredicateId {
         self.facts.push(facts);
         self.wanted.push(false);
         self.shown.push(false);
+        self.best.push(None);
+        self.all_values.push(None);
         self.facts.len() - 1
     }
 }

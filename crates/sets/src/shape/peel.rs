@@ -32,6 +32,7 @@ pub(crate) fn peel(formula: &Formula, first: Instant, variables: &mut Vec<Name>)
                 _ => And(vec![latest, Throughout(shorter(range), part.clone())]),
             }
         }
+        Throughout(offset, part) => shifted(offset.hi, (**part).clone()),
         Since(_, NOW, right) | Until(_, NOW, right) => (**right).clone(),
         Since(left, range, right) if range.lo > 0 => And(vec![
             shifted(-range.lo, Since(left.clone(), nearer(range, range.lo), right.clone())),

@@ -264,6 +264,7 @@ impl Compiler<'_> {
             }
             return Ok(Literal::On(head.signal, head.terms));
         }
+        debug_assert!(!self.rests_on_present(&formula, lag), "the present has been peeled off");
         let Head { signal, terms } = head;
         let members = self.members(&formula, lag)?;
         self.problem.cx.passes.note(Pass::Watch);
