@@ -46,6 +46,10 @@ passes! {
     Rowwise,
     /// Tasks share out a join.
     Tasks,
+    /// A join that proves costly is tried in other orders too.
+    Race,
+    /// A search for any value beyond a limit is answered by the greatest or the least.
+    Extremes,
     /// A nested formula is taken once for each key.
     Keyed,
     /// The rows of a rule's first atom come key by key.

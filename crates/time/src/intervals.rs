@@ -5,20 +5,22 @@
 use crate::{INFINITY, Instant, Interval, NEG_INFINITY};
 use smallvec::SmallVec;
 
-/// The part of `list` from the first interval that ends at or after `instant`. It gallops, so a short
-/// skip is cheap and a long one is logarithmic.
+/// The part of `list` from the first interval that ends at or after `instant`. A short skip is cheap, and a
+/// long one is logarithmic.
 #[inline]
 pub fn seek(list: &[Interval], instant: Instant) -> &[Interval] {
     if list.first().is_none_or(|first| first.hi >= instant) {
         return list;
     }
-    let (mut passed, mut step) = (0, 1);
-    while list.get(passed + step).is_some_and(|interval| interval.hi < instant) {
-        passed += step;
-        step *= 2;
-    }
-    let unknown = &list[passed + 1..list.len().min(passed + step)];
-    &list[passed + 1 + unknown.partition_point(|interval| interval.hi < instant)..]
+    const NEAR: usize = 4;
+    const SHORT: usize = 32;
+    let ends_before = |interval: &Interval| interval.hi < instant;
+    let unknown = match (list.get(NEAR), list.get(SHORT)) {
+        (Some(near), _) if !ends_before(near) => &list[..NEAR],
+        (_, Some(short)) if !ends_before(short) => &list[..SHORT],
+        _ => list,
+    };
+    &list[unknown.partition_point(ends_before)..]
 }
 
 /// The intervals of `list` that meet `window`, unclipped.

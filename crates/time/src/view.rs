@@ -142,6 +142,15 @@ impl<'a> TimeRef<'a> {
 
     fn intersect_any(self, other: TimeRef<'_>) -> TimeSet {
         match (self.0, other.0) {
+            (Form::List([point]), Form::List(list)) | (Form::List(list), Form::List([point]))
+                if point.lo == point.hi =>
+            {
+                if intervals::contains(list, point.lo) {
+                    (*point).into()
+                } else {
+                    TimeSet::new()
+                }
+            }
             (Form::List(a), Form::List(b)) => TimeSet::build(|out| intervals::intersect(a, b, |part| out.push(part))),
             _ => piecewise::combine(self, other, |a, b| a && b),
         }

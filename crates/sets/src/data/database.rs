@@ -44,7 +44,7 @@ impl Database {
 pub(crate) struct Frozen {
     pub table: Table,
     indexes: Mutex<Vec<Arc<Index>>>,
-    distinct: Vec<OnceLock<f64>>,
+    spreads: Vec<OnceLock<Spread>>,
     magnitudes: Vec<OnceLock<Option<Magnitude>>>,
     mean_length: OnceLock<f64>,
 }
@@ -52,9 +52,9 @@ pub(crate) struct Frozen {
 impl Frozen {
     pub fn new(table: Table) -> Arc<Self> {
         debug_assert!(table.is_sorted());
-        let distinct = vec![OnceLock::new(); table.arity()];
+        let spreads = vec![OnceLock::new(); table.arity()];
         let magnitudes = vec![OnceLock::new(); table.arity()];
-        Arc::new(Self { table, indexes: Mutex::default(), distinct, magnitudes, mean_length: OnceLock::new() })
+        Arc::new(Self { table, indexes: Mutex::default(), spreads, magnitudes, mean_length: OnceLock::new() })
     }
 
     /// The index on exactly these `columns`.
@@ -117,12 +117,30 @@ impl Frozen {
 
     /// About how many values a column has.
     pub fn distinct(&self, column: usize) -> f64 {
-        *self.distinct[column].get_or_init(|| estimate_distinct(&self.table, column))
+        self.spread(column).distinct
+    }
+
+    /// About how many times more rows share the value of a random row than share the mean value.
+    pub fn skew(&self, column: usize) -> f64 {
+        let spread = self.spread(column);
+        (spread.distinct * spread.collisions).max(1.0)
+    }
+
+    fn spread(&self, column: usize) -> &Spread {
+        self.spreads[column].get_or_init(|| estimate_spread(&self.table, column))
     }
 }
 
+/// How the values of a column are spread over the rows.
+#[derive(Clone)]
+struct Spread {
+    distinct: f64,
+    /// The chance that two rows have the same.
+    collisions: f64,
+}
+
 /// Chao's estimator on a sample: values seen once, against values seen twice, tell how many were missed.
-fn estimate_distinct(table: &Table, column: usize) -> f64 {
+fn estimate_spread(table: &Table, column: usize) -> Spread {
     // A sample tells apart about as many values as it has pairs.
     let size = (4 * table.len().isqrt()).max(1024);
     let scatter =
@@ -134,5 +152,9 @@ fn estimate_distinct(table: &Table, column: usize) -> f64 {
     let runs = || sample.chunk_by(|a, b| a == b);
     let seen = |times: usize| runs().filter(|run| run.len() == times).count() as f64;
     let missed = if whole { 0.0 } else { seen(1) * (seen(1) - 1.0) / (2.0 * seen(2) + 2.0) };
-    (runs().count() as f64 + missed).min(table.len() as f64).max(1.0)
+    let pairs = |count: usize| (count * count.saturating_sub(1)) as f64;
+    Spread {
+        distinct: (runs().count() as f64 + missed).min(table.len() as f64).max(1.0),
+        collisions: runs().map(|run| pairs(run.len())).sum::<f64>() / pairs(sample.len()).max(1.0),
+    }
 }

@@ -4,7 +4,7 @@ use super::{Calendar, Peaks, Rows, sort_by_instant};
 use std::cell::Cell;
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicU8, Ordering::Relaxed};
-use templog_model::Table;
+use templog_model::{Table, Value};
 use templog_time::{Instant, Interval};
 
 /// Sorting a key's intervals costs a few scans of them, so it waits for a key that is asked about again.
@@ -38,6 +38,9 @@ pub(crate) struct Overlaps {
     /// Of the ends, if they rise.
     calendar: Calendar,
     rows: Vec<u32>,
+    /// A copy of each row's tuple, since the table has them far apart.
+    tuples: Vec<Value>,
+    arity: usize,
     is_exact: bool,
 }
 
@@ -74,7 +77,17 @@ impl Overlaps {
         } else {
             Calendar::new(&entries, |entry| entry.0.hi)
         };
-        Self { starts, ends, calendar, rows: entries.iter().map(|entry| entry.1).collect(), is_exact }
+        let mut tuples = Vec::with_capacity(entries.len() * table.arity());
+        entries.iter().for_each(|entry| tuples.extend(table.tuple(entry.1 as usize).iter().copied()));
+        Self {
+            starts,
+            ends,
+            calendar,
+            tuples,
+            arity: table.arity(),
+            rows: entries.iter().map(|entry| entry.1).collect(),
+            is_exact,
+        }
     }
 
     /// The number of intervals.
@@ -82,12 +95,27 @@ impl Overlaps {
         self.starts.len()
     }
 
+    /// Whether each is one instant.
+    pub fn are_points(&self) -> bool {
+        matches!(self.ends, Ends::Starts)
+    }
+
+    #[inline]
+    pub fn row(&self, entry: usize) -> u32 {
+        self.rows[entry]
+    }
+
+    #[inline]
+    pub fn tuple(&self, entry: usize) -> &[Value] {
+        &self.tuples[entry * self.arity..][..self.arity]
+    }
+
     /// Whether none is a hull.
     pub fn is_exact(&self) -> bool {
         self.is_exact
     }
 
-    /// Passes `visit` each interval that meets `query`, cut down to it, with its row. Finding each costs a logarithm
+    /// Passes `visit` each interval that meets `query`, cut down to it, with its entry. Finding each costs a logarithm
     /// at most.
     #[inline]
     pub fn each<E>(
@@ -107,7 +135,7 @@ impl Overlaps {
                 entry = peaks.next(entry, |end| end >= query.lo).unwrap_or(ends.len());
             }
             let Some(&start) = self.starts.get(entry).filter(|&&start| start <= query.hi) else { return Ok(()) };
-            visit(self.rows[entry] as usize, Interval::new(start, ends[entry]).intersect(query))?;
+            visit(entry, Interval::new(start, ends[entry]).intersect(query))?;
             entry += 1;
         }
     }

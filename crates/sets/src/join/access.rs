@@ -88,14 +88,15 @@ impl Planner<'_> {
                 .filter(|&column| variable_at(column).is_some_and(|variable| free.contains(&variable)))
                 .collect()
         };
-        let is_large = self.driving_rows >= 256.0;
+        let is_large = self.driving_rows >= 64.0;
+        let is_sorted_by_kept = keys.iter().chain(&kept).all(|&column| column < keys.len() + kept.len());
         let merges = !kept.is_empty()
             && keys.len() + kept.len() < atom.arguments.len()
             && !patterns.iter().any(|(_, pattern)| pattern.ignores_something())
-            && self
-                .cx
-                .passes
-                .takes(Pass::MergedRows, is_large && whole.atoms().len() > 1 && rows_per_value(&kept) >= ROWS_PER_KEY);
+            && self.cx.passes.takes(
+                Pass::MergedRows,
+                is_large && whole.atoms().len() > 1 && (rows_per_value(&kept) >= ROWS_PER_KEY || is_sorted_by_kept),
+            );
         let mut readers = Vec::new();
         self.list_readers(&whole, atom, &mut readers);
         let orders = readers.into_iter().map(|(reader, size)| (shared(reader), size)).filter(|(columns, _)| {
@@ -134,10 +135,13 @@ impl Planner<'_> {
             | Formula::Until(..) => true,
             _ => false,
         };
-        if gains && self.cx.passes.wants(Pass::KeyOrder, size >= CACHED / 8) {
+        if gains && self.cx.passes.wants(Pass::KeyOrder, size >= 64) {
             readers.push((formula, size));
         }
-        formula.parts().into_iter().for_each(|part| self.list_readers(part, driver, readers));
+        // What stands nearest to the driver runs first, and so most often.
+        let mut parts = formula.parts();
+        parts.sort_by_key(|part| !part.atoms().contains(&driver));
+        parts.into_iter().for_each(|part| self.list_readers(part, driver, readers));
     }
 }
 

@@ -99,6 +99,11 @@ impl Runner<'_> {
         instant: TimeRef<'_>,
     ) -> Result<Option<Value>, Break> {
         let values = self.cx.values;
+        if let (AggregateFunction::Count, true, Node::Scan(scan)) = (plan.function, plan.is_distinct, &plan.body)
+            && let Some(count) = self.count_rows(scan, bindings, instant.hull().unwrap_or_default().lo)
+        {
+            return Ok(Some(values.integer(count as i64)));
+        }
         let (mut tally, mut best) = (Tally::new(plan.function), None);
         self.each_member(plan, bindings, instant, |first, _| {
             let new = Ordered(first, values);

@@ -48,7 +48,14 @@ impl Planner<'_> {
         if atoms.iter().filter(is_timed).count() > 1 {
             return 0.0;
         }
-        self.fan_out(&rule.body, &Variables::new()).min(self.combinations(&rule.head.variables(), &atoms))
+        // A busy key among quiet ones makes a join far larger than their mean would.
+        let is_joined = |atom: &Atom, term: &Term| matches!(*term, Term::Variable(each) if atoms.iter().any(|other| *other != atom && other.variables().contains(&each)));
+        let skews = atoms.iter().flat_map(|atom| {
+            let columns = (0..atom.arguments.len()).filter(|&column| is_joined(atom, &atom.arguments[column]));
+            columns.map(|column| self.db.frozen(atom.predicate).skew(column).sqrt())
+        });
+        (self.fan_out(&rule.body, &Variables::new()) * skews.product::<f64>())
+            .min(self.combinations(&rule.head.variables(), &atoms))
     }
 
     /// About how many combinations of values `atoms` allow `variables`. It is 0 if their tables are still growing.
@@ -94,7 +101,7 @@ impl Planner<'_> {
     }
 
     /// `conjuncts` in the order in which to evaluate them, chosen greedily.
-    pub(super) fn order<'f>(&self, conjuncts: &'f [Formula], scope: &Scope) -> Vec<&'f Formula> {
+    pub(super) fn order<'f>(&mut self, conjuncts: &'f [Formula], scope: &Scope) -> Vec<&'f Formula> {
         let mut bound = scope.bound.clone();
         let mut length = scope.length;
         let mut waiting: Vec<_> = conjuncts.iter().map(|conjunct| (conjunct, conjunct.free_variables())).collect();
@@ -104,19 +111,36 @@ impl Planner<'_> {
                 |(conjunct, free): &mut (&Formula, Variables)| free.is_subset(&bound) && conjunct.is_evaluable(&bound);
             let mut tests: Vec<_> = waiting.extract_if(.., is_test).map(|(test, _)| test).collect();
             tests.sort_by_key(|test| self.test_rank(test));
+            // A definition costs little, and may bind an instant or a key that spares the other tests much.
+            let defines =
+                |(conjunct, _): &(&Formula, Variables)| Builtin::covers(conjunct) && conjunct.is_evaluable(&bound);
+            if let Some(position) = waiting.iter().position(defines) {
+                let built_in = tests.iter().take_while(|test| Builtin::covers(test)).count();
+                waiting.extend(tests.drain(built_in..).map(|test| (test, test.free_variables())));
+                let (definition, free) = waiting.remove(position);
+                ordered.extend(tests.into_iter().chain([definition]));
+                bound.extend(free);
+                continue;
+            }
             length = tests.iter().map(|test| self.length_of(test)).fold(length, f64::min);
             ordered.extend(tests);
             let ready = (0..waiting.len()).filter(|&position| waiting[position].0.is_evaluable(&bound));
-            let best = match ready.collect::<Vec<_>>().as_slice() {
-                [] => break,
-                [only] => Some(*only),
-                several => (several
-                    .iter()
-                    .map(|&position| (self.cost(waiting[position].0, &waiting, &bound, length), position)))
-                .min_by(|a, b| a.0.total_cmp(&b.0))
-                .map(|(_, position)| position),
-            };
-            let (conjunct, free) = waiting.remove(best.unwrap_or(0));
+            let mut ready: Vec<_> = ready.map(|position| (0.0, position)).collect();
+            if ready.len() > 1 {
+                ready
+                    .iter_mut()
+                    .for_each(|(cost, position)| *cost = self.cost(waiting[*position].0, &waiting, &bound, length));
+                ready.sort_by(|a, b| a.0.total_cmp(&b.0));
+            }
+            let Some(&(_, mut best)) = ready.first() else { break };
+            let mut searches = ready.iter().filter(|(_, position)| !waiting[*position].0.atoms().is_empty());
+            if let Some(rank) = self.lead.take_if(|_| ready.len() > 1 && !waiting[best].0.atoms().is_empty())
+                && let Some(&(_, position)) = searches.nth(rank)
+            {
+                self.has_led = true;
+                best = position;
+            }
+            let (conjunct, free) = waiting.remove(best);
             bound.extend(free);
             length = length.min(self.length_of(conjunct));
             ordered.push(conjunct);
@@ -139,12 +163,23 @@ impl Planner<'_> {
                     free.contains(&instant)
                         && !matches!(other, Formula::Now(_))
                         && (!matches!(other, Formula::Compare(..))
-                            || waiting.iter().any(|(each, its)| {
-                                matches!(each, Formula::Atom(_)) && !(its - bound).is_disjoint(free)
-                            }))
+                            || waiting
+                                .iter()
+                                .any(|(each, its)| !each.atoms().is_empty() && !(its - bound).is_disjoint(free)))
                 };
                 let searches = waiting.iter().any(|(other, _)| !other.atoms().is_empty());
                 if searches && waiting.iter().any(leads_on) { length.min(ALL_INSTANTS) } else { ALL_INSTANTS }
+            }
+            Formula::Atom(ref atom) if self.is_finished(atom.predicate) && !bound.is_empty() => {
+                let known = bound | &atom.variables();
+                let compares = |(other, free): &&(&Formula, Variables)| {
+                    matches!(other, Formula::Compare(..) | Formula::Is(..))
+                        && free.is_subset(&known)
+                        && !free.is_disjoint(bound)
+                };
+                // Between two bounds there are usually few rows, and an index finds them.
+                let rows = self.fan_out(conjunct, bound);
+                if waiting.iter().filter(compares).count() > 1 { rows.min(rows.sqrt()) } else { rows }
             }
             _ => self.fan_out(conjunct, bound),
         }

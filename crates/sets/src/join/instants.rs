@@ -11,7 +11,7 @@ use crate::{Pass, Passes};
 use smallvec::SmallVec;
 use templog_lower::{Expression, Formula, Term, VariableId, Variables};
 use templog_model::Value;
-use templog_syntax::{Comparison, MAX_INSTANT, Number};
+use templog_syntax::{Comparison, MAX_INSTANT, Number, Operation};
 use templog_time::{INFINITY, Instant, Interval, NEG_INFINITY, TimeRef};
 
 /// So few instants are quicker to try one by one than to bisect.
@@ -22,6 +22,8 @@ pub(super) struct Instants {
     thresholds: Vec<Threshold>,
     /// All else that the rule sees of the instant, if that is monotone in it.
     observed: Option<Vec<Expression>>,
+    /// Whether it leaves the binding of the instant to a later step.
+    only_clips: bool,
 }
 
 impl Instants {
@@ -29,13 +31,16 @@ impl Instants {
     pub fn new(term: &Term, bound: &Variables, later: &[Formula], needed: &Variables, passes: &Passes) -> Self {
         let pattern = Pattern::new(term, &mut bound.clone());
         let variable = match *term {
-            Term::Wildcard => return Self { pattern, thresholds: Vec::new(), observed: Some(Vec::new()) },
+            Term::Wildcard => {
+                return Self { pattern, thresholds: Vec::new(), observed: Some(Vec::new()), only_clips: false };
+            }
             Term::Variable(variable) if passes.allows(Pass::Instants) => variable,
-            _ => return Self { pattern, thresholds: Vec::new(), observed: None },
+            _ => return Self { pattern, thresholds: Vec::new(), observed: None, only_clips: false },
         };
         let mut definitions = vec![(variable, Expression::Term(term.clone()))];
         let (mut thresholds, mut seen, mut known) = (Vec::new(), needed.clone(), bound.clone());
         known.insert(variable);
+        let mut signs = Vec::new();
         for conjunct in later {
             let expanded = expand(conjunct, &definitions);
             let (found, is_whole) = Threshold::of(&expanded, variable, bound);
@@ -45,6 +50,11 @@ impl Instants {
                     if !known.contains(&result) && is_monotone(&value, variable, bound) =>
                 {
                     definitions.push((result, value));
+                }
+                Formula::Differ(left, right)
+                    if (left == *term && right.is_bound(bound)) || (right == *term && left.is_bound(bound)) =>
+                {
+                    signs.push(sign_of_difference(left, right));
                 }
                 _ if is_whole => {}
                 _ => seen.extend(conjunct.free_variables()),
@@ -56,15 +66,39 @@ impl Instants {
         if !is_seen_itself || !thresholds.is_empty() {
             passes.note(Pass::Instants);
         }
-        Self { pattern, thresholds, observed: (!is_seen_itself).then(|| observed.collect()) }
+        Self {
+            pattern,
+            thresholds,
+            observed: (!is_seen_itself).then(|| observed.chain(signs).collect()),
+            only_clips: false,
+        }
+    }
+
+    pub fn only_clipping(self) -> Self {
+        Self { only_clips: true, ..self }
+    }
+
+    /// How many comparisons clip the demand.
+    pub fn bounds(&self) -> usize {
+        self.thresholds.len()
     }
 
     pub fn distinct_by(&self) -> Option<Variables> {
         match self.pattern {
-            Pattern::Bind(variable) => Some([variable].into()),
+            Pattern::Bind(variable) if !self.only_clips => Some([variable].into()),
             _ => Some(Variables::new()),
         }
     }
+}
+
+/// An expression that is 0 where two numbers are equal, and constant from 1 either side of there.
+fn sign_of_difference(left: Term, right: Term) -> Expression {
+    let integer = |integer| Expression::Term(Term::Constant(Value::inline(integer).unwrap_or_default()));
+    let difference = Expression::Apply(Operation::Subtract, vec![Expression::Term(left), Expression::Term(right)]);
+    Expression::Apply(
+        Operation::Min,
+        vec![Expression::Apply(Operation::Max, vec![difference, integer(-1)]), integer(1)],
+    )
 }
 
 /// `test` with each defined variable of its expressions replaced by its definition.
@@ -85,6 +119,7 @@ fn expand(test: &Formula, definitions: &[(VariableId, Expression)]) -> Formula {
             Formula::Compare(replace(left, definitions), *how, replace(right, definitions))
         }
         Formula::Is(result, value) => Formula::Is(result.clone(), replace(value, definitions)),
+        Formula::Differ(..) => test.clone(),
         _ => Formula::And(Vec::new()),
     }
 }
@@ -115,6 +150,9 @@ impl Runner<'_> {
             }
         } else {
             observed = None;
+        }
+        if plan.only_clips {
+            return self.pass(bindings, &demand.clip(span), next);
         }
         // A value that changes at nearly every instant of a short interval is not worth a search.
         let is_sparse = || demand.as_list().is_some_and(|list| list.iter().all(|interval| interval.lo == interval.hi));

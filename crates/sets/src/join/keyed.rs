@@ -186,7 +186,12 @@ impl Runner<'_> {
         has_many_questions: bool,
         find: impl FnOnce(&mut [Value], TimeRef<'_>) -> Result<Answers, Break>,
     ) -> Result<Option<Rc<Answers>>, Break> {
-        let cell = &self.slot(key.slot).accounts;
+        let slot = self.slot(key.slot);
+        if !slot.has_accounts.get() && !self.cx.passes.wants(Pass::Keyed, key.is_eager || has_many_questions) {
+            return Ok(None);
+        }
+        slot.has_accounts.set(true);
+        let cell = &slot.accounts;
         let mut accounts = cell.borrow_mut();
         let version = key.stores.iter().map(|&store| self.stores[store].version()).sum();
         if accounts.version != version {
@@ -241,6 +246,7 @@ impl Runner<'_> {
     #[inline]
     pub(super) fn charge(&self, key: &Key, bindings: &[Value], steps: u64) {
         if self.cx.passes.wants(Pass::Keyed, steps > CHEAP) {
+            self.slot(key.slot).has_accounts.set(true);
             self.slot(key.slot).accounts.borrow_mut().open(&key.of(bindings)).wasted += steps;
         }
     }

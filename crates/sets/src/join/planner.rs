@@ -6,6 +6,7 @@ use super::chain::Chain;
 use super::instants::Instants;
 use super::keyed::{Key, Keyed};
 use super::plan::{Node, Search};
+use super::regroup::lift_comparison;
 use super::{Builtin, Pattern, Plan};
 use crate::Pass;
 use crate::context::Context;
@@ -33,6 +34,10 @@ pub(crate) struct Planner<'a> {
     pub(super) ordered: Vec<VariableId>,
     /// About how many bindings the first scan yields.
     pub(super) driving_rows: f64,
+    /// The rank among the estimates of the conjunct to start from, until the first conjunction has taken it.
+    pub(super) lead: Option<usize>,
+    /// Whether that conjunction had so many to choose from.
+    pub(super) has_led: bool,
     slots: usize,
 }
 
@@ -100,14 +105,19 @@ impl<'a> Planner<'a> {
             undriven: None,
             ordered: Vec::new(),
             driving_rows: f64::INFINITY,
+            lead: None,
+            has_led: false,
             slots: 0,
         }
     }
 
-    /// A plan that runs once, for `demand`, and binds the variables that are `needed`.
-    pub fn plan_once(mut self, formula: &Formula, needed: &Variables, demand: Interval) -> Plan {
+    /// A plan that runs once, for `demand`, and binds the variables that are `needed`. It starts from the conjunct of
+    /// this `rank` among the estimates. There is always one of rank 0.
+    pub fn plan_once(mut self, formula: &Formula, needed: &Variables, demand: Interval, rank: usize) -> Option<Plan> {
         self.undriven = Some(formula.clone());
-        self.finish(formula, Variables::new(), false, needed, demand)
+        self.lead = Some(rank);
+        let plan = self.finish(formula, Variables::new(), false, needed, demand);
+        (rank == 0 || self.has_led).then_some(plan)
     }
 
     /// A plan that runs again and again within `reach`, given `bound`. Runs that agree on `ordered` come together.
@@ -124,7 +134,7 @@ impl<'a> Planner<'a> {
     }
 
     fn finish(
-        mut self,
+        &mut self,
         formula: &Formula,
         bound: Variables,
         recurs: bool,
@@ -142,6 +152,11 @@ impl<'a> Planner<'a> {
 
     pub(super) fn is_finished(&self, predicate: PredicateId) -> bool {
         self.store_of(predicate).is_none() && self.first != Some(predicate)
+    }
+
+    /// Whether an aggregate may stand in for a search of `formula`.
+    pub(super) fn may_aggregate(&self, formula: &Formula) -> bool {
+        self.cx.passes.allows(Pass::Extremes) && formula.atoms().iter().all(|atom| self.is_finished(atom.predicate))
     }
 
     pub(super) fn new_slot(&mut self) -> usize {
@@ -213,7 +228,7 @@ impl<'a> Planner<'a> {
             Formula::Or(branches) => {
                 // No one order of rows serves several branches.
                 self.undriven = None;
-                Node::Union(branches.iter().map(|branch| self.plan(branch, scope, needed)).collect())
+                Node::Union(branches.iter().map(|branch| self.plan_nested(branch, scope, needed)).collect())
             }
             Formula::Not(inner) => {
                 self.undriven = None;
@@ -221,6 +236,12 @@ impl<'a> Planner<'a> {
             }
             Formula::Exists(_, inner) => self.plan(inner, scope, needed),
             Formula::Sometime(offsets, inner) => {
+                if scope.is_repeated()
+                    && self.may_aggregate(formula)
+                    && let Some(conjuncts) = lift_comparison(formula, &scope.bound, needed)
+                {
+                    return self.sequence(&conjuncts, scope, needed);
+                }
                 Node::Sometime(*offsets, Box::new(self.plan(inner, &scope.at(*offsets, timeline), needed)))
             }
             Formula::Throughout(offsets, inner) => {
@@ -275,7 +296,7 @@ impl<'a> Planner<'a> {
         Node::Chain(Box::new(Chain { left, distances, right: right_node, direction, computes, slot: self.new_slot() }))
     }
 
-    fn aggregate(&mut self, aggregate: &lower::Aggregate, scope: &Scope) -> Aggregate {
+    pub(super) fn aggregate(&mut self, aggregate: &lower::Aggregate, scope: &Scope) -> Aggregate {
         self.undriven = None;
         // The result is no part of the key: one course serves whatever value is asked for.
         let group = Formula::Aggregate(Box::new(lower::Aggregate { result: Term::Wildcard, ..aggregate.clone() }));
@@ -336,7 +357,9 @@ fn wastes_nothing(node: &Node) -> bool {
         Node::Not(search) => wastes_nothing(&search.node),
         Node::Sometime(offsets, inner) => offsets.lo == offsets.hi && wastes_nothing(inner),
         Node::Union(branches) => branches.iter().all(wastes_nothing),
-        Node::Sequence(steps) => steps.iter().all(|step| matches!(step, Node::Builtin(_))),
+        Node::Sequence(steps) => {
+            steps.iter().all(|step| wastes_nothing(step) && step.is_distinct_on(&Variables::new()))
+        }
         Node::Smallest(_) | Node::Group(..) | Node::When(_) | Node::Throughout(..) | Node::Chain(_) => false,
     }
 }

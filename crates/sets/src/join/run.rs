@@ -29,6 +29,7 @@ pub(super) struct Slot {
     pub position: Cell<usize>,
     /// How far a `since` or `until` first follows its left side, unless it goes all the way.
     pub stride: Cell<Option<Instant>>,
+    pub has_accounts: Cell<bool>,
     pub accounts: RefCell<Accounts>,
 }
 
@@ -140,6 +141,12 @@ impl<'a> Runner<'a> {
                 self.pass(bindings, &demand.subtract(times.view()), next)
             }
             Node::Keyed(keyed) => self.recall(keyed, bindings, demand, next),
+            // What a shift brings back is all in demand.
+            Node::Sometime(offset, inner) if offset.lo == offset.hi => {
+                self.run_at(*offset, inner, bindings, demand, &mut |bindings, times| {
+                    next(bindings, times.dilate(offset.mirror()).view())
+                })
+            }
             Node::Sometime(offsets, inner) => self.run_at(*offsets, inner, bindings, demand, &mut |bindings, times| {
                 if let (Some([own]), Some([wanted])) = (times.as_list(), demand.as_list()) {
                     return pass_interval(bindings, own.dilate(offsets.mirror()).intersect(*wanted), next);

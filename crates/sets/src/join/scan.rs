@@ -13,7 +13,7 @@ use std::ops::Range;
 use std::sync::Arc;
 use templog_lower::{Term, Variables};
 use templog_model::{Table, Value};
-use templog_time::{Interval, TimeRef};
+use templog_time::{Instant, Interval, TimeRef};
 
 /// Rows are visited so many at a time, between looks at the budget.
 const BLOCK: usize = 64;
@@ -67,6 +67,29 @@ impl Scan {
     }
 }
 
+/// Whether none of the `rows` of `overlaps` can meet `demand` twice.
+#[inline]
+fn meets_once(overlaps: &Overlaps, rows: usize, demand: &[Interval]) -> bool {
+    let has_one_each = overlaps.len() == rows;
+    overlaps.is_exact()
+        && match demand {
+            [only] => has_one_each || only.lo == only.hi,
+            _ => has_one_each && overlaps.are_points(),
+        }
+}
+
+/// In a tight loop the processor waits for all these rows at once, where visiting them would wait for each in turn.
+#[inline]
+fn fetch<'r>(rows: &Rows<'_>, read: impl Fn(usize) -> (&'r [Value], TimeRef<'r>)) {
+    if let Rows::Listed(listed) = rows
+        && listed.len() >= MANY_ROWS
+    {
+        let ends =
+            listed.iter().map(|&row| read(row as usize)).map(|(tuple, times)| (tuple.first().copied(), times.hull()));
+        ends.for_each(|ends| _ = std::hint::black_box(ends));
+    }
+}
+
 impl Runner<'_> {
     pub(super) fn scan(&self, scan: &Scan, bindings: &mut [Value], demand: TimeRef<'_>, next: Next<'_>) -> Flow {
         let whole_key = || scan.key.iter().map(|term| term.value(bindings, self.cx.values)).collect::<Tuple>();
@@ -106,6 +129,16 @@ impl Runner<'_> {
         };
         let Some((scan, tests)) = ways.iter().min_by_key(|(scan, _)| rows(scan)) else { return Ok(()) };
         self.scan(scan, bindings, demand, &mut |bindings, times| self.run(tests, bindings, times, next))
+    }
+
+    /// How many rows `scan` yields at `instant`, if its index tells without a look at them.
+    #[inline]
+    pub(super) fn count_rows(&self, scan: &Scan, bindings: &[Value], instant: Instant) -> Option<usize> {
+        let Source::Table(lookup) = &scan.source else { return None };
+        let times = lookup.frozen.table.uniform_interval()?;
+        self.count(1);
+        let takes_all = scan.patterns.iter().all(|(_, pattern)| matches!(pattern, Pattern::Bind(_)));
+        takes_all.then(|| if times.contains(instant) { self.positions(scan, lookup, bindings).len() } else { 0 })
     }
 
     #[inline]
@@ -229,19 +262,17 @@ impl Runner<'_> {
     ) -> Flow {
         let read = |row| (table.tuple(row), table.times(row));
         match by_time {
-            // No row can meet the query twice.
-            Some((overlaps, &[query]))
-                if overlaps.is_exact() && (query.lo == query.hi || overlaps.len() == rows.len()) =>
-            {
+            Some((overlaps, list)) if meets_once(overlaps, rows.len(), list) => {
                 self.check(0)?;
-                self.count(1);
-                overlaps.each(query, cursor, |row, interval| {
+                self.count(list.len());
+                let mut visit = |entry, interval| {
                     self.count(1);
-                    if !self.matches(patterns, table.tuple(row), bindings) {
+                    if !self.matches(patterns, overlaps.tuple(entry), bindings) {
                         return Ok(());
                     }
                     next(bindings, TimeRef::from_normal(&[interval]))
-                })
+                };
+                list.iter().try_for_each(|&query| overlaps.each(query, cursor, &mut visit))
             }
             Some((overlaps, list)) => {
                 let hits = self.hits(overlaps, list, cursor, rows.len());
@@ -260,8 +291,8 @@ impl Runner<'_> {
         most: usize,
     ) -> Option<SmallVec<[u32; 16]>> {
         let mut hits = SmallVec::new();
-        let mut note = |row, _| {
-            hits.push(row as u32);
+        let mut note = |entry, _| {
+            hits.push(overlaps.row(entry));
             if hits.len() < most { Ok(()) } else { Err(Break::Costly) }
         };
         let are_few = demand.iter().all(|&query| overlaps.each(query, cursor, &mut note).is_ok());
@@ -283,7 +314,12 @@ impl Runner<'_> {
         next: Next<'_>,
     ) -> Flow {
         let table = &frozen.table;
+        let mut fetched = start;
         while start < end {
+            if start >= fetched {
+                fetched = end.min(start + BLOCK);
+                fetch(&index.rows(start..fetched), |row| (table.tuple(row), table.times(row)));
+            }
             let rows = index.rows(start..index.key_end(table, *together, start..end));
             self.check(0)?;
             self.count(rows.len());
@@ -313,11 +349,7 @@ impl Runner<'_> {
         for start in (0..rows.len()).step_by(BLOCK) {
             self.check((rows.len() - start) as u64)?;
             let block = rows.slice(start..rows.len().min(start + BLOCK));
-            if matches!(block, Rows::Listed(listed) if listed.len() >= MANY_ROWS) {
-                // In a tight loop the processor waits for all these rows at once, rather than for each in turn.
-                let ends = block.iter().map(&read).map(|(tuple, times)| (tuple.first().copied(), times.hull()));
-                ends.for_each(|ends| _ = std::hint::black_box(ends));
-            }
+            fetch(&block, &read);
             block.iter().try_for_each(|row| self.visit_row(patterns, read(row), bindings, demand, next))?;
         }
         Ok(())

@@ -4,6 +4,7 @@ use super::builtin::computes;
 use super::instants::Instants;
 use super::plan::Node;
 use super::planner::{Scope, group, when};
+use super::regroup::{draw_in_comparisons, extreme};
 use super::{Builtin, Planner, typical_length};
 use crate::Pass;
 use templog_lower::{Atom, Formula, Variables};
@@ -22,6 +23,8 @@ struct Step {
     fan_out: f64,
     /// Whether it is likely to yield the same `outputs` many times.
     repeats: bool,
+    /// Whether it narrows the demand for the sake of later conjuncts, and so does more than its own say.
+    is_clip: bool,
 }
 
 impl Planner<'_> {
@@ -29,13 +32,35 @@ impl Planner<'_> {
         let mut waiting: Vec<_> = self.order(conjuncts, scope).into_iter().cloned().collect();
         let mut scope = scope.clone();
         let mut steps = Vec::<Step>::new();
+        let mut clipped = 0;
         while !waiting.is_empty() {
             let mut conjunct = waiting.remove(0);
-            draw_in_comparisons(&mut conjunct, &mut waiting, &scope.bound);
+            if let Some(clip) = self.clip_before(&conjunct, &waiting, &scope, &mut clipped) {
+                let (conjuncts, outputs) = (Vec::new(), Variables::new());
+                steps.push(Step {
+                    node: clip,
+                    conjuncts,
+                    scope: scope.clone(),
+                    outputs,
+                    fan_out: 1.0,
+                    repeats: false,
+                    is_clip: true,
+                });
+            }
+            let aggregate = (scope.is_repeated() && self.may_aggregate(&conjunct))
+                .then(|| extreme(&conjunct, &waiting, &scope.bound, needed))
+                .flatten();
+            if aggregate.is_none() {
+                draw_in_comparisons(&mut conjunct, &mut waiting, &scope.bound);
+            }
             let rivals = self.take_rivals(&conjunct, &mut waiting, &scope);
             let needed_after = waiting.iter().fold(needed.clone(), |all, later| &all | &later.free_variables());
             let outputs = &(&conjunct.free_variables() - &scope.bound) & &needed_after;
             let node = match &conjunct {
+                _ if let Some(aggregate) = &aggregate => {
+                    self.cx.passes.note(Pass::Extremes);
+                    Node::Aggregate(Box::new(self.aggregate(aggregate, &scope)))
+                }
                 Formula::Atom(atom) if !rivals.is_empty() => self.smallest(atom, &rivals, &scope),
                 Formula::Atom(atom) if !outputs.is_empty() => {
                     let scan = self.scan(atom, &scope, &needed_after, &waiting);
@@ -59,10 +84,24 @@ impl Planner<'_> {
                 node,
                 conjuncts: [conjunct].into_iter().chain(rivals.into_iter().map(Formula::Atom)).collect(),
                 scope: before,
+                is_clip: false,
             });
             self.project(&mut steps, &needed_after, waiting.iter().all(|later| later.atoms().is_empty()));
         }
         chained(steps.into_iter().map(|step| step.node).collect())
+    }
+
+    /// The step that clips the demand before `conjunct`, if a later `now` has more bounds by now than were `clipped` to.
+    fn clip_before(&self, conjunct: &Formula, later: &[Formula], scope: &Scope, clipped: &mut usize) -> Option<Node> {
+        if conjunct.atoms().is_empty() || !scope.is_repeated() {
+            return None;
+        }
+        let instant = later.iter().find_map(|each| match each {
+            Formula::Now(term) if !term.is_bound(&scope.bound) => Some(term),
+            _ => None,
+        })?;
+        let clip = Instants::new(instant, &scope.bound, later, &Variables::new(), self.cx.passes).only_clipping();
+        (std::mem::replace(clipped, clip.bounds()) < clip.bounds()).then(|| Node::Now(Box::new(clip)))
     }
 
     fn scope_after(&self, scope: &Scope, node: &Node, conjunct: &Formula) -> Scope {
@@ -138,6 +177,7 @@ impl Planner<'_> {
             Some(witness) => (witness, Variables::new()),
             None => return,
         };
+        let has_clip = steps[first..].iter().any(|step| step.is_clip);
         let scope = steps[first].scope.clone();
         let (nodes, conjuncts): (Vec<_>, Vec<_>) = steps.drain(first..).map(|step| (step.node, step.conjuncts)).unzip();
         let whole = Formula::And(conjuncts.concat());
@@ -149,40 +189,25 @@ impl Planner<'_> {
         };
         let is_keyed = scope.is_repeated()
             && !is_built_in
+            && !has_clip
             && !self.reads_first(&whole)
             && matches!(node, Node::When(_) | Node::Group(..));
         let node = if is_keyed { self.keyed(node, &whole, &scope, &outputs) } else { node };
-        steps.push(Step { node, conjuncts: conjuncts.concat(), scope, outputs, fan_out, repeats: false });
+        steps.push(Step {
+            node,
+            conjuncts: conjuncts.concat(),
+            scope,
+            outputs,
+            fan_out,
+            repeats: false,
+            is_clip: has_clip,
+        });
     }
 }
 
 fn has_wildcard(atom: &Atom) -> bool {
     let all = atom.variables();
     !atom.arguments.iter().all(|term| term.is_bound(&all))
-}
-
-/// Makes `once p(X), X < Y` into `once (p(X), X < Y)`, where an index can serve the comparison.
-fn draw_in_comparisons(conjunct: &mut Formula, waiting: &mut Vec<Formula>, bound: &Variables) {
-    let known = bound | &conjunct.free_variables();
-    let mut inner = conjunct;
-    let mut is_nested = false;
-    while let Formula::Sometime(_, part) = inner {
-        inner = part;
-        is_nested = true;
-    }
-    if is_nested && matches!(inner, Formula::Atom(_)) {
-        let joins = |later: &mut Formula| {
-            let free = later.free_variables();
-            matches!(later, Formula::Compare(..))
-                && free.is_subset(&known)
-                && !free.is_subset(bound)
-                && !free.is_disjoint(bound)
-        };
-        let comparisons: Vec<_> = waiting.extract_if(.., joins).collect();
-        if !comparisons.is_empty() {
-            *inner = Formula::And([inner.clone()].into_iter().chain(comparisons).collect());
-        }
-    }
 }
 
 fn chained(mut nodes: Vec<Node>) -> Node {

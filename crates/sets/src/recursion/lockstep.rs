@@ -127,12 +127,11 @@ fn derive(
         .map_err(|stop| meter.blame(stop.into()))
 }
 
-/// How many tuples only `new` has, and how many only `old`.
+/// About how many tuples only `new` has, and how many only `old`.
 fn differences(new: &Table, old: &Table) -> (u64, u64) {
-    let (mut row, mut common) = (0, 0);
-    for tuple in (0..new.len()).map(|row| new.tuple(row)) {
-        row = (row..old.len()).find(|&row| old.tuple(row) >= tuple).unwrap_or(old.len());
-        common += usize::from(row < old.len() && old.tuple(row) == tuple);
-    }
+    const SAMPLES: usize = 64;
+    let rows = (0..new.len()).step_by((new.len() / SAMPLES) | 1);
+    let found = rows.clone().filter(|&row| old.get(new.tuple(row)).is_some()).count();
+    let common = (new.len() * found / rows.len().max(1)).min(old.len());
     ((new.len() - common) as u64, (old.len() - common) as u64)
 }

@@ -7,7 +7,7 @@ use super::split::conjunction;
 use super::substitute::substitute_term;
 use super::{Joins, Program, copy_rule, is_monotone, mentions, substitute, ticks};
 use rustc_hash::FxHashMap;
-use templog_lower::{Atom, Component, Formula, PredicateId, Rule, Term};
+use templog_lower::{Atom, Component, Formula, PredicateId, Rule, Term, Variables};
 use templog_syntax::Name;
 use templog_time::Interval;
 
@@ -80,15 +80,21 @@ fn may_inline(rule: &Rule, joins: Joins) -> bool {
 
 /// Whether `rule` is small, and each binding of its body gives a tuple of its own.
 fn keeps_bindings(rule: &Rule) -> bool {
-    let (mut size, mut hides) = (0, false);
-    let variables = rule.head.variables();
-    rule.body.walk(&mut |formula| {
-        size += 1;
-        hides |= matches!(formula, Formula::Aggregate(_))
-            || !formula.own_terms().iter().all(|term| term.is_bound(&variables));
-    });
+    fn hides(formula: &Formula, shown: &Variables) -> bool {
+        match formula {
+            Formula::Aggregate(_) => true,
+            Formula::Not(_) => false,
+            Formula::Since(_, _, right) | Formula::Until(_, _, right) => hides(right, shown),
+            _ => {
+                !formula.own_terms().iter().all(|term| term.is_bound(shown))
+                    || formula.parts().into_iter().any(|part| hides(part, shown))
+            }
+        }
+    }
+    let mut size = 0;
+    rule.body.walk(&mut |_| size += 1);
     size.max(rule.variables.len()) <= MAX_ATOMS
-        && !hides
+        && !hides(&rule.body, &rule.head.variables())
         && rule.head.arguments.iter().all(|term| matches!(term, Term::Variable(_)))
 }
 

@@ -1,15 +1,61 @@
 //! One rule for each way in which a body can hold.
 
 use super::mentions;
-use templog_lower::{Formula, PredicateId, Rule};
+use super::substitute::{substitute, substitute_term};
+use templog_lower::{Formula, PredicateId, Rule, Term, VariableId};
 
 /// The most rules that distributing a conjunction may make, so that it never grows exponentially.
 const MAX_DISTRIBUTED: usize = 16;
 
-/// Rules that together mean `rule`. A disjunction inside a conjunction is split only if it mentions `recursive`.
+/// Rules that together mean `rule`. A disjunction inside a conjunction is split only where that may show the shape of
+/// a recursion of `recursive`.
 pub(crate) fn split(rule: &Rule, recursive: &[PredicateId]) -> Vec<Rule> {
-    let with_body = |body| Rule { head: rule.head.clone(), body, variables: rule.variables.clone(), span: rule.span };
+    let with_body = |body| {
+        let mut rule = Rule { head: rule.head.clone(), body, variables: rule.variables.clone(), span: rule.span };
+        if mentions(&rule.body, recursive) {
+            merge_equal_variables(&mut rule);
+        }
+        rule
+    };
     disjuncts(&rule.body, recursive).into_iter().map(with_body).collect()
+}
+
+/// Gives one name to variables that a conjunct makes equal, so that `p(X) :- prev p(Y), X = Y` is seen to persist.
+fn merge_equal_variables(rule: &mut Rule) {
+    fn take_equation(formula: &mut Formula) -> Option<(VariableId, VariableId)> {
+        match formula {
+            Formula::And(conjuncts) => {
+                match conjuncts.iter().enumerate().find_map(|(position, each)| Some((position, equation(each)?))) {
+                    Some((position, pair)) => {
+                        conjuncts.remove(position);
+                        Some(pair)
+                    }
+                    None => conjuncts.iter_mut().find_map(take_equation),
+                }
+            }
+            Formula::Sometime(_, inner) => take_equation(inner),
+            _ => None,
+        }
+    }
+    while let Some((kept, dropped)) = take_equation(&mut rule.body) {
+        let images: Vec<_> =
+            (0..rule.variables.len()).map(|each| Term::Variable(if each == dropped { kept } else { each })).collect();
+        substitute(&mut rule.body, &images);
+        rule.head.arguments.iter_mut().for_each(|argument| substitute_term(argument, &images));
+    }
+}
+
+fn equation(formula: &Formula) -> Option<(VariableId, VariableId)> {
+    if let Formula::Unify(Term::Variable(left), Term::Variable(right)) = *formula { Some((left, right)) } else { None }
+}
+
+/// Whether `formula` is a disjunction of which a branch may hand a value on unchanged.
+fn may_hand_on(formula: &Formula) -> bool {
+    let has_equation = |branch: &Formula| {
+        equation(branch).is_some()
+            || (matches!(branch, Formula::And(parts) if parts.iter().any(|part| equation(part).is_some())))
+    };
+    matches!(formula, Formula::Or(branches) if branches.iter().any(has_equation))
 }
 
 fn disjuncts(formula: &Formula, recursive: &[PredicateId]) -> Vec<Formula> {
@@ -24,9 +70,11 @@ fn disjuncts(formula: &Formula, recursive: &[PredicateId]) -> Vec<Formula> {
         Formula::And(conjuncts) => {
             let mut products = vec![Vec::new()];
             for conjunct in conjuncts {
-                let choices = (mentions(conjunct, recursive).then(|| disjuncts(conjunct, recursive)))
-                    .filter(|choices| choices.len() * products.len() <= MAX_DISTRIBUTED)
-                    .unwrap_or_else(|| vec![conjunct.clone()]);
+                let choices = ((mentions(conjunct, recursive)
+                    || (may_hand_on(conjunct) && mentions(formula, recursive)))
+                .then(|| disjuncts(conjunct, recursive)))
+                .filter(|choices| choices.len() * products.len() <= MAX_DISTRIBUTED)
+                .unwrap_or_else(|| vec![conjunct.clone()]);
                 products = match choices.as_slice() {
                     [only] => products.into_iter().map(|product| with(product, only)).collect(),
                     _ => products
