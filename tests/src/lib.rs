@@ -1,5 +1,6 @@
 //! What the cross-crate tests share: seeded random programs, near misses of well-known ones, and ways to run them.
 
+pub mod growth;
 mod near_miss;
 mod property;
 mod random;

@@ -1,7 +1,7 @@
 //! From a program's text to its printed model, by either engine.
 
 use std::sync::Arc;
-use templog_io::{Style, write_model};
+use templog_io::{Format, Style, write_model};
 use templog_limits::Budget;
 use templog_lower::{Core, Failure, Lowered, Request, lower};
 use templog_model::{Model, Relation, Values};
@@ -47,6 +47,11 @@ pub fn printed_model(text: &str, request: &Request, engine: Engine) -> Result<St
 
 /// The wanted ones among `relations`, in the text format.
 pub fn print(core: &Core, relations: &[Relation], values: &Arc<Values>) -> String {
+    print_as(Format::Text, core, relations, values)
+}
+
+/// The wanted ones among `relations`, in a format that is made of text.
+pub(crate) fn print_as(format: Format, core: &Core, relations: &[Relation], values: &Arc<Values>) -> String {
     let wanted = std::iter::zip(&core.predicates, relations).filter(|(predicate, _)| predicate.wanted);
     let model = Model {
         values: Arc::clone(values),
@@ -56,6 +61,6 @@ pub fn print(core: &Core, relations: &[Relation], values: &Arc<Values>) -> Strin
         window: core.window,
     };
     let mut text = Vec::new();
-    assert!(write_model(&model, &Style::default(), &Budget::default(), &mut text).is_ok());
-    String::from_utf8(text).expect("the text format is UTF-8")
+    assert!(write_model(&model, &Style { format, ..Style::default() }, &Budget::default(), &mut text).is_ok());
+    String::from_utf8(text).expect("text is UTF-8")
 }
