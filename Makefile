@@ -2,7 +2,9 @@ VERSION := $(shell sed -n 's/^version = "\(.*\)"/\1/p' Cargo.toml)
 ARCHIVE = templog-$(VERSION)-$(shell rustc --print host-tuple)
 TEMPLOG = $(or $(CARGO_TARGET_DIR),target)/release/templog
 
-.PHONY: run build test bench race dist
+.PHONY: run build test bench race race-graphs race-everyday race-datalog dist
+# Races that ran together would time each other.
+.NOTPARALLEL:
 
 # Computes the model of an example.
 run: build
@@ -17,10 +19,22 @@ test:
 bench:
 	cargo bench --locked --package templog-benches
 
-# Times templog beside its rivals. PUBLIC names a folder of public graphs: see docs/performance.md.
-race: build
+# Times templog beside its rivals: see docs/performance.md.
+race: race-graphs race-everyday race-datalog
+
+# PUBLIC names a folder of public graphs.
+race-graphs: build
 	python3 benches/race/generate.py target/graphs $(if $(PUBLIC),--public $(PUBLIC))
 	python3 benches/race/race.py target/graphs --templog $(TEMPLOG)
+
+race-everyday: build
+	python3 benches/race/generate_everyday.py target/everyday
+	python3 benches/race/generate_everyday.py target/everyday-tenth --scale 0.1
+	python3 benches/race/compare.py everyday target/everyday --tenth target/everyday-tenth --templog $(TEMPLOG)
+
+race-datalog: build
+	python3 benches/race/generate_datalog.py target/datalog
+	python3 benches/race/compare.py datalog target/datalog --templog $(TEMPLOG)
 
 # Packs the binary, the manual, the examples and shell completions for this platform into dist/.
 dist: build
