@@ -1,5 +1,6 @@
-//! The time-set kernels, loading, joins, and each workload in each of its phrasings.
+//! The time-set kernels, loading, joins, each workload in each of its phrasings, and the suites of jobs.
 
+mod jobs;
 mod joins;
 mod loading;
 mod time_sets;
@@ -12,5 +13,6 @@ fn main() {
     loading::bench(&mut criterion);
     joins::bench(&mut criterion);
     workloads::bench(&mut criterion);
+    jobs::bench(&mut criterion);
     criterion.final_summary();
 }
