@@ -14,7 +14,8 @@ macro_rules! count {
     };
 }
 
-/// The rows of `NAME.facts`, in the collection that the form of Ascent wants.
+/// The rows of `NAME.facts`, in the collection that the form of Ascent wants. They must be distinct, as Ascent does not
+/// check the rows that a relation starts with.
 fn facts<const N: usize, Tuple: From<[u32; N]>, Relation: FromIterator<Tuple>>(name: &str) -> Relation {
     rows(&format!("{name}.facts")).into_iter().map(Tuple::from).collect()
 }
