@@ -42,7 +42,7 @@ impl Case {
     }
 
     /// `intervals` is the size of the largest relation that the program needs.
-    fn is_linear_in(self, intervals: u64) {
+    fn has_known_output(self, intervals: u64) {
         self.prints(&read(&format!("{}.out", self.name)), intervals);
     }
 
@@ -55,58 +55,58 @@ impl Case {
 
 #[test]
 fn as_of_in_one_rule() {
-    Case::new("as-of-in-one-rule").is_linear_in(200_000);
+    Case::new("as-of-in-one-rule").has_known_output(200_000);
 }
 
 #[test]
 fn group_total() {
-    Case::new("group-total").is_linear_in(400_000);
+    Case::new("group-total").has_known_output(400_000);
 }
 
 #[test]
 fn helper_that_merges() {
-    Case::new("helper-that-merges").horizon(0).is_linear_in(50_000);
+    Case::new("helper-that-merges").horizon(0).has_known_output(50_000);
 }
 
 #[test]
 fn helper_that_multiplies() {
-    Case::new("helper-that-multiplies").horizon(0).is_linear_in(100_000);
+    Case::new("helper-that-multiplies").horizon(0).has_known_output(100_000);
 }
 
 #[test]
 fn inertia() {
-    Case::new("inertia").is_linear_in(200_000);
+    Case::new("inertia").has_known_output(200_000);
 }
 
 #[test]
 fn last_value() {
-    Case::new("last-value").is_linear_in(200_000);
+    Case::new("last-value").has_known_output(200_000);
 }
 
 #[test]
 fn length_of_a_year() {
-    Case::new("length-of-a-year").in_full().is_linear_in(1);
+    Case::new("length-of-a-year").in_full().has_known_output(1);
 }
 
 #[test]
 fn overdue() {
-    Case::new("overdue").in_full().is_linear_in(1);
+    Case::new("overdue").in_full().has_known_output(1);
 }
 
 #[test]
 fn two_column_key() {
-    Case::new("two-column-key").is_linear_in(200_000);
+    Case::new("two-column-key").has_known_output(200_000);
 }
 
 #[test]
 fn until_in_a_recursion() {
-    Case::new("until-in-a-recursion").is_linear_in(50_000);
+    Case::new("until-in-a-recursion").has_known_output(50_000);
 }
 
 #[test]
 fn both_ways() {
     let rows = (1..=2_000).map(|key| (vec![key], Interval::new(100_000 * key, 100_000 * key + 500))).collect();
-    Case::new("both-ways").table("q", rows).is_linear_in(2_000);
+    Case::new("both-ways").table("q", rows).has_known_output(2_000);
 }
 
 #[test]

@@ -1,6 +1,7 @@
 //! Whether one program keeps the promise of near-linear cost.
 
 use std::fmt;
+use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::{Path, PathBuf};
 use templog_sets::Passes;
 use templog_tests::growth::{Cost, Data, Job, Keys};
@@ -97,7 +98,11 @@ impl Trial<'_> {
     }
 
     fn cost(&self, data: Data) -> Result<Cost, Breach> {
-        self.job(data).cost(self.passes).map_err(|failure| self.breach(data, Err(format!("{failure:?}"))))
+        match catch_unwind(AssertUnwindSafe(|| self.job(data).cost(self.passes))) {
+            Ok(Ok(cost)) => Ok(cost),
+            Ok(Err(failure)) => Err(self.breach(data, Err(format!("{failure:?}")))),
+            Err(_) => Err(self.breach(data, Err("the engine panicked".to_owned()))),
+        }
     }
 
     fn job(&self, data: Data) -> Job {
