@@ -37,6 +37,11 @@ impl Table {
         Self { arity, len: 0, tuples: Vec::new(), times: Times::Uniform(Interval::ALL), sorted: true }
     }
 
+    /// The table of `len` distinct `tuples`, end to end and in any order, which all hold during `interval`.
+    pub fn uniform(arity: usize, len: usize, tuples: Vec<Value>, interval: Interval) -> Self {
+        TableBuilder(Self { arity, len, tuples, times: Times::Uniform(interval), sorted: false }).finish()
+    }
+
     /// The union of the batches' rows, sorted by id. It works in parallel.
     pub fn from_batches(arity: usize, batches: Vec<Batch>, budget: &Budget) -> Result<Self, Stop> {
         sort::sort(arity, batches, budget)

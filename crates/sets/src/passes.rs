@@ -88,6 +88,8 @@ passes! {
     Watch,
     /// A sweep keeps an aggregate up to date.
     Tally,
+    /// A recursion without time runs with no time sets.
+    Plain,
     /// Semi-naive iteration, a tuple at a time. It has no alternative.
     Worklist,
     /// Semi-naive iteration over sorted tables.

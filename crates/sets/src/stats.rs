@@ -12,7 +12,7 @@ use templog_syntax::Span;
 pub struct RuleStats {
     /// The clause.
     pub span: Span,
-    /// How it was evaluated: `join`, `rounds`, `paths`, `best`, `sweep` or `lockstep`.
+    /// How it was evaluated: `join`, `rounds`, `paths`, `plain`, `best`, `sweep` or `lockstep`.
     pub strategy: &'static str,
     /// Wall-clock time, with that of sorting what it reads and derives. The rules of one component share theirs
     /// in proportion to their `steps`.

@@ -83,6 +83,11 @@ impl TimeSet {
 
     fn insert_any(&mut self, other: TimeRef<'_>) {
         match (&mut self.0, other.as_list()) {
+            (Store::List(list), Some(&[only])) => {
+                let first = list.partition_point(|interval| interval.hi + 1 < only.lo);
+                let end = first + list[first..].partition_point(|interval| interval.lo <= only.hi + 1);
+                list.splice(first..end, [list[first..end].iter().fold(only, |all, each| all.hull(*each))]);
+            }
             (Store::List(list), Some(added @ [first, ..])) if list.capacity() > 0 => {
                 let kept = list.partition_point(|interval| interval.hi + 1 < first.lo);
                 let tail: SmallVec<[Interval; 4]> = list.drain(kept..).collect();

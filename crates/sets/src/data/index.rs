@@ -147,7 +147,7 @@ impl Index {
 
     /// The most rows that one value of the first column has.
     pub fn largest_group(&self) -> usize {
-        self.bounds.array_windows().map(|[start, end]| (end - start) as usize).max().unwrap_or(0)
+        sizes(&self.bounds).max().unwrap_or(0)
     }
 
     /// The rows whose column number `i`, of all that it has, has the value `key(i)`.
@@ -157,25 +157,22 @@ impl Index {
     }
 
     /// The positions whose column number `i`, of the first `length`, has the value `key(i)`. Keys often come in order,
-    /// so the search starts from `near` if it can.
+    /// so it first tries the one at `next`, which must be where some key of this length starts.
     #[inline]
-    pub fn positions(&self, table: &Table, length: usize, near: usize, key: impl Fn(usize) -> Value) -> Range<usize> {
-        const NEAR: usize = 8;
+    pub fn positions(&self, table: &Table, length: usize, next: usize, key: impl Fn(usize) -> Value) -> Range<usize> {
         if length == 0 {
             return 0..table.len();
         }
         let group = self.directory.group(key(0));
         let Some(&[start, end]) = self.bounds.get(group..group + 2) else { return 0..0 };
         let (mut start, mut end) = (start as usize, end as usize);
+        let has_key = |position: usize| (1..length).all(|number| self.column(table, number)(position) == key(number));
+        if length > 1 && (start..end).contains(&next) && has_key(next) {
+            return next..run_end(next + 1..end, has_key);
+        }
         for number in 1..length {
             let (wanted, value) = (key(number), self.column(table, number));
-            let is_before = |position| value(position) < wanted;
-            start = match () {
-                () if start < near && near + NEAR < end && is_before(near - 1) && !is_before(near + NEAR) => {
-                    partition_point(near..near + NEAR, is_before)
-                }
-                () => partition_point(start..end, is_before),
-            };
+            start = partition_point(start..end, |position| value(position) < wanted);
             end = run_end(start..end, |position| value(position) == wanted);
         }
         start..end
@@ -230,6 +227,10 @@ fn run_end(Range { mut start, end }: Range<usize>, inside: impl Fn(usize) -> boo
     partition_point(start..end.min(start + step - 1), inside)
 }
 
+fn sizes(bounds: &[u32]) -> impl Iterator<Item = usize> {
+    bounds.windows(2).map(|pair| (pair[1] - pair[0]) as usize)
+}
+
 /// The groups of one column, where each starts, and the rows in that order unless they are so already.
 fn group_by(table: &Table, column: usize) -> (Directory, Vec<u32>, Option<Vec<u32>>) {
     let value = |row: usize| table.tuple(row)[column];
@@ -253,7 +254,7 @@ fn group_by(table: &Table, column: usize) -> (Directory, Vec<u32>, Option<Vec<u3
 /// Sorts each group of `order` by `columns`, and then by row.
 fn sort_groups(table: &Table, columns: &[usize], bounds: &[u32], mut order: &mut [u32]) {
     const LARGE: usize = 1 << 15;
-    let sizes = bounds.array_windows().map(|[start, end]| (end - start) as usize).filter(|&size| size > 0);
+    let sizes = sizes(bounds).filter(|&size| size > 0);
     let groups: Vec<_> = sizes.filter_map(|size| order.split_off_mut(..size)).filter(|rows| rows.len() > 1).collect();
     groups.into_par_iter().for_each_init(Vec::new, |keys: &mut Vec<u64>, rows| {
         sort_rows(table, columns, rows, keys);

@@ -21,6 +21,7 @@ pub(crate) fn with_tuple<R>(
         [] => read(&[]),
         [only] => read(&[value(only)]),
         [first, second] => read(&[value(first), value(second)]),
+        [first, second, third] => read(&[value(first), value(second), value(third)]),
         _ => read(&terms.iter().map(value).collect::<Tuple>()),
     }
 }

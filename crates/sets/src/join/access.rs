@@ -11,6 +11,9 @@ use templog_lower::{Atom, Formula, Term, Variables};
 /// A table with fewer intervals than this stays in cache, in whatever order it is read.
 const CACHED: usize = 1 << 15;
 
+/// With fewer rows than this, their order does not matter.
+const FEW_ROWS: usize = 64;
+
 /// Bringing rows together pays from so many for each key.
 const ROWS_PER_KEY: f64 = 3.0;
 
@@ -55,10 +58,17 @@ impl Planner<'_> {
         later: &[Formula],
     ) -> Lookup {
         let frozen = Arc::clone(self.db.frozen(atom.predicate));
-        let whole = self.undriven.take_if(|_| frozen.table.len() > 1).filter(|_| !scope.is_repeated());
-        let Some(whole) = whole else {
-            let ranges =
-                scope.is_repeated().then(|| Ranges::new(patterns, &scope.bound, later, self.cx.passes)).flatten();
+        let atoms = self.undriven.take_if(|_| frozen.table.len() > 1).filter(|_| !scope.is_repeated());
+        let Some(atoms) = atoms else {
+            let intervals = frozen.table.stored_intervals();
+            if intervals >= CACHED && frozen.table.uniform_interval().is_none() {
+                self.note_reader(&atom.variables() & &scope.bound, intervals);
+            }
+            let ranges = scope
+                .is_repeated()
+                .then(|| Ranges::new(patterns, &scope.bound, later, self.cx.passes))
+                .flatten()
+                .map(Box::new);
             let index = frozen.index_by(keys, &[]);
             // Where the columns' values could make far more keys than there are rows, most lookups may find nothing.
             let is_sparse = || self.atom_fan_out(atom, &scope.bound) < 0.5;
@@ -81,31 +91,29 @@ impl Planner<'_> {
         let rows_per_value =
             |columns: &[usize]| columns.iter().fold(self.driving_rows, |rows, &column| rows / frozen.distinct(column));
         let kept: Vec<_> = patterns.iter().map(|(column, _)| *column).collect();
-        let shared = |formula: &Formula| -> Vec<_> {
-            let free = formula.free_variables();
-            kept.iter()
-                .copied()
-                .filter(|&column| variable_at(column).is_some_and(|variable| free.contains(&variable)))
-                .collect()
+        let is_large = self.driving_rows >= FEW_ROWS as f64;
+        let shared = |key: &Variables| -> Vec<_> {
+            kept.iter().copied().filter(|&column| variable_at(column).is_some_and(|each| key.contains(&each))).collect()
         };
-        let is_large = self.driving_rows >= 64.0;
-        let is_sorted_by_kept = keys.iter().chain(&kept).all(|&column| column < keys.len() + kept.len());
-        let merges = !kept.is_empty()
-            && keys.len() + kept.len() < atom.arguments.len()
-            && !patterns.iter().any(|(_, pattern)| pattern.ignores_something())
-            && self.cx.passes.takes(
-                Pass::MergedRows,
-                is_large && whole.atoms().len() > 1 && (rows_per_value(&kept) >= ROWS_PER_KEY || is_sorted_by_kept),
-            );
-        let mut readers = Vec::new();
-        self.list_readers(&whole, atom, &mut readers);
-        let orders = readers.into_iter().map(|(reader, size)| (shared(reader), size)).filter(|(columns, _)| {
+        let orders = self.readers.iter().map(|(key, intervals)| (shared(key), *intervals)).filter(|(columns, _)| {
             !columns.is_empty()
                 && self.cx.passes.wants(Pass::KeyOrder, is_large && rows_per_value(columns) >= ROWS_PER_KEY)
         });
-        let then = match orders.rev().max_by_key(|(_, size)| *size) {
+        let orders: Vec<_> = orders.collect();
+        let largest = orders.iter().map(|(_, intervals)| *intervals).max().unwrap_or(0);
+        // What runs first runs most often.
+        let order = orders.into_iter().find(|(_, intervals)| 4 * intervals >= largest).map(|(columns, _)| columns);
+        let is_sorted_by_kept = keys.iter().chain(&kept).all(|&column| column < keys.len() + kept.len());
+        let is_worth_merging = rows_per_value(&kept) >= ROWS_PER_KEY
+            || (is_sorted_by_kept
+                && order.as_ref().is_none_or(|order| order.iter().all(|&column| column < keys.len() + order.len())));
+        let merges = !kept.is_empty()
+            && keys.len() + kept.len() < atom.arguments.len()
+            && !patterns.iter().any(|(_, pattern)| pattern.ignores_something())
+            && self.cx.passes.takes(Pass::MergedRows, is_large && atoms > 1 && is_worth_merging);
+        let then = match order {
             _ if merges => kept.clone(),
-            Some((columns, _)) => {
+            Some(columns) => {
                 self.cx.passes.note(Pass::KeyOrder);
                 columns
             }
@@ -118,30 +126,11 @@ impl Planner<'_> {
         Lookup { frozen, index, together, merges, ranges: None, filter: None }
     }
 
-    /// Lists the parts of `formula` that gain if the rows of `driver` come key by key, each with its intervals: those
-    /// that are taken once for each key, and large tables that are searched by time.
-    fn list_readers<'f>(&self, formula: &'f Formula, driver: &Atom, readers: &mut Vec<(&'f Formula, usize)>) {
-        let atoms = formula.atoms();
-        let finished = atoms.iter().filter(|atom| self.is_finished(atom.predicate));
-        let size = finished.map(|atom| self.db.table(atom.predicate).stored_intervals()).sum::<usize>();
-        let gains = match formula {
-            _ if atoms.contains(&driver) => false,
-            Formula::Atom(atom) => size >= CACHED && self.db.table(atom.predicate).uniform_interval().is_none(),
-            Formula::Sometime(offsets, _) => offsets.lo < offsets.hi,
-            Formula::Not(_)
-            | Formula::Aggregate(_)
-            | Formula::Throughout(..)
-            | Formula::Since(..)
-            | Formula::Until(..) => true,
-            _ => false,
-        };
-        if gains && self.cx.passes.wants(Pass::KeyOrder, size >= 64) {
-            readers.push((formula, size));
+    /// Notes a part that reads so many `intervals`, and gains if the first scan's rows come by the values of `key`.
+    pub(super) fn note_reader(&mut self, key: Variables, intervals: usize) {
+        if self.cx.passes.wants(Pass::KeyOrder, intervals >= FEW_ROWS) {
+            self.readers.push((key, intervals));
         }
-        // What stands nearest to the driver runs first, and so most often.
-        let mut parts = formula.parts();
-        parts.sort_by_key(|part| !part.atoms().contains(&driver));
-        parts.into_iter().for_each(|part| self.list_readers(part, driver, readers));
     }
 }
 

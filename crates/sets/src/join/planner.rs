@@ -28,8 +28,10 @@ pub(crate) struct Planner<'a> {
     pub(super) stores: &'a mut [Store],
     /// A delta, which joins should start from. If it is not among `growing`, it is the runner's one new tuple.
     pub(super) first: Option<PredicateId>,
-    /// The whole formula, until its first scan has chosen the order of its rows.
-    pub(super) undriven: Option<Formula>,
+    /// The number of atoms in the whole formula, until its first scan has chosen the order of its rows.
+    pub(super) undriven: Option<usize>,
+    /// The keys of the parts that gain from such an order, as they come in the plan, each with its intervals.
+    pub(super) readers: Vec<(Variables, usize)>,
     /// Bindings that agree on any prefix of these variables come together.
     pub(super) ordered: Vec<VariableId>,
     /// About how many bindings the first scan yields.
@@ -49,6 +51,8 @@ pub(super) struct Scope {
     pub varying: Variables,
     /// Whether two runs may agree on all of those.
     pub recurs: bool,
+    /// Whether they may also do so if an attempt to take a formula around it once for each key fails.
+    pub may_recur: bool,
     /// Every instant that can be in demand.
     pub reach: Interval,
     /// The usual length of an interval of the demand.
@@ -78,7 +82,7 @@ impl Scope {
 
     /// The scope inside a formula that is taken once for each value of `inputs`.
     fn keyed_by(&self, inputs: Variables) -> Self {
-        Self { recurs: false, varying: inputs, ..self.clone() }
+        Self { recurs: false, may_recur: true, varying: inputs, ..self.clone() }
     }
 }
 
@@ -103,6 +107,7 @@ impl<'a> Planner<'a> {
             stores,
             first,
             undriven: None,
+            readers: Vec::new(),
             ordered: Vec::new(),
             driving_rows: f64::INFINITY,
             lead: None,
@@ -114,10 +119,15 @@ impl<'a> Planner<'a> {
     /// A plan that runs once, for `demand`, and binds the variables that are `needed`. It starts from the conjunct of
     /// this `rank` among the estimates. There is always one of rank 0.
     pub fn plan_once(mut self, formula: &Formula, needed: &Variables, demand: Interval, rank: usize) -> Option<Plan> {
-        self.undriven = Some(formula.clone());
-        self.lead = Some(rank);
-        let plan = self.finish(formula, Variables::new(), false, needed, demand);
-        (rank == 0 || self.has_led).then_some(plan)
+        let plan = |planner: &mut Self| {
+            planner.undriven = Some(formula.atoms().len());
+            planner.lead = Some(rank);
+            planner.slots = 0;
+            planner.finish(formula, Variables::new(), false, needed, demand)
+        };
+        let first = plan(&mut self);
+        // Only a whole plan shows in which order the rows of its first scan had best come.
+        (rank == 0 || self.has_led).then(|| if self.readers.is_empty() { first } else { plan(&mut self) })
     }
 
     /// A plan that runs again and again within `reach`, given `bound`. Runs that agree on `ordered` come together.
@@ -141,7 +151,14 @@ impl<'a> Planner<'a> {
         needed: &Variables,
         reach: Interval,
     ) -> Plan {
-        let scope = Scope { varying: bound.clone(), bound, recurs, reach, length: super::estimate::length(reach) };
+        let scope = Scope {
+            varying: bound.clone(),
+            bound,
+            recurs,
+            may_recur: false,
+            reach,
+            length: super::estimate::length(reach),
+        };
         let root = self.plan(formula, &scope, needed);
         Plan { root, slots: self.slots }
     }
@@ -176,7 +193,12 @@ impl<'a> Planner<'a> {
 
     /// As [`Self::plan`], but taken once for each key if the same key may be asked about again.
     pub(super) fn plan_nested(&mut self, formula: &Formula, scope: &Scope, needed: &Variables) -> Node {
-        if !scope.is_repeated() || self.reads_first(formula) || matches!(formula, Formula::Aggregate(_)) {
+        let is_asked_again = scope.recurs || scope.may_recur || !scope.varying.is_subset(&formula.free_variables());
+        if !scope.is_repeated()
+            || !is_asked_again
+            || self.reads_first(formula)
+            || matches!(formula, Formula::Aggregate(_))
+        {
             return self.plan(formula, scope, needed);
         }
         let node = self.plan(formula, &scope.keyed_by(&formula.free_variables() & &scope.bound), needed);
@@ -205,6 +227,7 @@ impl<'a> Planner<'a> {
         let divided =
             atoms.iter().filter(is_divided).map(|atom| self.db.table(atom.predicate).stored_intervals() as u64 + 1);
         let credit = CREDIT_PER_INTERVAL * divided.sum::<u64>();
+        self.note_reader(inputs.clone(), (credit / CREDIT_PER_INTERVAL) as usize);
         let come_together =
             self.ordered.get(..inputs.len()).is_some_and(|first| first.iter().all(|each| inputs.contains(each)));
         let are_many = (scope.recurs || !scope.varying.is_subset(&inputs))

@@ -25,7 +25,7 @@ pub(crate) struct Memory(Vec<Slot>);
 pub(super) struct Slot {
     /// Where its last search ended.
     pub cursor: Cell<usize>,
-    /// Where its last key starts in the index.
+    /// Where its last key ends in the index.
     pub position: Cell<usize>,
     /// How far a `since` or `until` first follows its left side, unless it goes all the way.
     pub stride: Cell<Option<Instant>>,

@@ -51,7 +51,7 @@ pub(super) struct Lookup {
     pub together: usize,
     /// Whether those rows give one binding, and so are yielded as one.
     pub merges: bool,
-    pub ranges: Option<Ranges>,
+    pub ranges: Option<Box<Ranges>>,
     pub filter: Option<Arc<Filter>>,
 }
 
@@ -149,7 +149,9 @@ impl Runner<'_> {
         }
         let last = &self.slot(scan.slot).position;
         let positions = lookup.index.positions(&lookup.frozen.table, scan.key.len(), last.get(), key);
-        last.set(positions.start);
+        if !positions.is_empty() {
+            last.set(positions.end);
+        }
         positions
     }
 

@@ -102,6 +102,9 @@ struct Labels<'a> {
     direction: Direction,
     keys: Vec<TupleSet>,
     fronts: Vec<Vec<Front>>,
+    /// For each key, the instants of the labels that have been followed up, and the worst of their values. Those
+    /// instants run together, and turn most offers away without a walk along the front.
+    settled: Vec<Vec<(TimeSet, Value)>>,
     /// The rank of a value, the first instant, and a position in `waiting`.
     heap: BinaryHeap<Reverse<(i64, Instant, u32)>>,
     waiting: Vec<Option<Label>>,
@@ -116,6 +119,7 @@ impl<'a> Labels<'a> {
             direction,
             keys: problem.seeds.iter().map(|seeds| TupleSet::busy(seeds.arity())).collect(),
             fronts: vec![Vec::new(); problem.seeds.len()],
+            settled: vec![Vec::new(); problem.seeds.len()],
             heap: BinaryHeap::new(),
             waiting: Vec::new(),
             free: Vec::new(),
@@ -143,9 +147,19 @@ impl<'a> Labels<'a> {
         let (key, is_new) = self.keys[slot].insert(&key);
         if is_new {
             self.fronts[slot].push(Front::Empty);
+            self.settled[slot].push((TimeSet::new(), value));
         }
         let order = self.order(slot);
-        let times = self.fronts[slot][key].improve(value, times, &order);
+        let (settled, worst) = &self.settled[slot][key];
+        let unsettled = match (settled.view().as_list(), times.as_list()) {
+            _ if order(value, *worst).is_lt() => times.to_set(),
+            (Some([all]), Some([only])) if all.covers(*only) => return false,
+            _ => times.subtract(settled.view()),
+        };
+        if unsettled.is_empty() {
+            return false;
+        }
+        let times = self.fronts[slot][key].improve(value, unsettled.view(), &order);
         let Some(hull) = times.view().hull() else { return false };
         let rank = ranked.map_or(i64::MIN, |(best, number)| {
             let bits = if best.is_least { number.to_f64() } else { -number.to_f64() }.to_bits() as i64;
@@ -171,6 +185,11 @@ impl<'a> Labels<'a> {
             label.times = self.fronts[label.slot][label.key]
                 .unbeaten(label.times.view(), |other| order(other, label.value).is_lt());
             if !label.times.is_empty() {
+                let (settled, worst) = &mut self.settled[label.slot][label.key];
+                if settled.is_empty() || order(*worst, label.value).is_lt() {
+                    *worst = label.value;
+                }
+                settled.insert(label.times.view());
                 return Some(label);
             }
         }
@@ -179,6 +198,7 @@ impl<'a> Labels<'a> {
     fn clear(&mut self) {
         self.keys.iter_mut().for_each(TupleSet::clear);
         self.fronts.iter_mut().for_each(Vec::clear);
+        self.settled.iter_mut().for_each(Vec::clear);
     }
 }
 

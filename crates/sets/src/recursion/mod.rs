@@ -6,6 +6,7 @@
 //! | [`sweep`] | negation or aggregates inside the recursion, and recursion that creeps through time |
 //! | [`lockstep`] | the first of those, where much changes at every instant |
 //! | [`paths`] | rules with one recursive atom, which are the edges of a graph |
+//! | [`plain`] | other rules, where all holds at the same instants |
 //! | [`worklist`] | everything else: semi-naive iteration a tuple at a time, which [`bulk`] takes over once the deltas are large |
 
 mod agenda;
@@ -16,6 +17,7 @@ mod front;
 mod lockstep;
 mod meter;
 mod paths;
+mod plain;
 mod seeds;
 pub mod stepwise;
 mod sweep;
@@ -185,6 +187,11 @@ fn solve_monotone(problem: Problem<'_>) -> Result<Option<Vec<Relation>>, Halt> {
         && let Some(relations) = problem.attempt("paths", || paths::solve(problem, &edges, &persistent))?
     {
         cx.passes.note(Pass::Paths);
+        return Ok(Some(relations));
+    }
+    if cx.passes.allows(Pass::Plain)
+        && let Some(relations) = problem.attempt("plain", || plain::solve(problem))?
+    {
         return Ok(Some(relations));
     }
     cx.passes.note(Pass::Worklist);

@@ -148,7 +148,11 @@ impl Search<'_> {
         context: &[&'f Formula],
     ) -> Option<()> {
         if let Formula::Atom(atom) = formula {
-            return self.ask(rule, atom, asked, context);
+            return if self.predicates.contains(&atom.predicate) {
+                self.ask(rule, atom, asked, context)
+            } else {
+                Some(())
+            };
         }
         let parts = formula.parts();
         for (position, part) in parts.iter().enumerate().filter(|(_, part)| mentions(part, self.predicates)) {

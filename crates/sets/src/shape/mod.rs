@@ -27,7 +27,7 @@ pub(crate) use peel::{peel, shifted};
 pub(crate) use persistence::Persistence;
 pub(crate) use pivots::{Pivot, pivots};
 pub(crate) use split::split;
-pub(crate) use substitute::{duplicate, substitute};
+pub(crate) use substitute::{duplicate, substitute, substitute_expression};
 
 use crate::{Pass, Passes};
 use templog_lower::{Atom, Component, Core, Formula, PredicateId, Rule, Term};

@@ -57,7 +57,7 @@ pub(super) fn substitute_term(term: &mut Term, images: &[Term]) {
     }
 }
 
-fn substitute_expression(expression: &mut Expression, images: &[Term]) {
+pub(crate) fn substitute_expression(expression: &mut Expression, images: &[Term]) {
     match expression {
         Expression::Term(term) => substitute_term(term, images),
         Expression::Apply(_, operands) => {

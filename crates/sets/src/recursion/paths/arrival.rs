@@ -130,6 +130,9 @@ impl Search for Arrival<'_> {
         let (mut batch, mut offers) = (Vec::new(), Vec::new());
         while !self.frontier.is_empty() {
             self.take_batch(&mut batch);
+            for edges in &self.graph.layers {
+                results.count(edges.rule, batch.iter().map(|&(_, node)| edges.from(node).len()).sum());
+            }
             if batch.len() < 2 * NODES_PER_TASK {
                 self.relax(&batch, &mut offers);
             } else {

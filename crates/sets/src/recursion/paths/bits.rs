@@ -171,6 +171,7 @@ impl<'a> Bits<'a> {
                 self.reached[self.reached_count] = node;
                 self.reached_count += usize::from(!std::mem::replace(&mut self.is_reached[node as usize], true));
             }
+            results.count_any(count);
             let mut kept = 0;
             for position in 0..count {
                 let (edge, fresh) = steps[position];

@@ -175,9 +175,10 @@ fn join_guards(
     Ok(Some(Joined { table, source_columns, target_columns, tests }))
 }
 
-/// The column of each of `terms` in `atom`, if every row of its table matches it, so that no copy is needed.
+/// The column of each of `terms` in `atom`, if every row of its table is an edge of its own, so that no copy is needed.
 fn columns_in(atom: &Atom, terms: &[Term]) -> Option<Vec<usize>> {
-    let named = atom.arguments.iter().filter(|term| **term != Term::Wildcard).count();
-    let column = |term: &Term| atom.arguments.iter().position(|argument| argument == term && *term != Term::Wildcard);
-    (plain_variables(atom).len() == named).then(|| terms.iter().map(column).collect())?
+    let column = |term: &Term| atom.arguments.iter().position(|argument| argument == term);
+    let is_whole =
+        plain_variables(atom).len() == atom.arguments.len() && atom.arguments.iter().all(|each| terms.contains(each));
+    is_whole.then(|| terms.iter().map(column).collect())?
 }

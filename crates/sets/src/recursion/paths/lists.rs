@@ -1,4 +1,4 @@
-//! The general search: labels are time sets, and the node with the earliest new instant goes first.
+//! The search whose labels are time sets. The node with the earliest new instant goes first.
 
 use super::{Graph, Results, Search};
 use crate::context::Halt;
@@ -77,6 +77,7 @@ impl Search for Lists<'_> {
             let fresh = std::mem::take(&mut self.labels[node as usize].fresh);
             results.meter.step(fresh.view().stored_intervals() as u64)?;
             for edges in self.graph.layers.iter().filter(|edges| !fresh.is_empty() && !edges.from(node).is_empty()) {
+                results.count(edges.rule, edges.from(node).len());
                 let leaving = fresh.view().dilate(edges.before);
                 for edge in edges.from(node) {
                     let crossing = leaving.view().intersect(TimeRef::from_normal(edges.guard(edge)));

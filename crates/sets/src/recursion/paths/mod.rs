@@ -9,7 +9,7 @@
 //! | [`bits`] | a bit for each stretch between two changes of the data | no rule moves in time |
 //! | [`arrival`] | the first instant | whatever holds persists |
 //! | [`stream`] | a bit for each of 64 searches | as above, with many searches over point events |
-//! | [`lists`] | a time set | otherwise |
+//! | [`lists`] | a time set | no step moves in time |
 
 mod arrival;
 mod bits;
@@ -28,7 +28,7 @@ use arrival::Arrival;
 use edges::Graph;
 use results::Results;
 use stream::{Schedule, Stream, WIDTH};
-use templog_time::TimeRef;
+use templog_time::{Interval, TimeRef};
 
 /// A way to label the nodes that one value of the pivots reaches.
 trait Search {
@@ -58,6 +58,9 @@ pub(super) fn solve(
         && problem.cx.passes.takes(Pass::Bits, true)
     {
         searches.run(|| bits::Bits::new(&graph, &masks))
+    } else if steps.iter().any(|(_, linear)| linear.shift() != Interval::point(0)) {
+        // A node would gain its instants a few at a time, and go through all its edges for each.
+        return Ok(None);
     } else {
         let direction = crate::shape::direction(problem.predicates, problem.rules).unwrap_or(Direction::Forward);
         searches.run(|| lists::Lists::new(&graph, problem.cx.window, direction, persistent))

@@ -53,8 +53,21 @@ impl<'a, 'm> Results<'a, 'm> {
         admitted
     }
 
+    /// Counts visits to the edges of the rule at this position.
+    #[inline]
+    pub fn count(&mut self, rule: usize, edges: usize) {
+        self.meter.work.steps[rule] += edges as u64;
+    }
+
+    /// Counts visits to edges of any of the rules.
+    #[inline]
+    pub fn count_any(&mut self, edges: usize) {
+        self.count(self.graph.layers.first().map_or(0, |layer| layer.rule), edges);
+    }
+
     /// Tells the budget of the facts beyond the `given` ones.
-    pub fn finish(self, given: u64) -> Result<(), Halt> {
+    pub fn finish(mut self, given: u64) -> Result<(), Halt> {
+        self.count_any(self.intervals as usize);
         self.meter.work.rounds += 1;
         self.meter.facts += self.intervals.saturating_sub(given);
         if self.meter.facts > 1 << 12 { self.meter.report() } else { Ok(()) }

@@ -121,6 +121,7 @@ impl<'a> Stream<'a> {
             let now = events[0].departure;
             self.arrive(now, groups.start, results)?;
             loop {
+                results.count_any(events.len());
                 for event in events {
                     let bits = self.reached[event.source as usize] & !self.reached[event.target as usize];
                     if bits != 0 {
