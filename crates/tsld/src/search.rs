@@ -44,6 +44,8 @@ pub struct Search {
     pub max_steps: Option<u64>,
     /// How many answers are enough.
     pub max_answers: Option<usize>,
+    /// Whether a table may drop an answer for a better one, where that changes no answer of the call.
+    pub subsumption: bool,
 }
 
 impl Default for Search {
@@ -55,6 +57,7 @@ impl Default for Search {
             selection: Selection::default(),
             max_steps: None,
             max_answers: None,
+            subsumption: true,
         }
     }
 }

@@ -1,9 +1,9 @@
 //! Which predicates call which, and at what instants.
 
-use super::{PredicateId, Program};
+use super::{LiteralKind, PredicateId, Program, Rule};
 use crate::instants::{INFINITY, Instant, Interval};
 use petgraph::graph::{DiGraph, NodeIndex};
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use templog_syntax::{Diagnostic, Span, excerpt};
 
 /// For each named predicate that is read, and whether under a negation: the latest offset, and where.
@@ -30,6 +30,35 @@ impl Program {
         let (components, positions) = components(self.predicates.len(), edges);
         self.components = components;
         self.predicates.iter_mut().zip(positions).for_each(|(predicate, position)| predicate.component = position);
+        for component in &self.components {
+            let is_infinite =
+                |&id: &PredicateId| self.predicates[id].rules.iter().any(|rule| self.is_endless(id, rule));
+            let may_be_infinite = component.iter().any(is_infinite);
+            component.iter().for_each(|&id| self.predicates[id].may_be_infinite = may_be_infinite);
+        }
+    }
+
+    /// Whether a rule for `head` may give no end of tuples. The components that it calls must have been judged.
+    fn is_endless(&self, head: PredicateId, rule: &Rule) -> bool {
+        let callees = || rule.literals.iter().filter_map(|literal| Some(literal.call()?.predicate));
+        rule.literals.iter().any(|literal| matches!(literal.kind, LiteralKind::Now(_)))
+            || callees().any(|callee| self.predicates[callee].may_be_infinite)
+            || (callees().any(|callee| self.are_mutually_recursive(head, callee)) && self.invents(rule))
+    }
+
+    /// Whether `rule`, or a formula nested in it, can make terms that the program lacks.
+    fn invents(&self, rule: &Rule) -> bool {
+        let mut pending = vec![rule];
+        let mut entered = BTreeSet::new();
+        while let Some(rule) = pending.pop() {
+            if rule.invents || rule.literals.iter().any(|literal| matches!(literal.kind, LiteralKind::Aggregate(..))) {
+                return true;
+            }
+            let callees = rule.literals.iter().filter_map(|literal| Some(literal.call()?.predicate));
+            let nested = callees.filter(|&callee| !self.is_named(callee) && entered.insert(callee));
+            pending.extend(nested.flat_map(|callee| &self.predicates[callee].rules));
+        }
+        false
     }
 
     /// Refuses recursion through negation unless it moves forward in time, which gives it one meaning.

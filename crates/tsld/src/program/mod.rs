@@ -5,10 +5,12 @@ mod bodies;
 mod compiler;
 mod facts;
 mod heads;
+mod preferences;
 mod universe;
 
 pub(crate) use facts::Facts;
 pub(crate) use heads::too_many;
+pub(crate) use preferences::{Preference, Preferences};
 pub(crate) use universe::Universe;
 
 use crate::instants::{INFINITY, Instant, Interval};
@@ -57,6 +59,10 @@ pub(crate) struct Predicate {
     /// What a model under examination says of it.
     pub claims: Facts,
     pub component: usize,
+    /// Whether it rests on `now`, or on a recursion that makes new terms, and so may have no end of tuples.
+    pub may_be_infinite: bool,
+    /// Whether it is never to be listed whole for the sake of its callers.
+    pub is_on_demand: bool,
     /// If it stands for an `until`, how far ahead its right side can matter.
     lookahead: Option<Instant>,
 }

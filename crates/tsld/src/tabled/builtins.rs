@@ -68,7 +68,9 @@ impl<'a> Solver<'a> {
                 let numbers: Result<Vec<_>, _> = operands.iter().map(|operand| self.number(frame, operand)).collect();
                 let numbers = numbers?;
                 let (first, last) = numbers.first().zip(numbers.last()).ok_or(ArithmeticError::NotANumber)?;
-                first.apply(*operation, last)
+                let result = first.apply(*operation, last)?;
+                [first, last, &result].into_iter().for_each(|number| self.subsumption.note(number));
+                Ok(result)
             }
         }
     }

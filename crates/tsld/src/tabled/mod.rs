@@ -12,6 +12,7 @@ mod propagate;
 mod resolve;
 mod rounds;
 mod select;
+mod subsumption;
 mod task;
 
 pub(crate) use evidence::Fact;
@@ -28,6 +29,7 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 use std::cmp::Reverse;
 use std::collections::{BinaryHeap, VecDeque};
+use subsumption::Subsumption;
 use task::Fault;
 use templog_syntax::Span;
 
@@ -49,6 +51,7 @@ pub(crate) struct Solver<'a> {
     /// The work at each depth of negation. The deepest goes first, so a deeper table is complete when it is read.
     levels: Vec<Level<'a>>,
     negations: Negations,
+    subsumption: Subsumption,
     /// How many more answers the roots need before the search may stop.
     wanted: usize,
     /// The steps that have gone into looking for laps.
@@ -162,7 +165,7 @@ enum Work<'a> {
 }
 
 impl<'a> Solver<'a> {
-    fn new(task: &'a Task<'a>, terms: &'a mut Terms, negations: Negations) -> Self {
+    fn new(task: &'a Task<'a>, terms: &'a mut Terms, negations: Negations, subsumption: Subsumption) -> Self {
         let mut solver = Self {
             task,
             terms,
@@ -174,6 +177,7 @@ impl<'a> Solver<'a> {
             deltas: Vec::new(),
             levels: Vec::new(),
             negations,
+            subsumption,
             wanted: task.search.max_answers.unwrap_or(usize::MAX),
             lap_cost: 0,
             has_open_answers: false,

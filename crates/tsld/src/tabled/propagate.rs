@@ -89,9 +89,13 @@ impl<'a> Solver<'a> {
         }
         let head = instance.head;
         let mut gained = instants.subtract(&self.answers[head].instants)?;
+        if !gained.is_empty() {
+            gained = self.unsubsumed(head, gained)?;
+        }
         if gained.is_empty() {
             return Ok(());
         }
+        let instance = &self.instances[id];
         if self.task.purpose == Purpose::Refutation {
             return self.gain(id, gained);
         }
@@ -125,6 +129,9 @@ impl<'a> Solver<'a> {
         let (table, asked) = (self.answers[head].table, self.task.search.instants);
         if self.is_error(head) {
             self.fault = self.fault.or(self.answers[head].fault);
+        }
+        if self.answers[head].history.is_empty() {
+            self.enter_rival(head);
         }
         let (is_root, answer) = (self.is_root(table), &mut self.answers[head]);
         if is_root && answer.clock.is_none() && instants.meets(asked) && !answer.instants.meets(asked) {

@@ -5,6 +5,7 @@
 //! from. If not, what it derived is right for longer than what it assumed, and the next round assumes that.
 
 use super::negation::{Negations, Rows};
+use super::subsumption::Subsumption;
 use super::{AnswerId, Mode, Solver, Task};
 use crate::instants::{INFINITY, Instant, Instants, Interval, TooLarge, shortest_period};
 use crate::search::{Answers, Cut};
@@ -22,10 +23,16 @@ pub(crate) fn solve<T>(
     finish: impl FnOnce(Option<&mut Solver>, Option<Cut>) -> T,
 ) -> Result<T, Diagnostic> {
     let (mut negations, mut round) = (Negations::default(), 0);
+    let mut subsumes = true;
     loop {
         round += 1;
-        let mut solver = Solver::new(task, terms, negations);
+        let mut solver = Solver::new(task, terms, negations, Subsumption::new(subsumes));
         let mut outcome = solver.run();
+        if solver.subsumption.is_in_doubt() {
+            subsumes = false;
+            negations = Negations::default();
+            continue;
+        }
         if solver.negations.has_assumed() {
             match outcome.and_then(|()| solver.revise(round)) {
                 Ok(None) => outcome = Ok(()),

@@ -1,7 +1,7 @@
 //! What stays the same throughout one search.
 
 use crate::instants::{Instant, Interval};
-use crate::program::{Call, Facts, PredicateId, Program, Universe};
+use crate::program::{Call, Facts, PredicateId, Preferences, Program, Universe};
 use crate::search::{Cut, Reading, Search};
 use crate::terms::{Term, Terms};
 use indexmap::IndexSet;
@@ -44,6 +44,7 @@ pub(crate) struct Task<'a> {
     pub universe: Option<&'a Universe>,
     /// For each predicate, the instants outside which it is not derived.
     pub(super) extents: Vec<Interval>,
+    pub(super) preferences: Preferences,
     /// Whether work is done in order of arrival. Otherwise it is done in order of time, which repeats less of it.
     pub(super) breadth_first: bool,
     /// The terms from this one up are new to the program, its data and the claims.
@@ -77,6 +78,8 @@ impl<'a> Task<'a> {
         let tuples: usize =
             program.predicates.iter().map(|predicate| predicate.facts.len() + predicate.claims.len()).sum();
         let steps = STEPS_PER_TUPLE * tuples as u64 + if may_not_end { STEPS_WITHOUT_END } else { STEPS };
+        // The eight rules may select an atom whose arguments are all bound, and must then find it in the tables.
+        let subsumes = search.subsumption && purpose != Purpose::Refutation;
         Self {
             program,
             roots,
@@ -86,6 +89,7 @@ impl<'a> Task<'a> {
             lemmas: None,
             universe: None,
             extents,
+            preferences: if subsumes { Preferences::new(program, &predicates, terms) } else { Preferences::default() },
             breadth_first: may_not_end,
             watermark: terms.watermark(),
             max_steps: search.max_steps.unwrap_or(steps),
