@@ -2,7 +2,7 @@
 
 use crate::{ProgressHook, memory, watchdog};
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
-use std::sync::{Arc, OnceLock};
+use std::sync::{Arc, Mutex, OnceLock, PoisonError, Weak};
 use std::time::{Duration, Instant};
 
 /// Why a computation must stop early.
@@ -51,6 +51,8 @@ struct Account {
     max_facts: Option<u64>,
     /// Left empty until it is needed, since finding the default takes several reads.
     max_memory: OnceLock<u64>,
+    /// The accounts that stop when this one does.
+    trials: Mutex<Vec<Weak<Account>>>,
 }
 
 impl Budget {
@@ -71,6 +73,18 @@ impl Budget {
             }
         }
         budget
+    }
+
+    /// A budget for work that may be given up, with its own count of at most `max_facts` facts. It stops when this one
+    /// does, and running out of it leaves this one as it was.
+    pub fn trial(&self, max_facts: u64) -> Self {
+        let max_facts = Some(self.facts_left().map_or(max_facts, |left| left.min(max_facts)));
+        let trial = Self(Arc::new(Account { max_facts, max_memory: self.0.max_memory.clone(), ..Account::default() }));
+        self.0.trials.lock().unwrap_or_else(PoisonError::into_inner).push(Arc::downgrade(&trial.0));
+        if let Err(reason) = self.check() {
+            trial.stop(reason);
+        }
+        trial
     }
 
     /// Fails once a limit is reached. It is one atomic load, so inner loops can afford it.
@@ -132,6 +146,8 @@ impl Budget {
 
     /// Makes every later check fail. The first reason stands.
     pub fn stop(&self, reason: Stop) {
-        self.0.stop.get_or_init(|| reason);
+        let reason = *self.0.stop.get_or_init(|| reason);
+        let trials = self.0.trials.lock().unwrap_or_else(PoisonError::into_inner);
+        trials.iter().filter_map(Weak::upgrade).for_each(|trial| Self(trial).stop(reason));
     }
 }

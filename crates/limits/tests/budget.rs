@@ -68,3 +68,16 @@ fn progress_is_reported_until_the_budget_is_dropped() {
     let end = std::iter::repeat_with(|| reports.recv_timeout(PATIENCE)).take(100).find_map(Result::err);
     assert_eq!(end, Some(mpsc::RecvTimeoutError::Disconnected));
 }
+
+#[test]
+fn a_trial_runs_out_alone_and_stops_with_its_budget() {
+    let budget = Budget::new(Limits { max_facts: Some(100), ..Limits::default() });
+    assert_eq!(budget.trial(10).add_facts(11), Err(Stop::Facts(10)));
+    assert_eq!(budget.trial(1000).add_facts(101), Err(Stop::Facts(100)));
+    assert_eq!((budget.check(), budget.facts()), (Ok(()), 0));
+
+    let running = budget.trial(10);
+    budget.stop(Stop::Cancelled);
+    assert_eq!(running.check(), Err(Stop::Cancelled));
+    assert_eq!(budget.trial(10).check(), Err(Stop::Cancelled));
+}

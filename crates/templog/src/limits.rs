@@ -97,6 +97,18 @@ impl Limits {
     }
 }
 
+/// The result of `work`, or `None` if that takes more than `max_facts` facts or is beyond the engine.
+pub(crate) fn attempt<T>(
+    budget: &Budget,
+    max_facts: u64,
+    work: impl FnOnce(&Budget) -> Result<T, Error>,
+) -> Result<Option<T>, Error> {
+    match work(&budget.trial(max_facts)) {
+        Err(error) if error.kind() == ErrorKind::Limit && budget.check().is_ok() => Ok(None),
+        other => other.map(Some),
+    }
+}
+
 /// The pool of the last call is kept, so that a run and its printing start one set of threads.
 fn pool(threads: usize) -> Result<Arc<ThreadPool>, Error> {
     static LAST: Mutex<Option<(usize, Arc<ThreadPool>)>> = Mutex::new(None);

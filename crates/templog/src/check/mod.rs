@@ -1,6 +1,7 @@
 //! The model against the top-down answers.
 
 mod goals;
+mod hidden;
 mod options;
 mod report;
 mod stored;
@@ -10,6 +11,7 @@ pub use report::{Agreement, Report};
 
 use crate::prove::Rules;
 use crate::{Diagnostic, Error, ErrorKind, Options, Program, Severity};
+use hidden::Coverage;
 use report::counted;
 use std::collections::BTreeSet;
 use stored::StoredModel;
@@ -72,11 +74,11 @@ impl<'a> Check<'a> {
     }
 
     fn predicates(&mut self) -> Result<(), Error> {
-        let (rules, signatures) = (Rules::new(self.program, None, self.budget)?, Vec::from_iter(self.covered()));
+        let rules = Rules::new(self.program, None, self.budget)?;
         let mut checker = self.checker(&rules)?;
-        let showing_all = self.showing_all(&signatures);
-        if self.stored.is_none() {
-            let model = self.evaluate(showing_all.as_ref().unwrap_or(self.options))?;
+        let Coverage { signatures, left_out, claimed, as_run } = self.coverage(&rules, &checker.prover)?;
+        left_out.iter().for_each(|signature| checker.prover.solve_on_demand(signature));
+        if let Some(model) = claimed {
             checker.claim(&model).map_err(|cut| rules.limit(cut))?;
         }
         let compared = match self.what.sample {
@@ -93,7 +95,8 @@ impl<'a> Check<'a> {
             None => format!("{tuples} of {predicates}"),
         };
         self.report.scope.push(format!("{scope}, {}", self.instants()));
-        let as_run = showing_all.map_or(Ok(()), |_| self.as_run(&mut checker, &rules));
+        self.report.leave_out(&left_out);
+        let as_run = self.showing_all(&signatures).map_or(Ok(()), |_| self.as_run(as_run, &mut checker, &rules));
         // What has been found stands, even if the second evaluation reached a limit.
         self.report.add(&checker.findings, &rules).and(as_run)
     }
@@ -107,14 +110,14 @@ impl<'a> Check<'a> {
     }
 
     /// Hiding a predicate lets the engine rewrite it away, so a model with all shown cannot vouch for that of `run`.
-    fn as_run(&mut self, checker: &mut Checker, rules: &Rules) -> Result<(), Error> {
-        let model = self.evaluate(self.options)?;
+    fn as_run(&mut self, known: Option<Model>, checker: &mut Checker, rules: &Rules) -> Result<(), Error> {
+        let model = known.map_or_else(|| self.evaluate(self.options, self.budget), Ok)?;
         checker.other_evaluation(&model).map_err(|why| rules.invalid(why))
     }
 
     /// What `run` computes under `options`.
-    fn evaluate(&mut self, options: &Options) -> Result<Model, Error> {
-        let mut evaluation = self.program.evaluate(None, options, self.budget)?;
+    fn evaluate(&mut self, options: &Options, budget: &Budget) -> Result<Model, Error> {
+        let mut evaluation = self.program.evaluate(None, options, budget)?;
         self.pass_on(&evaluation.notes);
         let relations = std::mem::take(&mut evaluation.relations);
         Ok(evaluation.model(relations))

@@ -4,7 +4,7 @@ use crate::prove::Rules;
 use crate::{Diagnostic, Error, Severity};
 use std::fmt;
 use templog_check::{Findings, Mismatch, PastHorizon};
-use templog_syntax::line_excerpt;
+use templog_syntax::{self as syntax, Signature, Sources, excerpt, line_excerpt};
 use templog_tsld::{Inference, Instants};
 
 /// Whether the model and the top-down answers are the same.
@@ -54,6 +54,18 @@ impl Report {
     pub(super) fn unfinished(&mut self, why: Diagnostic) {
         self.is_unfinished = true;
         self.note(why);
+    }
+
+    /// Says that the atoms of these hidden predicates were not compared.
+    pub(super) fn leave_out(&mut self, signatures: &[Signature]) {
+        if signatures.is_empty() {
+            return;
+        }
+        let names = Vec::from_iter(signatures.iter().map(excerpt)).join(", ");
+        self.scope.push(format!("not compared: {names}"));
+        let note = syntax::Diagnostic::new(format!("hidden, and infinite or too large to list: {names}"))
+            .help("what reads such a predicate is still compared; --show compares one that is finite");
+        self.note(Diagnostic::resolve(Severity::Note, note, &Sources::default()));
     }
 
     pub(super) fn disagree(&mut self, evidence: &str) {

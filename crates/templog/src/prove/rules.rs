@@ -51,6 +51,11 @@ impl<'a> Rules<'a> {
         &self.goal
     }
 
+    /// How many facts and rows are given.
+    pub fn given(&self) -> usize {
+        self.syntax.facts.len() + self.tables.iter().map(|(_, relation)| relation.len()).sum::<usize>()
+    }
+
     pub fn prover(&self, budget: &Budget) -> Result<Prover, Error> {
         let mut prover = Prover::new(&self.syntax).map_err(|why| self.invalid(why))?;
         templog_check::add_tables(&mut prover, &self.tables, &self.values, budget).map_err(|cut| self.limit(cut))?;
