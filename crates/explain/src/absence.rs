@@ -22,8 +22,7 @@ impl<'a> Builder<'a> {
     /// Adds the step for an atom that the model lacks at `instant`, and those under it.
     pub(crate) fn absent(&mut self, atom: &GroundAtom, instant: Instant) -> Result<(), Failure> {
         let now = Interval::point(instant);
-        let root = self.push(Step::new(Kind::Absent, self.world.write_atom(atom), Some(now)));
-        self.steps[root].remark = Some(self.elsewhere(atom, now));
+        let root = self.bare_absence(atom, instant);
         if !self.world.core.window.contains(instant) {
             return Ok(());
         }
@@ -40,6 +39,14 @@ impl<'a> Builder<'a> {
             self.steps[root].remark.get_or_insert_default().push_str(", and no rule has a head that matches it");
         }
         Ok(())
+    }
+
+    /// Adds the step for an atom that the model lacks at `instant`, and reads no other atom.
+    pub(crate) fn bare_absence(&mut self, atom: &GroundAtom, instant: Instant) -> usize {
+        let now = Interval::point(instant);
+        let root = self.push(Step::new(Kind::Absent, self.world.write_atom(atom), Some(now)));
+        self.steps[root].remark = Some(self.elsewhere(atom, now));
+        root
     }
 
     /// When an atom that is missing at `times` does hold.

@@ -123,7 +123,7 @@ impl<'a> Builder<'a> {
                 self.derive(id, &atom, instant)?;
             }
         }
-        Ok(Explanation { steps: self.steps, clock: self.world.clock })
+        Ok(Explanation { steps: self.steps, clock: self.world.clock, is_bare: false })
     }
 
     fn derive(&mut self, id: usize, atom: &GroundAtom, instant: Instant) -> Result<(), Failure> {

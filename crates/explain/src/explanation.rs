@@ -13,6 +13,8 @@ pub struct Explanation {
     /// The first step is about the atom. Several steps may share a premise, but none leads back to itself.
     pub steps: Vec<Step>,
     pub(crate) clock: Option<Clock>,
+    /// Whether it says that the atom does not hold, but not why.
+    pub(crate) is_bare: bool,
 }
 
 /// What a step says of its statement.
@@ -111,6 +113,14 @@ impl World<'_> {
         }
         builder.finish(max_steps)
     }
+
+    /// Says that `predicate(tuple)`, which the model lacks at `instant`, does not hold, and when it does. This is all
+    /// that a model can tell if it may lack the premises.
+    pub fn state_absence(&self, predicate: PredicateId, tuple: &[Value], instant: Instant) -> Explanation {
+        let mut builder = Builder::new(self);
+        builder.bare_absence(&(predicate, tuple.to_vec()), instant);
+        Explanation { steps: builder.steps, clock: self.clock, is_bare: true }
+    }
 }
 
 impl Explanation {
@@ -121,7 +131,7 @@ impl Explanation {
 
     /// Whether every atom in it is followed down to facts.
     pub fn is_complete(&self) -> bool {
-        self.steps.iter().all(|step| step.kind != Kind::Unexplained)
+        !self.is_bare && self.steps.iter().all(|step| step.kind != Kind::Unexplained)
     }
 }
 

@@ -1,6 +1,7 @@
 //! Why a fact holds, or why it does not.
 //!
-//! Explanations are worked out afterwards, top-down, from the finished model. The engines record nothing for them.
+//! Explanations are worked out afterwards, top-down, from the finished model or from the part of it that supports the
+//! fact. The engines record nothing for them.
 //!
 //! Internal to templog: this API may change in any release.
 
@@ -14,8 +15,10 @@ mod premises;
 mod render;
 mod solve;
 mod turns;
+mod wants;
 mod words;
 mod world;
 
 pub use explanation::{Citation, Explanation, Kind, Origin, Step};
+pub use wants::want_premises;
 pub use world::World;

@@ -2,7 +2,8 @@
 
 use crate::lookup::GroundAtom;
 use crate::solve::{Bindings, Solutions, Solver};
-use templog_lower::{Atom, Failure, Formula};
+use templog_lower::{Aggregate, Atom, Failure, Formula, aggregate_value};
+use templog_syntax::AggregateFunction;
 use templog_time::{INFINITY, Instant, Interval, NEG_INFINITY, TimeRef, TimeSet};
 
 /// How many of the bindings that an aggregate goes over are shown.
@@ -101,12 +102,29 @@ impl Solver<'_> {
         }
         if let Formula::Aggregate(aggregate) = formula {
             let mut members = self.unfiltered().solve(&aggregate.body, &bindings, now.view())?;
+            // Which other members a part of the model has is an accident of its evaluation.
+            if !self.world.has_all_of(&aggregate.body) {
+                self.keep_decisive(aggregate, &mut members);
+            }
             members.sort_by(|a, b| self.world.values.compare_tuples(&a.0.values, &b.0.values));
             for (member, _) in members.iter().take(SHOWN_MEMBERS) {
                 self.unfiltered().collect(&aggregate.body, member, instant, out)?;
             }
         }
         Ok(true)
+    }
+
+    /// Keeps those of `members` that give a `min` or `max` its value. Each member of a count or a sum does.
+    fn keep_decisive(&self, aggregate: &Aggregate, members: &mut Solutions) {
+        let values = self.world.values;
+        let first = |(member, _): &(Bindings, TimeSet)| aggregate.tuple[0].value(&member.values, values);
+        match aggregate.function {
+            AggregateFunction::Min | AggregateFunction::Max => {
+                let extremum = aggregate_value(aggregate.function, members.iter().map(first), values).ok().flatten();
+                members.retain(|member| Some(first(member)) == extremum);
+            }
+            AggregateFunction::Count | AggregateFunction::Sum => {}
+        }
     }
 
     /// Adds the premises of a formula that holds all through `range`.

@@ -106,6 +106,14 @@ impl Solver<'_> {
                 self.rows(atom, bindings, within).into_iter().map(|(_, solution)| solution).collect()
             }
             Formula::During(times) => vec![(bindings.clone(), times.view().intersect(within))],
+            Formula::And(conjuncts) if self.filter.is_some() && tests_by_arithmetic(conjuncts) => {
+                // The filter is then asked only about the atoms of true instances, and not about each that was tried.
+                let mut found = Vec::new();
+                for (more, times) in self.unfiltered().conjoin(conjuncts, bindings, within)?.unwrap_or_default() {
+                    found.extend(self.conjoin(conjuncts, &more, times.view())?.unwrap_or_default());
+                }
+                found
+            }
             Formula::And(conjuncts) => self.conjoin(conjuncts, bindings, within)?.unwrap_or_default(),
             Formula::Or(branches) => {
                 branches.iter().map(|each| self.solve(each, bindings, within)).collect::<Result<Vec<_>, _>>()?.concat()
@@ -253,6 +261,14 @@ impl Solver<'_> {
         };
         Ok(classes.into_iter().filter_map(solution).collect())
     }
+}
+
+/// Whether a conjunction finds its atoms by trying each, as `n(X), 5 is X + 1` does. One with `now` does not count,
+/// since it may need a filter to leave it few instants.
+fn tests_by_arithmetic(conjuncts: &[Formula]) -> bool {
+    let mut has_now = false;
+    conjuncts.iter().for_each(|conjunct| conjunct.walk(&mut |part| has_now |= matches!(part, Formula::Now(_))));
+    !has_now && conjuncts.iter().any(|conjunct| matches!(conjunct, Formula::Is(..)))
 }
 
 fn too_many_instants() -> Failure {

@@ -2,7 +2,7 @@
 
 use crate::lookup::Lookup;
 use templog_limits::Budget;
-use templog_lower::{Core, Failure, PredicateId, Rule};
+use templog_lower::{Core, Failure, Formula, PredicateId, Rule};
 use templog_model::{Relation, Values};
 use templog_syntax::Clock;
 
@@ -19,7 +19,8 @@ pub struct World<'a> {
 }
 
 impl<'a> World<'a> {
-    /// `model` must have every predicate that a rule reads or defines, and `facts` those that rules define.
+    /// `facts` must have the predicates that rules define. `model` must have the whole of each wanted predicate, and of
+    /// the others enough to derive those. To explain an absence from a part, see [`want_premises`](crate::want_premises).
     pub fn new(
         core: &'a Core,
         facts: &'a [Relation],
@@ -37,6 +38,13 @@ impl<'a> World<'a> {
 
     pub(crate) fn component(&self, predicate: PredicateId) -> Option<usize> {
         self.components[predicate]
+    }
+
+    /// Whether the model has every atom that `formula` may read.
+    pub(crate) fn has_all_of(&self, formula: &Formula) -> bool {
+        let is_whole =
+            |predicate: PredicateId| self.core.predicates[predicate].wanted || self.component(predicate).is_none();
+        formula.atoms().iter().all(|atom| is_whole(atom.predicate))
     }
 
     /// The rules whose head has `predicate`, as written.

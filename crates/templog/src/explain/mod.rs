@@ -1,6 +1,9 @@
 //! Why a fact holds, or does not.
 
+mod basis;
+
 use crate::{Diagnostic, Error, Options, Program, Severity};
+use basis::Basis;
 use std::fmt;
 use templog_explain::World;
 use templog_io::ReadError;
@@ -63,7 +66,7 @@ impl Program {
             return Err(not_a_fact());
         }
         let mut evaluation = self.lower(Some(&goal), options, budget)?;
-        let core = &mut evaluation.core;
+        let core = &evaluation.core;
         let asked = evaluation.goal.as_ref().map(|goal| goal.predicate);
         let rules = || core.components.iter().flat_map(|component| &component.rules);
         let Some(Formula::Atom(atom)) =
@@ -79,14 +82,15 @@ impl Program {
         for &id in core.components.iter().flat_map(|component| &component.predicates) {
             facts[id] = evaluation.relations[id].clone();
         }
-        let read: Vec<_> = rules().flat_map(|rule| rule.body.atoms()).map(|atom| atom.predicate).collect();
-        read.into_iter().for_each(|id| core.predicates[id].wanted = true);
-        evaluation.solve(options, budget)?;
+        let basis = evaluation.solve_to_explain((atom.predicate, &tuple), instant, options, budget)?;
 
         let (values, sources) = (&*evaluation.values, evaluation.sources);
         let world = World::new(&evaluation.core, &facts, &evaluation.relations, values, self.syntax.clock, budget);
-        let mut steps =
-            world.explain(atom.predicate, &tuple, instant, max_steps).map_err(|why| evaluation.error(why))?;
+        let steps = match basis {
+            Basis::Reasons => world.explain(atom.predicate, &tuple, instant, max_steps),
+            Basis::Absence => Ok(world.state_absence(atom.predicate, &tuple, instant)),
+        };
+        let mut steps = steps.map_err(|why| evaluation.error(why))?;
         let tables: Vec<_> = (0..self.syntax.inputs.len()).map(|index| self.reader(index, values, budget)).collect();
         steps.cite(&self.syntax.facts, &tables, sources, values).map_err(|error| match error {
             ReadError::Invalid(why) => Error::invalid(why, sources),
@@ -94,7 +98,11 @@ impl Program {
         })?;
         let mut notes = self.goal_warnings(&goal);
         notes.append(&mut evaluation.notes);
-        if !steps.is_complete() {
+        if basis == Basis::Absence {
+            let message = "the explanation is cut short, since the premises of the fact's rules are infinite or too \
+                many to list: if they are finite, raise --max-facts";
+            notes.push(Diagnostic::new(Severity::Note, message));
+        } else if !steps.is_complete() {
             let message = format!(
                 "the explanation is cut short after {max_steps} steps: raise --max-steps, or explain a premise"
             );
@@ -113,7 +121,7 @@ impl Explanation {
         self.steps.holds()
     }
 
-    /// Whether every premise is followed down to facts, rather than cut short by the limit on steps.
+    /// Whether every premise is followed down to facts, rather than cut short by a limit.
     pub fn is_complete(&self) -> bool {
         self.steps.is_complete()
     }
