@@ -16,7 +16,7 @@ macro_rules! folders {
     )*};
 }
 
-folders!(templog extended errors data infinite tsld etp negation wrong);
+folders!(templog extended errors data infinite tsld etp negation wrong best growth);
 
 #[test]
 fn templog_and_extended_on_the_ground_engine() {
@@ -37,7 +37,10 @@ fn check(case: &Path, extra: &[&str]) -> Result<(), String> {
     let wanted: HashMap<_, _> = text.lines().filter_map(|line| line.strip_prefix("%! ")?.split_once(' ')).collect();
     let mut arguments = words(wanted["args"]);
     arguments.insert(1, case.file_name().unwrap().to_string_lossy().into());
-    arguments.extend(extra.iter().chain(&["--timeout", "2min"]).map(|word| word.to_string()));
+    arguments.extend(extra.iter().map(|word| word.to_string()));
+    if !arguments.iter().any(|word| word == "--timeout") {
+        arguments.extend(["--timeout", "2min"].map(String::from));
+    }
     let outcome = run_with_input(case.parent().unwrap(), &arguments, "");
 
     let fail = |why: &str| Err(format!("{}: {why}: {outcome:#?}", case.display()));

@@ -1,6 +1,7 @@
 //! The `templog` binary, run as its users run it.
 
 mod behaviour;
+mod best;
 mod cases;
 mod check;
 #[cfg(all(feature = "cluster", unix))]
