@@ -6,6 +6,7 @@ use super::chain::Chain;
 use super::instants::Instants;
 use super::keyed::{Key, Keyed};
 use super::plan::{Node, Search};
+use super::regroup::lift_comparison;
 use super::{Builtin, Pattern, Plan};
 use crate::Pass;
 use crate::context::Context;
@@ -27,12 +28,18 @@ pub(crate) struct Planner<'a> {
     pub(super) stores: &'a mut [Store],
     /// A delta, which joins should start from. If it is not among `growing`, it is the runner's one new tuple.
     pub(super) first: Option<PredicateId>,
-    /// The whole formula, until its first scan has chosen the order of its rows.
-    pub(super) undriven: Option<Formula>,
+    /// The number of atoms in the whole formula, until its first scan has chosen the order of its rows.
+    pub(super) undriven: Option<usize>,
+    /// The keys of the parts that gain from such an order, as they come in the plan, each with its intervals.
+    pub(super) readers: Vec<(Variables, usize)>,
     /// Bindings that agree on any prefix of these variables come together.
     pub(super) ordered: Vec<VariableId>,
     /// About how many bindings the first scan yields.
     pub(super) driving_rows: f64,
+    /// The rank among the estimates of the conjunct to start from, until the first conjunction has taken it.
+    pub(super) lead: Option<usize>,
+    /// Whether that conjunction had so many to choose from.
+    pub(super) has_led: bool,
     slots: usize,
 }
 
@@ -44,6 +51,8 @@ pub(super) struct Scope {
     pub varying: Variables,
     /// Whether two runs may agree on all of those.
     pub recurs: bool,
+    /// Whether they may also do so if an attempt to take a formula around it once for each key fails.
+    pub may_recur: bool,
     /// Every instant that can be in demand.
     pub reach: Interval,
     /// The usual length of an interval of the demand.
@@ -73,7 +82,7 @@ impl Scope {
 
     /// The scope inside a formula that is taken once for each value of `inputs`.
     fn keyed_by(&self, inputs: Variables) -> Self {
-        Self { recurs: false, varying: inputs, ..self.clone() }
+        Self { recurs: false, may_recur: true, varying: inputs, ..self.clone() }
     }
 }
 
@@ -98,16 +107,27 @@ impl<'a> Planner<'a> {
             stores,
             first,
             undriven: None,
+            readers: Vec::new(),
             ordered: Vec::new(),
             driving_rows: f64::INFINITY,
+            lead: None,
+            has_led: false,
             slots: 0,
         }
     }
 
-    /// A plan that runs once, for `demand`, and binds the variables that are `needed`.
-    pub fn plan_once(mut self, formula: &Formula, needed: &Variables, demand: Interval) -> Plan {
-        self.undriven = Some(formula.clone());
-        self.finish(formula, Variables::new(), false, needed, demand)
+    /// A plan that runs once, for `demand`, and binds the variables that are `needed`. It starts from the conjunct of
+    /// this `rank` among the estimates. There is always one of rank 0.
+    pub fn plan_once(mut self, formula: &Formula, needed: &Variables, demand: Interval, rank: usize) -> Option<Plan> {
+        let plan = |planner: &mut Self| {
+            planner.undriven = Some(formula.atoms().len());
+            planner.lead = Some(rank);
+            planner.slots = 0;
+            planner.finish(formula, Variables::new(), false, needed, demand)
+        };
+        let first = plan(&mut self);
+        // Only a whole plan shows in which order the rows of its first scan had best come.
+        (rank == 0 || self.has_led).then(|| if self.readers.is_empty() { first } else { plan(&mut self) })
     }
 
     /// A plan that runs again and again within `reach`, given `bound`. Runs that agree on `ordered` come together.
@@ -124,14 +144,21 @@ impl<'a> Planner<'a> {
     }
 
     fn finish(
-        mut self,
+        &mut self,
         formula: &Formula,
         bound: Variables,
         recurs: bool,
         needed: &Variables,
         reach: Interval,
     ) -> Plan {
-        let scope = Scope { varying: bound.clone(), bound, recurs, reach, length: super::estimate::length(reach) };
+        let scope = Scope {
+            varying: bound.clone(),
+            bound,
+            recurs,
+            may_recur: false,
+            reach,
+            length: super::estimate::length(reach),
+        };
         let root = self.plan(formula, &scope, needed);
         Plan { root, slots: self.slots }
     }
@@ -142,6 +169,11 @@ impl<'a> Planner<'a> {
 
     pub(super) fn is_finished(&self, predicate: PredicateId) -> bool {
         self.store_of(predicate).is_none() && self.first != Some(predicate)
+    }
+
+    /// Whether an aggregate may stand in for a search of `formula`.
+    pub(super) fn may_aggregate(&self, formula: &Formula) -> bool {
+        self.cx.passes.allows(Pass::Extremes) && formula.atoms().iter().all(|atom| self.is_finished(atom.predicate))
     }
 
     pub(super) fn new_slot(&mut self) -> usize {
@@ -161,7 +193,12 @@ impl<'a> Planner<'a> {
 
     /// As [`Self::plan`], but taken once for each key if the same key may be asked about again.
     pub(super) fn plan_nested(&mut self, formula: &Formula, scope: &Scope, needed: &Variables) -> Node {
-        if !scope.is_repeated() || self.reads_first(formula) || matches!(formula, Formula::Aggregate(_)) {
+        let is_asked_again = scope.recurs || scope.may_recur || !scope.varying.is_subset(&formula.free_variables());
+        if !scope.is_repeated()
+            || !is_asked_again
+            || self.reads_first(formula)
+            || matches!(formula, Formula::Aggregate(_))
+        {
             return self.plan(formula, scope, needed);
         }
         let node = self.plan(formula, &scope.keyed_by(&formula.free_variables() & &scope.bound), needed);
@@ -190,6 +227,7 @@ impl<'a> Planner<'a> {
         let divided =
             atoms.iter().filter(is_divided).map(|atom| self.db.table(atom.predicate).stored_intervals() as u64 + 1);
         let credit = CREDIT_PER_INTERVAL * divided.sum::<u64>();
+        self.note_reader(inputs.clone(), (credit / CREDIT_PER_INTERVAL) as usize);
         let come_together =
             self.ordered.get(..inputs.len()).is_some_and(|first| first.iter().all(|each| inputs.contains(each)));
         let are_many = (scope.recurs || !scope.varying.is_subset(&inputs))
@@ -213,7 +251,7 @@ impl<'a> Planner<'a> {
             Formula::Or(branches) => {
                 // No one order of rows serves several branches.
                 self.undriven = None;
-                Node::Union(branches.iter().map(|branch| self.plan(branch, scope, needed)).collect())
+                Node::Union(branches.iter().map(|branch| self.plan_nested(branch, scope, needed)).collect())
             }
             Formula::Not(inner) => {
                 self.undriven = None;
@@ -221,6 +259,12 @@ impl<'a> Planner<'a> {
             }
             Formula::Exists(_, inner) => self.plan(inner, scope, needed),
             Formula::Sometime(offsets, inner) => {
+                if scope.is_repeated()
+                    && self.may_aggregate(formula)
+                    && let Some(conjuncts) = lift_comparison(formula, &scope.bound, needed)
+                {
+                    return self.sequence(&conjuncts, scope, needed);
+                }
                 Node::Sometime(*offsets, Box::new(self.plan(inner, &scope.at(*offsets, timeline), needed)))
             }
             Formula::Throughout(offsets, inner) => {
@@ -275,7 +319,7 @@ impl<'a> Planner<'a> {
         Node::Chain(Box::new(Chain { left, distances, right: right_node, direction, computes, slot: self.new_slot() }))
     }
 
-    fn aggregate(&mut self, aggregate: &lower::Aggregate, scope: &Scope) -> Aggregate {
+    pub(super) fn aggregate(&mut self, aggregate: &lower::Aggregate, scope: &Scope) -> Aggregate {
         self.undriven = None;
         // The result is no part of the key: one course serves whatever value is asked for.
         let group = Formula::Aggregate(Box::new(lower::Aggregate { result: Term::Wildcard, ..aggregate.clone() }));
@@ -336,7 +380,9 @@ fn wastes_nothing(node: &Node) -> bool {
         Node::Not(search) => wastes_nothing(&search.node),
         Node::Sometime(offsets, inner) => offsets.lo == offsets.hi && wastes_nothing(inner),
         Node::Union(branches) => branches.iter().all(wastes_nothing),
-        Node::Sequence(steps) => steps.iter().all(|step| matches!(step, Node::Builtin(_))),
+        Node::Sequence(steps) => {
+            steps.iter().all(|step| wastes_nothing(step) && step.is_distinct_on(&Variables::new()))
+        }
         Node::Smallest(_) | Node::Group(..) | Node::When(_) | Node::Throughout(..) | Node::Chain(_) => false,
     }
 }

@@ -13,7 +13,7 @@ use std::ops::Range;
 use std::sync::Arc;
 use templog_lower::{Term, Variables};
 use templog_model::{Table, Value};
-use templog_time::{Interval, TimeRef};
+use templog_time::{Instant, Interval, TimeRef};
 
 /// Rows are visited so many at a time, between looks at the budget.
 const BLOCK: usize = 64;
@@ -51,7 +51,7 @@ pub(super) struct Lookup {
     pub together: usize,
     /// Whether those rows give one binding, and so are yielded as one.
     pub merges: bool,
-    pub ranges: Option<Ranges>,
+    pub ranges: Option<Box<Ranges>>,
     pub filter: Option<Arc<Filter>>,
 }
 
@@ -64,6 +64,29 @@ impl Scan {
         let mut variables = Variables::new();
         self.patterns.iter().for_each(|(_, pattern)| pattern.collect_bound(&mut variables));
         (!self.repeats).then_some(variables)
+    }
+}
+
+/// Whether none of the `rows` of `overlaps` can meet `demand` twice.
+#[inline]
+fn meets_once(overlaps: &Overlaps, rows: usize, demand: &[Interval]) -> bool {
+    let has_one_each = overlaps.len() == rows;
+    overlaps.is_exact()
+        && match demand {
+            [only] => has_one_each || only.lo == only.hi,
+            _ => has_one_each && overlaps.are_points(),
+        }
+}
+
+/// In a tight loop the processor waits for all these rows at once, where visiting them would wait for each in turn.
+#[inline]
+fn fetch<'r>(rows: &Rows<'_>, read: impl Fn(usize) -> (&'r [Value], TimeRef<'r>)) {
+    if let Rows::Listed(listed) = rows
+        && listed.len() >= MANY_ROWS
+    {
+        let ends =
+            listed.iter().map(|&row| read(row as usize)).map(|(tuple, times)| (tuple.first().copied(), times.hull()));
+        ends.for_each(|ends| _ = std::hint::black_box(ends));
     }
 }
 
@@ -108,6 +131,16 @@ impl Runner<'_> {
         self.scan(scan, bindings, demand, &mut |bindings, times| self.run(tests, bindings, times, next))
     }
 
+    /// How many rows `scan` yields at `instant`, if its index tells without a look at them.
+    #[inline]
+    pub(super) fn count_rows(&self, scan: &Scan, bindings: &[Value], instant: Instant) -> Option<usize> {
+        let Source::Table(lookup) = &scan.source else { return None };
+        let times = lookup.frozen.table.uniform_interval()?;
+        self.count(1);
+        let takes_all = scan.patterns.iter().all(|(_, pattern)| matches!(pattern, Pattern::Bind(_)));
+        takes_all.then(|| if times.contains(instant) { self.positions(scan, lookup, bindings).len() } else { 0 })
+    }
+
     #[inline]
     fn positions(&self, scan: &Scan, lookup: &Lookup, bindings: &[Value]) -> Range<usize> {
         let key = |number: usize| scan.key[number].value(bindings, self.cx.values);
@@ -116,7 +149,9 @@ impl Runner<'_> {
         }
         let last = &self.slot(scan.slot).position;
         let positions = lookup.index.positions(&lookup.frozen.table, scan.key.len(), last.get(), key);
-        last.set(positions.start);
+        if !positions.is_empty() {
+            last.set(positions.end);
+        }
         positions
     }
 
@@ -229,19 +264,17 @@ impl Runner<'_> {
     ) -> Flow {
         let read = |row| (table.tuple(row), table.times(row));
         match by_time {
-            // No row can meet the query twice.
-            Some((overlaps, &[query]))
-                if overlaps.is_exact() && (query.lo == query.hi || overlaps.len() == rows.len()) =>
-            {
+            Some((overlaps, list)) if meets_once(overlaps, rows.len(), list) => {
                 self.check(0)?;
-                self.count(1);
-                overlaps.each(query, cursor, |row, interval| {
+                self.count(list.len());
+                let mut visit = |entry, interval| {
                     self.count(1);
-                    if !self.matches(patterns, table.tuple(row), bindings) {
+                    if !self.matches(patterns, overlaps.tuple(entry), bindings) {
                         return Ok(());
                     }
                     next(bindings, TimeRef::from_normal(&[interval]))
-                })
+                };
+                list.iter().try_for_each(|&query| overlaps.each(query, cursor, &mut visit))
             }
             Some((overlaps, list)) => {
                 let hits = self.hits(overlaps, list, cursor, rows.len());
@@ -260,8 +293,8 @@ impl Runner<'_> {
         most: usize,
     ) -> Option<SmallVec<[u32; 16]>> {
         let mut hits = SmallVec::new();
-        let mut note = |row, _| {
-            hits.push(row as u32);
+        let mut note = |entry, _| {
+            hits.push(overlaps.row(entry));
             if hits.len() < most { Ok(()) } else { Err(Break::Costly) }
         };
         let are_few = demand.iter().all(|&query| overlaps.each(query, cursor, &mut note).is_ok());
@@ -283,7 +316,12 @@ impl Runner<'_> {
         next: Next<'_>,
     ) -> Flow {
         let table = &frozen.table;
+        let mut fetched = start;
         while start < end {
+            if start >= fetched {
+                fetched = end.min(start + BLOCK);
+                fetch(&index.rows(start..fetched), |row| (table.tuple(row), table.times(row)));
+            }
             let rows = index.rows(start..index.key_end(table, *together, start..end));
             self.check(0)?;
             self.count(rows.len());
@@ -313,11 +351,7 @@ impl Runner<'_> {
         for start in (0..rows.len()).step_by(BLOCK) {
             self.check((rows.len() - start) as u64)?;
             let block = rows.slice(start..rows.len().min(start + BLOCK));
-            if matches!(block, Rows::Listed(listed) if listed.len() >= MANY_ROWS) {
-                // In a tight loop the processor waits for all these rows at once, rather than for each in turn.
-                let ends = block.iter().map(&read).map(|(tuple, times)| (tuple.first().copied(), times.hull()));
-                ends.for_each(|ends| _ = std::hint::black_box(ends));
-            }
+            fetch(&block, &read);
             block.iter().try_for_each(|row| self.visit_row(patterns, read(row), bindings, demand, next))?;
         }
         Ok(())
