@@ -15,6 +15,9 @@ use templog_model::{Relation, Table, Values};
 use templog_syntax::{Diagnostic, MAX_INSTANT, Span};
 use templog_time::{INFINITY, Instant, Interval, NEG_INFINITY};
 
+/// A recursion over no more rows than this is not worth restricting.
+const FEW_ROWS: usize = 16;
+
 /// The least model of `core` and `facts`: a relation for each predicate, empty unless it is wanted.
 pub fn evaluate(core: &Core, facts: Vec<Relation>, values: &Values, budget: &Budget) -> Result<Vec<Relation>, Failure> {
     evaluate_with(core, facts, values, budget, &Passes::default()).map(|(model, _)| model)
@@ -40,7 +43,14 @@ pub fn evaluate_with_support(
     values: &Values,
     budget: &Budget,
 ) -> Result<Vec<Relation>, Failure> {
-    let hiding = [Pass::InlineViews, Pass::InlineHelpers, Pass::InlineProducts, Pass::Latch, Pass::LinearClosure];
+    let hiding = [
+        Pass::InlineViews,
+        Pass::InlineHelpers,
+        Pass::InlineProducts,
+        Pass::Latch,
+        Pass::LinearClosure,
+        Pass::Reversal,
+    ];
     let passes = hiding.into_iter().fold(Passes::default(), |passes, pass| passes.with(pass, Setting::Off));
     run(core, facts, values, budget, &passes, true).map(|(model, _)| model)
 }
@@ -163,6 +173,7 @@ impl Engine<'_> {
             self.last_reader = last_readers(&self.program);
             cx.suspect_fault();
         } else {
+            self.reverse(position)?;
             self.restrict_to_demands(position)?;
             let (program, component) = (&self.program, &self.program.components[position]);
             let is_needed =
@@ -205,9 +216,36 @@ impl Engine<'_> {
         Ok(self.cx.passes.takes(Pass::InlineProducts, size > GROWTH * (inputs + 16) as f64))
     }
 
+    /// Replaces the recursion at `position` by a search back from the one end that its readers ask about, if it can be.
+    fn reverse(&mut self, position: usize) -> Result<(), Failure> {
+        const EVENT_LENGTH: f64 = 8.0;
+        let cx = self.cx;
+        let Some(reversal) = self.program.reversal(position, cx.values) else { return Ok(()) };
+        self.relations.sort_for(&self.program.components[position].rules, cx.budget)?;
+        let events = || reversal.events.iter().map(|&event| self.relations.db.frozen(event));
+        let are_events = events().all(|events| events.mean_length() <= EVENT_LENGTH);
+        if !are_events || !cx.passes.takes(Pass::Reversal, events().any(|events| events.table.len() > FEW_ROWS)) {
+            return Ok(());
+        }
+        let predicate = self.program.components[position].predicates[0];
+        let facts = self.relations.take(predicate);
+        self.add_predicate(predicate, facts, position);
+        self.add_predicate(predicate, Relation::empty(2), position);
+        self.relations.solve(cx, &reversal.seeds, Needs { is_needed: &[true], best: &[None] })?;
+        self.relations.solve(cx, &reversal.back, Needs { is_needed: &[true], best: &[Some(reversal.best)] })?;
+        self.program.components[position].rules = reversal.rules;
+        Ok(())
+    }
+
+    /// Adds a predicate with these `facts`, which serves `owner` until the component at `position` is done.
+    fn add_predicate(&mut self, owner: PredicateId, facts: Relation, position: usize) {
+        self.program.add_predicate(self.program.facts[owner].none_like(facts.arity()));
+        self.relations.add(facts);
+        self.last_reader.push(position);
+    }
+
     /// Restricts the recursion at `position` to what its readers ask for, if that is a small part of it.
     fn restrict_to_demands(&mut self, position: usize) -> Result<(), Failure> {
-        const FEW_ROWS: usize = 16;
         let cx = self.cx;
         let Some(askers) = self.program.askers(position).filter(|_| cx.passes.allows(Pass::Magic)) else {
             return Ok(());
@@ -228,11 +266,7 @@ impl Engine<'_> {
         };
         let Some(demands) = self.program.demands(position, &is_small) else { return Ok(()) };
         let predicates = self.program.components[position].predicates.clone();
-        for predicate in predicates {
-            self.program.add_predicate(self.program.facts[predicate].none_like(1));
-            self.relations.add(Relation::empty(1));
-            self.last_reader.push(position);
-        }
+        predicates.into_iter().for_each(|predicate| self.add_predicate(predicate, Relation::empty(1), position));
         let count = demands.columns.len();
         self.relations.solve(
             cx,

@@ -34,6 +34,8 @@ passes! {
     Constants,
     /// Readers' constants and small relations restrict a recursion, by magic sets.
     Magic,
+    /// Journeys to one end are searched backwards from it.
+    Reversal,
     /// A recursion keeps only the best value for each key and instant.
     Best,
     /// A rule that carries an atom from each instant to the next does so in one step.
@@ -80,6 +82,8 @@ passes! {
     Arrival,
     /// Many such searches share a pass over the events.
     Stream,
+    /// Its edges all take one instant, and are followed an instant at a time.
+    Waves,
     /// A monotone recursion is followed from change to change.
     Sweep,
     /// A recursion whose state keeps changing is joined anew at each instant.

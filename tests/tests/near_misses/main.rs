@@ -21,6 +21,10 @@ use tally::{Event, Tally};
 use templog_tests::{near_miss, near_miss_seeds, template_names};
 use trial::Pools;
 
+/// Planning thousands of small programs is mostly allocation.
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
 /// Fewer seeds than this, as when one is run again, need not reach everything.
 const ENOUGH_SEEDS: usize = 3000;
 

@@ -26,6 +26,8 @@ pub(super) struct Aggregate {
     /// For `{ …, T : once[a,b] (F, now(T)) }`, the operator's offsets. Then `body` is `F`, `tuple` lacks `T`, and each
     /// instant of a tuple is a member.
     pub measures: Option<Interval>,
+    /// Whether that `T` came first in the tuple.
+    pub is_of_instants: bool,
     pub result: Pattern,
 }
 
@@ -131,12 +133,17 @@ impl Runner<'_> {
                 Ok(())
             })?,
             (Some(offsets), AggregateFunction::Count | AggregateFunction::Sum) => {
-                let one = self.cx.values.integer(1);
+                let (values, counts) = (self.cx.values, plan.function == AggregateFunction::Count);
+                changes.rises = plan.is_of_instants && !counts;
                 self.each_member(plan, bindings, self.reach(demand, offsets).view(), |first, times| {
-                    let weight = if plan.function == AggregateFunction::Count { one } else { first };
+                    let weight = |instant| match () {
+                        () if counts => values.integer(1),
+                        () if plan.is_of_instants => values.integer(instant),
+                        () => first,
+                    };
                     self.each_interval(times, |run| {
-                        if run.lo == run.hi || self.cx.values.as_number(weight).is_none() {
-                            changes.add_member(weight, run.dilate(offsets.mirror()));
+                        if run.lo == run.hi || values.as_number(weight(run.lo)).is_none() {
+                            changes.add_member(weight(run.lo), run.dilate(offsets.mirror()));
                             return Ok(());
                         }
                         changes.add_instants(weight, run, offsets)
@@ -256,8 +263,7 @@ impl Runner<'_> {
                 for instant in times.intervals_in(Interval::ALL).flat_map(|run| run.lo..=run.hi) {
                     self.count(1);
                     self.check(0)?;
-                    let mut sum = line.0.clone();
-                    sum.add_sum(&line.1, instant);
+                    let sum = line.at(instant);
                     let value = self.cx.checked(sum.value()).map(|number| values.number(number));
                     if value.is_some_and(|value| plan.result.matches(value, bindings, values)) {
                         next(bindings, TimeRef::from_normal(&[Interval::point(instant)]))?;

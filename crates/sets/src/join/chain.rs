@@ -111,15 +111,18 @@ impl Runner<'_> {
         for start in in_order(right) {
             let limit = start.dilate(chain.distances).hi.min(last_needed);
             let mut length = stride.get().unwrap_or(1);
+            let mut growth: Instant = 1;
             while unknown_from <= limit {
                 if unknown_from > start.hi + 1 {
                     let run = intervals::overlapping(&left, Interval::point(start.hi + 1));
                     let reached = run.first().map_or(start.hi, |run| run.hi);
                     if reached + 1 < unknown_from {
-                        stride.set(Some(reached.saturating_sub(start.hi).saturating_mul(2).max(1)));
+                        let run = reached.saturating_sub(start.hi).saturating_mul(2);
+                        stride.set(Some(run.max(stride.get().unwrap_or(1) / 4).max(1)));
                         break;
                     }
                 }
+                let before = self.steps.get();
                 let end = start.hi.max(unknown_from).saturating_add(length);
                 let end = if end > MAX_INSTANT { INFINITY } else { end }.min(limit);
                 let stretch = between.clip(orient(&Interval::new(unknown_from.max(start.lo), end)));
@@ -133,7 +136,9 @@ impl Runner<'_> {
                     }
                 }
                 unknown_from = end + 1;
-                length = length.saturating_mul(4);
+                // Across empty time it goes ever faster, so that the unit of time hardly matters.
+                growth = if self.steps.get() - before < STEPS_PER_INTERVAL / 4 { growth.saturating_mul(4) } else { 4 };
+                length = length.saturating_mul(growth);
             }
         }
         Ok(TimeRef::from_normal(&in_order(&left)).to_set())

@@ -1,7 +1,7 @@
 //! An aggregate's value through time, found in one sweep over the changes of its members.
 //!
 //! A count of the instants in a moving window changes at every instant, but at a steady rate. So a course is made of
-//! straight lines, and a year in milliseconds is one of them.
+//! polynomials in the instant, and a year in milliseconds is one of them.
 
 use super::Tally;
 use super::sum::Sum;
@@ -33,8 +33,41 @@ pub(super) struct Stretch {
 
 pub(super) enum Level {
     Steady(Outcome),
-    /// `base + slope × t`.
-    Ramp(Box<(Sum, Sum)>),
+    Ramp(Box<Polynomial>),
+}
+
+/// `base + slope × t + curve × t²`.
+#[derive(Clone, Default)]
+pub(super) struct Polynomial {
+    base: Sum,
+    slope: Sum,
+    curve: Sum,
+}
+
+impl Polynomial {
+    pub fn at(&self, instant: Instant) -> Sum {
+        let (mut slope, mut sum) = (self.slope.clone(), self.base.clone());
+        slope.add_sum(&self.curve, instant);
+        sum.add_sum(&slope, instant);
+        sum
+    }
+
+    /// Adds, `sign` times, `weight × n` for `n = t - from`. If it `rises`, the terms are `weight`, `weight + 1` and so on.
+    fn add_series(&mut self, from: Instant, weight: &Number, rises: bool, sign: i64) {
+        self.slope.add(weight, sign);
+        self.base.add(weight, from.saturating_mul(-sign));
+        if rises {
+            // That adds n × (n - 1) / 2.
+            let mut half = Sum::default();
+            half.add(&Number::Float(0.5), sign);
+            self.curve.add_sum(&half, 1);
+            self.slope.add(&Number::Small(from), -sign);
+            self.slope.add_sum(&half, -1);
+            let mut part = Sum::default();
+            part.add_sum(&half, from);
+            self.base.add_sum(&part, from.saturating_add(1));
+        }
+    }
 }
 
 /// When the members of one group come and go, each given by its first component.
@@ -46,6 +79,8 @@ pub(super) struct Changes {
     bends: Vec<(Instant, Value, i32)>,
     /// What counts at all times: each weight, so many times.
     constants: Vec<(Value, i64)>,
+    /// Whether the instants are what is summed, so that a weight is that of the first and rises by one with each.
+    pub rises: bool,
 }
 
 impl Changes {
@@ -57,19 +92,24 @@ impl Changes {
         }
     }
 
-    /// Adds a member of this `weight` for each of `instants`, which counts while it lies at `offsets`.
-    pub fn add_instants(&mut self, weight: Value, instants: Interval, offsets: Interval) -> Result<(), Break> {
+    /// Adds a member for each of `instants`, which counts while it lies at `offsets`. `weight` gives that of an instant.
+    pub fn add_instants(
+        &mut self,
+        weight: impl Fn(Instant) -> Value,
+        instants: Interval,
+        offsets: Interval,
+    ) -> Result<(), Break> {
         if instants.lo == NEG_INFINITY || (instants.hi == INFINITY && offsets.hi == INFINITY) {
             return Err(Break::Endless);
         }
         // The window's far end takes the instants in, one at a time, and its near end lets them go.
         for (offset, sign) in [(offsets.hi + 1, 1), (offsets.lo, -1)] {
             if offset > INFINITY {
-                self.constants.push((weight, instants.hi - instants.lo + 1));
+                self.constants.push((weight(instants.lo), instants.hi - instants.lo + 1));
             } else if offset > NEG_INFINITY {
-                self.bends.push((instants.lo.saturating_sub(offset), weight, sign));
+                self.bends.push((instants.lo.saturating_sub(offset), weight(instants.lo), sign));
                 if instants.hi < INFINITY {
-                    self.bends.push(((instants.hi + 1).saturating_sub(offset), weight, -sign));
+                    self.bends.push(((instants.hi + 1).saturating_sub(offset), weight(instants.hi + 1), -sign));
                 }
             }
         }
@@ -90,8 +130,12 @@ impl Changes {
     pub fn sweep<'v>(&self, mut tally: Tally<'v>, span: Interval, cx: &Context<'v>) -> Vec<Stretch> {
         let (mut arrivals, mut departures, mut bends) = (&*self.arrivals, &*self.departures, &*self.bends);
         let weight = |value| cx.values.as_number(value).unwrap_or(Number::Small(0));
-        let (mut base, mut slope) = (Sum::default(), Sum::default());
-        self.constants.iter().for_each(|&(value, times)| base.add(&weight(value), times));
+        let mut measure = Polynomial::default();
+        for &(value, count) in &self.constants {
+            let mut series = Polynomial::default();
+            series.add_series(0, &weight(value), self.rises, 1);
+            measure.base.add_sum(&series.at(count), 1);
+        }
         let is_measured = !self.bends.is_empty() || !self.constants.is_empty();
         let mut stretches = Vec::<Stretch>::with_capacity(self.len() + 1);
         let mut start = span.lo;
@@ -111,8 +155,7 @@ impl Changes {
             while let [(at, value, sign), rest @ ..] = bends
                 && *at <= start
             {
-                slope.add(&weight(*value), (*sign).into());
-                base.add(&weight(*value), at.saturating_mul((-sign).into()));
+                measure.add_series(*at, &weight(*value), self.rises, (*sign).into());
                 bends = rest;
             }
             let upcoming = [
@@ -121,7 +164,8 @@ impl Changes {
                 bends.first().map(|next| next.0),
             ];
             let end = upcoming.into_iter().flatten().fold(span.hi, |end, next| end.min(next - 1));
-            let level = if is_measured { line(&tally, &base, &slope, cx) } else { tally.result(cx).map(Level::Steady) };
+            let level =
+                if is_measured { with_tally(measure.clone(), &tally, cx) } else { tally.result(cx).map(Level::Steady) };
             match (stretches.last_mut(), level) {
                 (Some(Stretch { span, level: Level::Steady(last) }), Some(Level::Steady(this)))
                     if span.hi + 1 == start && *last == this =>
@@ -137,18 +181,17 @@ impl Changes {
     }
 }
 
-/// A count or a sum, plus `base + slope × t`.
-fn line(tally: &Tally<'_>, base: &Sum, slope: &Sum, cx: &Context<'_>) -> Option<Level> {
-    let mut base = base.clone();
+/// `measure` plus a count or a sum.
+fn with_tally(mut measure: Polynomial, tally: &Tally<'_>, cx: &Context<'_>) -> Option<Level> {
     match tally {
-        Tally::Count(count) => base.add(&Number::Small(*count), 1),
-        Tally::Sum { sum, non_numbers: 0 } => base.add_sum(sum, 1),
+        Tally::Count(count) => measure.base.add(&Number::Small(*count), 1),
+        Tally::Sum { sum, non_numbers: 0 } => measure.base.add_sum(sum, 1),
         Tally::Sum { .. } | Tally::Min(_) | Tally::Max(_) => return tally.result(cx).map(Level::Steady),
     }
-    if slope.is_zero() {
-        return cx.checked(base.value()).map(|number| Level::Steady(Outcome::Number(number)));
+    if measure.slope.is_zero() && measure.curve.is_zero() {
+        return cx.checked(measure.base.value()).map(|number| Level::Steady(Outcome::Number(number)));
     }
-    Some(Level::Ramp(Box::new((base, slope.clone()))))
+    Some(Level::Ramp(Box::new(measure)))
 }
 
 /// The course of the first of `instants` that lies at `offsets`, or else of the last.
@@ -183,7 +226,10 @@ pub(super) fn extreme_instant(
         let (mut base, mut slope) = (Sum::default(), Sum::default());
         base.add(&Number::Small(offsets.lo), sign);
         slope.add(&Number::Small(1), 1);
-        stretches.push(Stretch { span: way.orient(passing), level: Level::Ramp(Box::new((base, slope))) });
+        stretches.push(Stretch {
+            span: way.orient(passing),
+            level: Level::Ramp(Box::new(Polynomial { base, slope, curve: Sum::default() })),
+        });
         free_from = passing.hi + 1;
     }
     stretches.sort_unstable_by_key(|stretch| stretch.span.lo);

@@ -94,6 +94,20 @@ impl Node {
         }
     }
 
+    /// Whether it starts with a group, whose results then go on to other steps.
+    pub fn starts_with_group(&self) -> bool {
+        match self {
+            Self::Sequence(steps) => {
+                let mut searches = steps.iter().filter(|step| !matches!(step, Self::Builtin(_) | Self::During(_)));
+                searches
+                    .next()
+                    .is_some_and(|first| first.starts_with_group() || (first.groups() && searches.next().is_some()))
+            }
+            Self::Sometime(_, inner) => inner.starts_with_group(),
+            _ => false,
+        }
+    }
+
     /// Whether one of its results can be the union of several rows of a divisible scan.
     fn groups(&self) -> bool {
         match self {

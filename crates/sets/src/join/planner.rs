@@ -335,6 +335,7 @@ impl<'a> Planner<'a> {
         };
         let mut counted = Variables::new();
         tuple.iter().for_each(|term| term.collect_variables(&mut counted));
+        let is_of_instants = measures.is_some() && tuple.first() != aggregate.tuple.first();
         let body = self.plan(body, &inside, &counted);
         let result = Pattern::new(&aggregate.result, &mut scope.bound.clone());
         Aggregate {
@@ -344,6 +345,7 @@ impl<'a> Planner<'a> {
             is_distinct: body.is_distinct_on(&counted),
             body,
             measures,
+            is_of_instants,
             result,
         }
     }
@@ -365,8 +367,7 @@ fn measured(aggregate: &lower::Aggregate) -> Option<(Interval, &Formula, Vec<Ter
     let mut counted = Variables::new();
     others.iter().for_each(|term| term.collect_variables(&mut counted));
     let suits = match aggregate.function {
-        AggregateFunction::Count => true,
-        AggregateFunction::Sum => position > 0,
+        AggregateFunction::Count | AggregateFunction::Sum => true,
         AggregateFunction::Min | AggregateFunction::Max => position == 0,
     };
     (suits && !counted.contains(&variable)).then_some((*offsets, inner, others))

@@ -6,6 +6,7 @@
 //! to do goes next, in ever longer turns, and each resumes where it stopped.
 
 use super::run::Memory;
+use super::scan::Scan;
 use super::sink::Sink;
 use super::{Plan, Planner, Runner};
 use crate::Pass;
@@ -139,11 +140,16 @@ impl Query<'_> {
 /// Picks the scan of `plan` that tasks share out, and returns how many tasks are worth having.
 fn share_out(plan: &mut Plan) -> usize {
     const TASKS_PER_THREAD: usize = 64;
-    const WIDE: f64 = 32.0;
+    const WIDE: usize = 32;
+    let is_grouped = plan.root.starts_with_group();
     let mut scans = plan.root.divisible_scans();
-    let wide = |least: f64| scans.iter().position(|scan| scan.fan_out >= least);
-    wide(WIDE).or(wide(2.0)).map_or(1, |driver| {
-        scans[driver].drives = true;
-        (scans[driver].fan_out as usize).min(rayon::current_num_threads() * TASKS_PER_THREAD)
-    })
+    let is_wide =
+        |scan: &&mut Scan| scan.fan_out >= WIDE as f64 || (scan.fan_out >= 2.0 && scan.spare_intervals() >= WIDE);
+    let Some(driver) = scans.iter().position(is_wide).or(scans.iter().position(|scan| scan.fan_out >= 2.0)) else {
+        return 1;
+    };
+    // Each task repeats what comes before its scan, and what follows a group around it.
+    let repeats_work = is_grouped || scans[..driver].iter().any(|scan| scan.spare_intervals() > 0);
+    scans[driver].drives = true;
+    (scans[driver].fan_out as usize).min(rayon::current_num_threads() * if repeats_work { 1 } else { TASKS_PER_THREAD })
 }

@@ -56,6 +56,12 @@ pub(super) struct Lookup {
 }
 
 impl Scan {
+    /// How many more intervals than rows its table has.
+    pub fn spare_intervals(&self) -> usize {
+        let Source::Table(Lookup { frozen, .. }) = &self.source else { return 0 };
+        frozen.table.stored_intervals() - frozen.table.len()
+    }
+
     pub fn has_ranges(&self) -> bool {
         matches!(&self.source, Source::Table(lookup) if lookup.ranges.is_some())
     }
@@ -348,6 +354,9 @@ impl Runner<'_> {
         demand: TimeRef<'_>,
         next: Next<'_>,
     ) -> Flow {
+        if rows.len() == 1 {
+            return self.visit_row(patterns, read(rows.get(0)), bindings, demand, next);
+        }
         for start in (0..rows.len()).step_by(BLOCK) {
             self.check((rows.len() - start) as u64)?;
             let block = rows.slice(start..rows.len().min(start + BLOCK));

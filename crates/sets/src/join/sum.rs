@@ -53,7 +53,8 @@ impl Sum {
 
     #[inline]
     pub fn is_zero(&self) -> bool {
-        self.whole == 0 && self.fraction == 0 && self.rest.is_none()
+        // The parts may cancel.
+        (self.whole == 0 && self.fraction == 0 && self.rest.is_none()) || self.value() == Ok(Number::Small(0))
     }
 
     /// The sum itself if it is an integer, and otherwise the nearest float.

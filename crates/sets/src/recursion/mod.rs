@@ -162,6 +162,11 @@ fn solve_monotone(problem: Problem<'_>) -> Result<Option<Vec<Relation>>, Halt> {
         None => ways.contains(&Direction::Forward) && ways.contains(&Direction::Backward),
     };
     let creeps = shape::creeps(db, cx.window, predicates, &steps, &persistent.iter().map(settles).collect::<Vec<_>>());
+    if let Some((direction, edges)) = direction.zip(edges.as_ref()).filter(|_| cx.passes.wants(Pass::Waves, creeps))
+        && let Some(relations) = problem.attempt("paths", || paths::solve_in_waves(problem, edges, direction))?
+    {
+        return Ok(Some(relations));
+    }
     // A store is not ordered by time, so a join of two states of one key would meet all the values that either has had.
     let joins_states =
         |rule: &&Rule| rule.body.atoms().iter().filter(|atom| predicates.contains(&atom.predicate)).count() > 1;
@@ -183,15 +188,23 @@ fn solve_monotone(problem: Problem<'_>) -> Result<Option<Vec<Relation>>, Halt> {
         && direction.is_some()
         && !rules.iter().any(|rule| invents_values(rule) || shape::ticks(&rule.body));
     let problem = Problem { allowance: if ends { u64::MAX } else { problem.allowance }, ..problem };
+    let plain =
+        || problem.attempt("plain", || if cx.passes.allows(Pass::Plain) { plain::solve(problem) } else { Ok(None) });
+    // Joining a rule's guards in advance pays only where many searches share them.
+    let joins_guards = |(_, linear): &(usize, Linear)| linear.guard().atoms().len() > 1;
+    let is_one_search = || shape::pivots(predicates, rules, problem.seeds[0].arity()).is_empty();
+    if edges.as_ref().is_some_and(|edges| edges.iter().any(joins_guards) && is_one_search())
+        && let Some(relations) = plain()?
+    {
+        return Ok(Some(relations));
+    }
     if let Some(edges) = edges.filter(|_| has_lists && cx.passes.allows(Pass::Paths))
         && let Some(relations) = problem.attempt("paths", || paths::solve(problem, &edges, &persistent))?
     {
         cx.passes.note(Pass::Paths);
         return Ok(Some(relations));
     }
-    if cx.passes.allows(Pass::Plain)
-        && let Some(relations) = problem.attempt("plain", || plain::solve(problem))?
-    {
+    if let Some(relations) = plain()? {
         return Ok(Some(relations));
     }
     cx.passes.note(Pass::Worklist);

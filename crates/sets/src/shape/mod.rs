@@ -13,6 +13,7 @@ mod peel;
 mod persistence;
 mod pivots;
 mod preference;
+mod reversal;
 mod split;
 mod stretches;
 mod substitute;

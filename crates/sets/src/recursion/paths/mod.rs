@@ -9,6 +9,7 @@
 //! | [`bits`] | a bit for each stretch between two changes of the data | no rule moves in time |
 //! | [`arrival`] | the first instant | whatever holds persists |
 //! | [`stream`] | a bit for each of 64 searches | as above, with many searches over point events |
+//! | [`waves`] | whether it holds now | every edge takes one instant, and is always there |
 //! | [`lists`] | a time set | no step moves in time |
 
 mod arrival;
@@ -18,6 +19,7 @@ mod lists;
 mod nodes;
 mod results;
 mod stream;
+mod waves;
 
 use super::seeds::{Output, SeedGroups, solve_each};
 use super::{Meter, Problem, Solution};
@@ -27,7 +29,10 @@ use crate::shape::{Direction, Linear};
 use arrival::Arrival;
 use edges::Graph;
 use results::Results;
+use std::sync::atomic::AtomicBool;
 use stream::{Schedule, Stream, WIDTH};
+use templog_lower::Formula;
+use templog_model::Table;
 use templog_time::{Interval, TimeRef};
 
 /// A way to label the nodes that one value of the pivots reaches.
@@ -66,6 +71,35 @@ pub(super) fn solve(
         searches.run(|| lists::Lists::new(&graph, problem.cx.window, direction, persistent))
     }
     .map(Some)
+}
+
+/// Solves `problem`, which creeps in `direction`, if all its `steps` take one instant on edges that never change, and
+/// many of the nodes do.
+pub(super) fn solve_in_waves(
+    problem: Problem<'_>,
+    steps: &[(usize, Linear)],
+    direction: Direction,
+) -> Result<Option<Solution>, Halt> {
+    let Problem { cx, db, seeds, .. } = problem;
+    let is_always = |table: &Table| table.uniform_interval().is_some_and(|interval| interval.covers(cx.window));
+    let suits = |(_, linear): &(usize, Linear)| {
+        let is_rigid = |guard: &Formula| matches!(guard, Formula::Atom(atom) if is_always(db.table(atom.predicate)));
+        let stays_inside = direction.orient(linear.before).lo >= 0 && direction.orient(linear.after).lo >= 0;
+        direction.orient(linear.shift()) == Interval::point(1) && stays_inside && linear.guards.iter().all(is_rigid)
+    };
+    let are_events = |seeds: &Table| {
+        matches!(seeds.counts(), (Some(intervals), Some(instants)) if intervals == instants)
+            && !seeds.has_repeating_times()
+    };
+    if steps.len() < problem.rules.len() || !steps.iter().all(suits) || !seeds.iter().all(are_events) {
+        return Ok(None);
+    }
+    let Some(graph) = Graph::new(problem, steps)? else { return Ok(None) };
+    let groups = SeedGroups::new(seeds, &graph.pivots);
+    let has_given_up = AtomicBool::new(false);
+    let solution = Searches { problem, graph: &graph, groups: &groups }
+        .run(|| waves::Waves::new(&graph, cx.window, direction, &has_given_up))?;
+    Ok((!has_given_up.into_inner() && cx.passes.takes(Pass::Waves, true)).then_some(solution))
 }
 
 #[derive(Clone, Copy)]

@@ -10,7 +10,7 @@ use crate::join::{self, Builtin};
 use crate::recursion::Problem;
 use crate::shape::{Direction, mentions, peel, ticks};
 use std::sync::Arc;
-use templog_lower::{Failure, Formula, Term, Variables};
+use templog_lower::{Failure, Formula, Rule, Term, Variables};
 use templog_model::TableBuilder;
 use templog_syntax::Name;
 use templog_time::{INFINITY, Instant, Interval, NEG_INFINITY, TimeSet};
@@ -112,7 +112,10 @@ impl Compiler<'_> {
             Formula::Atom(_) if self.is_recursive(formula) => (formula, 0, Interval::point(lag)),
             Formula::Sometime(offsets, inner) if !exact && self.is_recursive(inner) => {
                 let offsets = self.direction.orient(*offsets);
-                let inner_lag = (lag - offsets.hi).min(self.lookahead(inner).max(0));
+                // What is left of a peeled `since` must not be brought back to the present, and peeled again.
+                let is_peeled =
+                    matches!(&**inner, Formula::Since(_, distances, right) if !self.can_latch(*distances, right));
+                let inner_lag = (lag - offsets.hi).min(self.lookahead(inner).max(0) + Instant::from(is_peeled));
                 (&**inner, inner_lag, offsets.mirror().dilate(Interval::point(lag - inner_lag)))
             }
             _ => (formula, lag, AT_ONCE),
@@ -303,10 +306,11 @@ impl Compiler<'_> {
     /// Evaluates a formula that lies outside the recursion once and for all.
     fn read_formula(&mut self, formula: &Formula, lag: Instant, literals: &mut Vec<Literal>) -> Result<(), Failure> {
         let Problem { cx, db, rules, .. } = self.problem;
+        let rule = &Rule { variables: self.variables.clone(), ..rules[self.rule].clone() };
         let terms: Vec<_> = formula.free_variables().into_iter().map(Term::Variable).collect();
         let lagging = Formula::Sometime(self.direction.orient(Interval::point(-lag)), Box::new(formula.clone()));
         let swept = self.direction.orient(Interval::new(NEG_INFINITY, self.direction.orient(cx.window).hi));
-        let table = join::materialise(cx, db, &rules[self.rule], &terms, &lagging, swept)?;
+        let table = join::materialise(cx, db, rule, &terms, &lagging, swept)?;
         self.read_table(Frozen::new(table), terms, literals);
         Ok(())
     }
