@@ -5,7 +5,7 @@
 //! repeating set, with gaps between them that no rule can see across; so two fixpoints check them all.
 
 use super::tables::Tables;
-use super::{Attempt, Recursion, formulas};
+use super::{Attempt, Recursion, carry, formulas};
 use crate::shape::{Direction, duplicate, mentions};
 use num_integer::Integer;
 use templog_lower::{Formula, PredicateId, Rule};
@@ -33,13 +33,18 @@ pub(super) fn prove(recursion: Recursion<'_>, known: &Tables, claim: &Claim, all
     let mut offsets = rules.iter().filter_map(|rule| formulas::offsets(&rule.body, predicates));
     let waits = offsets.any(|offsets| direction.orient(offsets).hi == INFINITY);
     let wait = if waits { 2 * periods(guess).max().unwrap_or(0) } else { 0 };
-    let Some(block) = block_length(guess, reach(rules, predicates).saturating_add(detour + wait)) else {
+    // A mark stands amid what is assumed before a block, and all that is read from there must fit on either side.
+    let spacing = if rules.iter().any(|rule| carry::is_needed(&rule.body, predicates, *direction)) { 4 } else { 1 };
+    let margin = reach(rules, predicates).saturating_add(detour + wait);
+    let Some(block) = block_length(guess, margin.saturating_mul(spacing)) else {
         return Ok(None);
     };
     let mut db = recursion.db.clone();
     let settled: Vec<_> = known.clone().into_iter().map(|table| db.add(table)).collect();
     let recursion = Recursion { db: &db, ..recursion };
-    let rules = short_sighted(recursion, &settled, *direction, block / 4);
+    let rules = short_sighted(recursion, &settled, *direction, block / 4 / spacing);
+    let recursion = Recursion { rules: &rules, ..recursion };
+    let guessed = recursion.with_facts(known.union(guess));
 
     let (mut proved, quarter) = (direction.orient(*span), block / 4);
     for first in [proved.lo, proved.lo + block] {
@@ -49,7 +54,12 @@ pub(super) fn prove(recursion: Recursion<'_>, known: &Tables, claim: &Claim, all
             TimeSet::repeating(&[pattern], 2 * block, onwards)
         };
         let (assumed, checked) = (in_each_block(-quarter, 0), in_each_block(0, block));
-        let db = recursion.with_facts(known.union(&guess.map(|times| times.intersect(assumed.view()))));
+        let mut db = recursion.with_facts(known.union(&guess.map(|times| times.intersect(assumed.view()))));
+        let marks = in_each_block(-quarter / 2, 1 - quarter / 2);
+        let Some(rules) = carry::from_marks(Recursion { db: &guessed, ..recursion }, *direction, &marks, &mut db)?
+        else {
+            return Ok(None);
+        };
         let rules = formulas::confined(&rules, &in_each_block(-quarter, block + quarter));
         let Some(derived) = Recursion { db: &db, rules: &rules, ..recursion }.run(allowance)? else { return Ok(None) };
         let missing = guess.map(|times| times.intersect(checked.view())).subtract(&derived);

@@ -11,8 +11,10 @@
 //! | [`sample`] | the next stretch of a forward recursion |
 //! | [`guess`] | how a set of instants might go on |
 //! | [`step`], [`blocks`] | the two proofs |
+//! | [`carry`] | what a block may take from all the earlier ones |
 
 mod blocks;
+mod carry;
 mod effort;
 mod formulas;
 mod forward;
