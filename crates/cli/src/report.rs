@@ -4,6 +4,7 @@ use crate::watch;
 use clap::error::{ContextKind, ContextValue};
 use std::fmt::Display;
 use std::io::{IsTerminal, Write, stderr};
+use std::time::{Duration, Instant};
 use templog::{Diagnostic, Stats};
 use templog_syntax::excerpt;
 
@@ -51,4 +52,20 @@ pub fn with_short_words(mut error: clap::Error) -> clap::Error {
 pub fn line(text: impl Display) {
     watch::clear_progress();
     let _ = stderr().write_all(format!("{text}\n").as_bytes());
+}
+
+/// Adds to `stats`, if those were asked for, the times of what the command does before the library's part and after it.
+pub fn own_times(stats: Option<&Stats>, reading: Duration, writing: Duration) {
+    if stats.is_some() {
+        line(format!("\n{:>10}  command", "ms"));
+        for (phase, time) in [("read the program", reading), ("write the results", writing)] {
+            line(format!("{:>10.3}  {phase}", time.as_secs_f64() * 1e3));
+        }
+    }
+}
+
+/// The result of `work`, and the time that it took.
+pub fn timed<T>(work: impl FnOnce() -> T) -> (T, Duration) {
+    let started = Instant::now();
+    (work(), started.elapsed())
 }

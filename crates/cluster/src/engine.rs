@@ -6,7 +6,7 @@ use crate::layout::{self, Key, Layout, Place};
 use templog_lower::{Component, Core, Failure, Fault, Predicate, PredicateId, Rule};
 use templog_model::{Relation, Table};
 use templog_sets::stepwise::{Cycle, disjuncts};
-use templog_sets::{Facts, Joins, Passes, Program};
+use templog_sets::{Best, Facts, Joins, Passes, Program};
 use templog_syntax::{Diagnostic, Signature, Span};
 
 /// One worker's share of a model.
@@ -72,7 +72,9 @@ impl Worker<'_> {
             given[predicate].extend(relation.into_parts().into_iter().map(|table| table.clip(core.window)));
         }
         let sizes = self.sum(&given.iter().map(|tables| size(tables)).collect::<Vec<_>>())?;
-        let program = Program::new(core, |predicate| sizes[predicate] > 0, Joins::KeepApart, &Passes::default());
+        let passes = Passes::default();
+        let mut program = Program::new(core, |predicate| sizes[predicate] > 0, Joins::KeepApart, &passes);
+        program.keep_only_best(self.values, &passes);
         let mut share = self.evaluate_rewritten(&declared(core, &program), &program, given)?;
         share.relations.truncate(core.predicates.len());
         Ok(share)
@@ -92,8 +94,16 @@ impl Worker<'_> {
         };
         let holdings = Holdings::new(self, std::iter::zip(&program.facts, &needed_until).map(select).collect())?;
         drop(given);
-        let mut run =
-            Run { worker: self, core, holdings, needed_until, position: 0, placements: Vec::new(), notes: Vec::new() };
+        let mut run = Run {
+            worker: self,
+            core,
+            best: &program.best,
+            holdings,
+            needed_until,
+            position: 0,
+            placements: Vec::new(),
+            notes: Vec::new(),
+        };
         for step in &steps {
             run.take(step)?;
             run.position += 1;
@@ -106,6 +116,8 @@ impl Worker<'_> {
 pub(crate) struct Run<'a> {
     pub worker: Worker<'a>,
     pub core: &'a Core,
+    /// By predicate, the column of which only the best value is needed.
+    pub best: &'a [Option<Best>],
     pub holdings: Holdings<'a>,
     /// By predicate, the last step that reads it.
     needed_until: Vec<Option<usize>>,
@@ -141,7 +153,7 @@ impl Run<'_> {
         let mut facts = self.fetch(&layout, &[])?;
         facts.push(Relation::empty(rule.head.arguments.len()));
         let rules = if key.is_some() || self.worker.is_first() { layout.rules } else { Vec::new() };
-        Ok((self.solve_here(vec![head], rules, facts, |predicate| predicate == head)?.swap_remove(head), key))
+        Ok((self.solve_here(vec![head], rules, facts, &[], |predicate| predicate == head)?.swap_remove(head), key))
     }
 
     /// Whether the result, or a step after this one, needs `predicate`.
@@ -161,6 +173,7 @@ impl Run<'_> {
         predicates: Vec<PredicateId>,
         rules: Vec<Rule>,
         facts: Vec<Relation>,
+        best: &[Option<Best>],
         is_wanted: impl Fn(PredicateId) -> bool,
     ) -> Result<Vec<Relation>, Failure> {
         let declare = |(id, facts): (_, &Relation)| Predicate {
@@ -170,7 +183,7 @@ impl Run<'_> {
         let component = (!rules.is_empty()).then(|| Component { predicates, rules, faults: Vec::new() });
         let (predicates, components) = (facts.iter().enumerate().map(declare).collect(), Vec::from_iter(component));
         let core = Core { predicates, components, ..*self.core };
-        let model = templog_sets::evaluate(&core, facts, self.worker.values, self.worker.budget);
+        let model = templog_sets::evaluate_best(&core, facts, best, self.worker.values, self.worker.budget);
         // `sets` leaves its tables for an idle thread to free, and this one may be the only one.
         while rayon::yield_local() == Some(rayon::Yield::Executed) {}
         model
@@ -202,7 +215,7 @@ impl Run<'_> {
                 if predicate.wanted { self.holdings.take(id)? } else { Relation::empty(predicate.signature.arity) };
             if relation.iter().any(|(_, times)| times.is_too_large()) {
                 // Merging periods from several workers went wrong, which `sets` has the words for.
-                relation = self.solve_here(Vec::new(), Vec::new(), vec![relation], |_| true)?.remove(0);
+                relation = self.solve_here(Vec::new(), Vec::new(), vec![relation], &[], |_| true)?.remove(0);
             }
             relations.push(relation);
         }

@@ -13,6 +13,7 @@ use crate::worker::stopped;
 use templog_limits::Stop;
 use templog_lower::{Failure, Formula, PredicateId, Rule, Term};
 use templog_model::{Relation, Table};
+use templog_sets::Best;
 use templog_sets::stepwise::{Cycle, Rounds};
 use templog_syntax::Diagnostic;
 use templog_time::Interval;
@@ -34,9 +35,14 @@ struct Target {
 impl Run<'_> {
     /// Extends what is held of the cycle's predicates to the fixpoint.
     pub fn recur(&mut self, cycle: Cycle<'_>) -> Result<(), Failure> {
-        let pivoted = cycle.pivots(self.core).into_iter().filter_map(|pivot| by_pivot(cycle, &pivot));
+        let best = self.best_of(cycle);
+        let is_key = |pivot: &Vec<usize>| {
+            std::iter::zip(pivot, &best).all(|(&column, best)| best.is_none_or(|best| best.column != column))
+        };
+        let pivoted = cycle.pivots(self.core).into_iter().filter(is_key).filter_map(|pivot| by_pivot(cycle, &pivot));
         let pivoted = pivoted.min_by_key(|layout| self.copied(layout));
-        let rounds = self.in_rounds(cycle)?;
+        let rounds =
+            if best.iter().any(Option::is_some) { Err("takes its values best first") } else { self.in_rounds(cycle)? };
         let seeds: u128 = cycle.predicates.iter().map(|&predicate| self.holdings.size(predicate)).sum();
         match (pivoted, rounds) {
             (Some(pivoted), Ok(rounds)) if self.copied(&pivoted) > MOST_COPIED * (seeds + self.copied(&rounds)) => {
@@ -46,6 +52,11 @@ impl Run<'_> {
             (None, Ok(rounds)) => self.iterate(cycle, rounds),
             (None, Err(obstacle)) => self.solve_on_first(cycle, obstacle),
         }
+    }
+
+    /// The columns of which the cycle keeps only the best values. If it has only so many, sharing them out is worth more.
+    fn best_of(&self, cycle: Cycle<'_>) -> Vec<Option<Best>> {
+        cycle.predicates.iter().map(|&predicate| self.best[predicate].filter(|_| cycle.invents_values())).collect()
     }
 
     fn copied(&self, layout: &Layout) -> u128 {
@@ -76,7 +87,8 @@ impl Run<'_> {
         let facts = self.fetch(&layout, cycle.predicates)?;
         let rules = if layout.keys[0].is_some() || self.worker.is_first() { layout.rules } else { Vec::new() };
         let is_wanted = |view| cycle.predicates.get(view).is_some_and(|&predicate| self.is_needed_later(predicate));
-        let model = self.solve_here((0..cycle.predicates.len()).collect(), rules, facts, is_wanted)?;
+        let model =
+            self.solve_here((0..cycle.predicates.len()).collect(), rules, facts, &self.best_of(cycle), is_wanted)?;
         let mut results = std::iter::zip(layout.views, model).take(cycle.predicates.len());
         results.try_for_each(|((predicate, place), part)| self.holdings.add(predicate, part, Some(place)))
     }

@@ -1,19 +1,16 @@
 //! The components of a program, one after another.
 
-use crate::context::{Break, Context};
-use crate::data::Database;
-use crate::join::{Planner, Rowwise};
+use crate::context::Context;
+use crate::join::Planner;
 use crate::recursion::Needs;
-use crate::shape::{self, Joins, Program};
+use crate::relations::{Relations, check_size};
+use crate::shape::{Best, Joins, Program};
 use crate::stats::{RuleStats, Stats};
-use crate::{Pass, Passes, Setting, faults, infinite, join};
-use rayon::prelude::*;
+use crate::{Pass, Passes, Setting, faults};
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use templog_limits::Budget;
-use templog_lower::{Atom, Component, Core, Failure, Formula, Predicate, PredicateId, Rule};
-use templog_model::{Relation, Table, Values};
-use templog_syntax::{Diagnostic, MAX_INSTANT, Span};
-use templog_time::{INFINITY, Instant, Interval, NEG_INFINITY};
+use templog_lower::{Atom, Component, Core, Failure, Formula, Predicate, PredicateId};
+use templog_model::{Relation, Values};
 
 /// A recursion over no more rows than this is not worth restricting.
 const FEW_ROWS: usize = 16;
@@ -31,7 +28,7 @@ pub fn evaluate_with(
     budget: &Budget,
     passes: &Passes,
 ) -> Result<(Vec<Relation>, Vec<RuleStats>), Failure> {
-    run(core, facts, values, budget, passes, false)
+    run(core, facts, values, budget, passes, Keep::Wanted)
 }
 
 /// As [`evaluate`], but with a true part of each other predicate too: enough to derive the wanted atoms by the rules as
@@ -52,7 +49,26 @@ pub fn evaluate_with_support(
         Pass::Reversal,
     ];
     let passes = hiding.into_iter().fold(Passes::default(), |passes, pass| passes.with(pass, Setting::Off));
-    run(core, facts, values, budget, &passes, true).map(|(model, _)| model)
+    run(core, facts, values, budget, &passes, Keep::Support).map(|(model, _)| model)
+}
+
+/// As [`evaluate`] for a part of a program, whose first predicates need only their `best` values even if they are wanted.
+pub fn evaluate_best(
+    core: &Core,
+    facts: Vec<Relation>,
+    best: &[Option<Best>],
+    values: &Values,
+    budget: &Budget,
+) -> Result<Vec<Relation>, Failure> {
+    run(core, facts, values, budget, &Passes::default(), Keep::Best(best)).map(|(model, _)| model)
+}
+
+/// What a run returns.
+#[derive(Clone, Copy, PartialEq)]
+enum Keep<'a> {
+    Wanted,
+    Support,
+    Best(&'a [Option<Best>]),
 }
 
 fn run(
@@ -61,7 +77,7 @@ fn run(
     values: &Values,
     budget: &Budget,
     passes: &Passes,
-    keeps_all: bool,
+    keep: Keep<'_>,
 ) -> Result<(Vec<Relation>, Vec<RuleStats>), Failure> {
     let stats = Stats::default();
     let suspects_fault = &AtomicBool::new(false);
@@ -70,6 +86,10 @@ fn run(
     let mut given: Vec<_> = facts.into_iter().map(|facts| facts.map_parts(|part| part.clip(core.window))).collect();
     let mut program = Program::new(core, |predicate| !given[predicate].is_empty(), Joins::Merge, passes);
     program.keep_only_best(values, passes);
+    if let Keep::Best(best) = keep {
+        std::iter::zip(&mut program.best, best).for_each(|(own, given)| *own = given.or(*own));
+    }
+    let keeps_all = keep == Keep::Support;
 
     let mut relations = Relations::default();
     for facts in &program.facts {
@@ -91,67 +111,6 @@ fn run(
     // Giving large inputs back to the system takes a while, which the caller need not wait for.
     rayon::spawn(move || drop(relations));
     Ok((model, stats.into_rules()))
-}
-
-/// A relation for each predicate. Sorting is only for joins, so one stays in its parts until a join reads it.
-#[derive(Default)]
-struct Relations {
-    db: Database,
-    unsorted: Vec<Option<Relation>>,
-}
-
-impl Relations {
-    fn add(&mut self, relation: Relation) {
-        self.db.add(Table::empty(relation.arity()));
-        self.unsorted.push(Some(relation));
-    }
-
-    fn take(&mut self, predicate: PredicateId) -> Relation {
-        self.unsorted[predicate].take().unwrap_or_else(|| self.db.take(predicate).into())
-    }
-
-    fn sort(&mut self, predicate: PredicateId, rule: Option<Span>, budget: &Budget) -> Result<(), Failure> {
-        if let Some(relation) = self.unsorted[predicate].take() {
-            self.db.set(predicate, relation.into_table(budget).map_err(|stop| Failure::Stopped(stop, rule))?);
-        }
-        Ok(())
-    }
-
-    /// Sorts those that `rules` read.
-    fn sort_for<'r>(&mut self, rules: impl IntoIterator<Item = &'r Rule>, budget: &Budget) -> Result<(), Failure> {
-        rules.into_iter().try_for_each(|rule| {
-            rule.body.atoms().iter().try_for_each(|atom| self.sort(atom.predicate, Some(rule.span), budget))
-        })
-    }
-
-    /// Derives the predicates of `component`.
-    fn solve(&mut self, cx: Context<'_>, component: &Component, needs: Needs<'_>) -> Result<(), Failure> {
-        let Component { predicates, rules, .. } = component;
-        predicates.iter().try_for_each(|&head| self.sort(head, None, cx.budget))?;
-        let solved = if let ([rule], &[head]) = (rules.as_slice(), predicates.as_slice())
-            && let Some(rowwise) = Rowwise::new(rule).filter(|_| self.db.table(head).is_empty())
-            && let Some(source) = &self.unsorted[rowwise.source]
-            && cx.passes.takes(Pass::Rowwise, !source.parts().iter().all(Table::is_sorted))
-        {
-            vec![rowwise.apply(cx, source.parts())?]
-        } else if shape::is_recursive(component) {
-            self.sort_for(rules, cx.budget)?;
-            infinite::solve(cx, &self.db, component, needs)?
-        } else {
-            self.sort_for(rules, cx.budget)?;
-            let extend = |&predicate: &PredicateId| {
-                let own = rules.iter().filter(|rule| rule.head.predicate == predicate);
-                join::extend(cx, &self.db, predicate, &own.flat_map(|rule| shape::split(rule, &[])).collect::<Vec<_>>())
-            };
-            predicates.iter().map(|predicate| extend(predicate).map(Relation::from)).collect::<Result<_, _>>()?
-        };
-        for (&predicate, relation) in std::iter::zip(predicates, solved) {
-            check_size(relation.parts(), cx.window, rules.first().map(|rule| rule.span))?;
-            self.db.set(predicate, Table::empty(relation.arity()));
-            self.unsorted[predicate] = Some(relation);
-        }
-        Ok(())
-    }
 }
 
 /// A run. Some rewritings wait for it, since they depend on the sizes of what has been derived.
@@ -298,31 +257,4 @@ fn last_readers(program: &Program) -> Vec<usize> {
         reads(component).chain(component.predicates.iter().copied()).for_each(|read| last[read] = position);
     }
     last
-}
-
-/// Refuses a relation that has left the range of instants, or in which the algebra of repeating sets gave up.
-fn check_size(parts: &[Table], window: Interval, rule: Option<Span>) -> Result<(), Failure> {
-    let mut repeating = parts.iter().filter(|part| part.has_repeating_times()).flat_map(Table::iter);
-    match (repeating.any(|(_, times)| times.is_too_large()), rule) {
-        (true, Some(span)) => Err(Break::Endless.in_rule(span)),
-        (true, None) => Err(Failure::TooLarge(
-            Diagnostic::new("the periods of one atom's facts have no common form of a workable size")
-                .help("give the facts as different atoms, or bound the instants with a short `--horizon`"),
-        )),
-        (false, Some(span)) if !window.is_bounded() && parts.par_iter().any(leaves_range) => Err(Failure::TooLarge(
-            Diagnostic::at(span, "this rule's results lie beyond the range of instants, which ends at 2⁶²")
-                .help("bound the instants with `--horizon`, or count time in larger units"),
-        )),
-        (false, _) => Ok(()),
-    }
-}
-
-fn leaves_range(table: &Table) -> bool {
-    let is_outside = |end: Instant, open: Instant| end != open && end.abs() > MAX_INSTANT;
-    let leaves = |interval: &Interval| is_outside(interval.lo, NEG_INFINITY) || is_outside(interval.hi, INFINITY);
-    let rows = if table.uniform_interval().is_some() { 1 } else { table.len() };
-    table.iter().take(rows).any(|(_, times)| match times.as_list() {
-        Some(list) => list.first().into_iter().chain(list.last()).any(leaves),
-        None => times.hull().iter().any(leaves),
-    })
 }

@@ -14,11 +14,12 @@ mod infinite;
 mod join;
 mod passes;
 mod recursion;
+mod relations;
 mod shape;
 mod stats;
 
-pub use engine::{evaluate, evaluate_with, evaluate_with_support};
+pub use engine::{evaluate, evaluate_best, evaluate_with, evaluate_with_support};
 pub use passes::{Pass, Passes, Setting};
 pub use recursion::stepwise;
-pub use shape::{AllValues, Facts, Joins, Program};
+pub use shape::{AllValues, Best, Facts, Joins, Program};
 pub use stats::RuleStats;

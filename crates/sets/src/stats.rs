@@ -82,7 +82,7 @@ impl Stats {
     pub fn record(&self, strategy: &'static str, spans: impl IntoIterator<Item = Span>, work: &Work) {
         for (rule, span) in spans.into_iter().enumerate() {
             self.update(span, |stats| {
-                if work.rounds >= stats.rounds {
+                if work.rounds > stats.rounds || (work.rounds == stats.rounds && strategy != "join") {
                     stats.strategy = strategy;
                     stats.rounds = work.rounds;
                 }

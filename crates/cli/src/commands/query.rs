@@ -32,7 +32,8 @@ pub struct Arguments {
 pub fn execute(arguments: Arguments) -> Result<Status, Failure> {
     let cluster = arguments.cluster.choose(&arguments.evaluation)?;
     let style = arguments.output.style()?;
-    let (program, options) = arguments.evaluation.load()?;
+    let (loaded, reading) = report::timed(|| arguments.evaluation.load());
+    let (program, options) = loaded?;
     let goals = arguments.goals.resolve(&program)?;
     if goals.len() > 1 {
         arguments.output.require_sections("the answers to several goals")?;
@@ -49,12 +50,14 @@ pub fn execute(arguments: Arguments) -> Result<Status, Failure> {
     // In a cluster, only process 0 has the answers.
     let Some(results) = results.into_iter().collect::<Option<Vec<_>>>() else { return Ok(Status::Done) };
 
-    let written = output::write(arguments.output.path(), |out| {
-        goals.iter().zip(&results).try_for_each(|(goal, answers)| {
-            if goals.len() > 1 {
-                writeln!(out, "?- {goal}.")?;
-            }
-            Ok(answers.write(style, &mut *out)?)
+    let (written, writing) = report::timed(|| {
+        output::write(arguments.output.path(), |out| {
+            goals.iter().zip(&results).try_for_each(|(goal, answers)| {
+                if goals.len() > 1 {
+                    writeln!(out, "?- {goal}.")?;
+                }
+                Ok(answers.write(style, &mut *out)?)
+            })
         })
     });
     let mut said = HashSet::new();
@@ -62,6 +65,7 @@ pub fn execute(arguments: Arguments) -> Result<Status, Failure> {
         report::all(answers.notes().iter().filter(|note| said.insert(note.to_string())));
         report::stats(answers.stats());
     }
+    report::own_times(results.first().and_then(Answers::stats), reading, writing);
     let status = if results.iter().any(Answers::is_empty) { Status::No } else { Status::Done };
     // The system takes memory back much faster than a walk over it would.
     std::mem::forget((program, results));

@@ -31,7 +31,8 @@ pub fn execute(arguments: Arguments) -> Result<Status, Failure> {
         return cluster.run(&arguments.evaluation, &arguments.output);
     }
     let (style, path) = (arguments.output.style()?, arguments.output.path());
-    let (program, options) = arguments.evaluation.load()?;
+    let (loaded, reading) = report::timed(|| arguments.evaluation.load());
+    let (program, options) = loaded?;
     if arguments.stages {
         arguments.output.require_sections("--stages")?;
         let stages = program.stages(&options)?;
@@ -45,9 +46,10 @@ pub fn execute(arguments: Arguments) -> Result<Status, Failure> {
         return written.map(|()| Status::Done);
     }
     let model = program.run(&options)?;
-    let written = output::write(path, |out| Ok(model.write(style, out)?));
+    let (written, writing) = report::timed(|| output::write(path, |out| Ok(model.write(style, out)?)));
     report::all(model.notes());
     report::stats(model.stats());
+    report::own_times(model.stats(), reading, writing);
     // The system takes memory back much faster than a walk over it would.
     std::mem::forget((program, model));
     written.map(|()| Status::Done)

@@ -19,6 +19,7 @@ mod estimate;
 mod instants;
 mod keyed;
 mod monotone;
+mod nested;
 mod pattern;
 mod plan;
 mod planner;
@@ -32,6 +33,7 @@ mod sequence;
 mod sink;
 mod sum;
 mod tally;
+mod visit;
 
 pub(crate) use builtin::Builtin;
 pub(crate) use derive::{extend, materialise, rows};

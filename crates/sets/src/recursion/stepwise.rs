@@ -37,6 +37,11 @@ impl Cycle<'_> {
         shape::pivots(self.predicates, self.rules, core.predicates[self.predicates[0]].signature.arity)
     }
 
+    /// Whether its rules make up values, and so may have no end of tuples.
+    pub fn invents_values(self) -> bool {
+        self.rules.iter().any(shape::invents_values)
+    }
+
     /// The rules for [`Rounds`], with persistence in closed form, or left out where [`Self::carries`] stands for it.
     /// `None` if they negate or aggregate the component.
     pub fn closed(self, window: Interval) -> Option<Vec<Rule>> {

@@ -13,8 +13,10 @@ use templog_time::{Interval, NEG_INFINITY};
 
 /// The column of a predicate of which only the best value is kept.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Best {
+pub struct Best {
+    /// The column.
     pub column: usize,
+    /// Whether the best is the least, or else the greatest.
     pub is_least: bool,
 }
 

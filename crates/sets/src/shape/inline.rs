@@ -66,8 +66,9 @@ impl Program {
     pub(crate) fn inline_component(&mut self, position: usize) {
         let rules = std::mem::take(&mut self.components[position].rules);
         let definition = Definition { helper: rules[0].head.predicate, rules: &rules, window: self.window };
-        for later in &mut self.components[position + 1..] {
-            for rule in later.rules.iter_mut().chain(later.faults.iter_mut().map(|fault| &mut fault.rule)) {
+        // Its own faults may read it too, if it was taken out of a recursion.
+        for reader in &mut self.components[position..] {
+            for rule in reader.rules.iter_mut().chain(reader.faults.iter_mut().map(|fault| &mut fault.rule)) {
                 definition.inline(&mut rule.body, &mut rule.variables);
             }
         }

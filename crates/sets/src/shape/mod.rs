@@ -18,8 +18,7 @@ mod split;
 mod stretches;
 mod substitute;
 
-pub use best::AllValues;
-pub(crate) use best::Best;
+pub use best::{AllValues, Best};
 pub(crate) use creep::{Direction, creeps, direction, moves};
 pub use facts::Facts;
 pub(crate) use growth::{invents_values, is_guarded};
@@ -47,7 +46,7 @@ pub struct Program {
     /// Whether the caller does.
     pub(crate) shown: Vec<bool>,
     /// By predicate, the column of which only the best value is needed.
-    pub(crate) best: Vec<Option<Best>>,
+    pub best: Vec<Option<Best>>,
     /// By predicate, why there is no such column, where one might be expected.
     pub(crate) all_values: Vec<Option<AllValues>>,
     /// Whether a closure may grow from another end than its rule says.
@@ -109,8 +108,8 @@ impl Program {
         program
     }
 
-    /// Finds the recursions that need only their best values. A cluster does without, since it runs each in pieces.
-    pub(crate) fn keep_only_best(&mut self, values: &Values, passes: &Passes) {
+    /// Finds the recursions that need only their best values.
+    pub fn keep_only_best(&mut self, values: &Values, passes: &Passes) {
         if passes.allows(Pass::Best) && best::keep_only_best(self, values) {
             passes.note(Pass::Best);
         }

@@ -1,0 +1,205 @@
+//! Yielding some rows of a table, each at the instants that it shares with the demand.
+
+use super::run::{Next, is_inside, pass_interval};
+use super::scan::{Lookup, Scan};
+use super::{Flow, Pattern, Runner};
+use crate::Pass;
+use crate::context::Break;
+use crate::data::{LazyOverlaps, MANY_ROWS, Overlaps, Rows, Union};
+use smallvec::SmallVec;
+use std::cell::Cell;
+use std::ops::Range;
+use templog_model::{Table, Value};
+use templog_time::{Interval, TimeRef};
+
+/// Rows are visited so many at a time, between looks at the budget.
+const BLOCK: usize = 64;
+
+/// Whether none of the `rows` of `overlaps` can meet `demand` twice.
+#[inline]
+fn meets_once(overlaps: &Overlaps, rows: usize, demand: &[Interval]) -> bool {
+    let has_one_each = overlaps.len() == rows;
+    overlaps.is_exact()
+        && match demand {
+            [only] => has_one_each || only.lo == only.hi,
+            _ => has_one_each && overlaps.are_points(),
+        }
+}
+
+/// In a tight loop the processor waits for all these rows at once, where visiting them would wait for each in turn.
+#[inline]
+fn fetch<'r>(rows: &Rows<'_>, read: impl Fn(usize) -> (&'r [Value], TimeRef<'r>)) {
+    if let Rows::Listed(listed) = rows
+        && listed.len() >= MANY_ROWS
+    {
+        let ends =
+            listed.iter().map(|&row| read(row as usize)).map(|(tuple, times)| (tuple.first().copied(), times.hull()));
+        ends.for_each(|ends| _ = std::hint::black_box(ends));
+    }
+}
+
+impl Runner<'_> {
+    /// The order in time of `rows`, and the intervals of `demand`, if searching for those beats visiting every row.
+    #[inline]
+    pub(super) fn by_time<'o, 'd>(
+        &self,
+        table: &Table,
+        rows: &Rows<'_>,
+        lazy: impl FnOnce() -> &'o LazyOverlaps,
+        demand: TimeRef<'d>,
+    ) -> Option<(&'o Overlaps, &'d [Interval])> {
+        let list = demand.as_list().filter(|_| table.uniform_interval().is_none())?;
+        let pays = rows.len() >= MANY_ROWS.max(4 * list.len()) && !list[0].covers(self.cx.window);
+        if !self.cx.passes.wants(Pass::TimeIndex, pays) {
+            return None;
+        }
+        Some((
+            lazy().get(table, rows, self.cx.passes.wants(Pass::TimeIndex, false), || {
+                self.cx.passes.note(Pass::TimeIndex)
+            })?,
+            list,
+        ))
+    }
+
+    /// Visits those of `rows` that hold during `demand`, finding them `by_time` if that is given.
+    #[inline]
+    #[expect(clippy::too_many_arguments, reason = "the last three are those of every node")]
+    pub(super) fn visit_by_time(
+        &self,
+        patterns: &[(usize, Pattern)],
+        (table, rows): (&Table, Rows<'_>),
+        by_time: Option<(&Overlaps, &[Interval])>,
+        cursor: &Cell<usize>,
+        bindings: &mut [Value],
+        demand: TimeRef<'_>,
+        next: Next<'_>,
+    ) -> Flow {
+        let read = |row| (table.tuple(row), table.times(row));
+        match by_time {
+            Some((overlaps, list)) if meets_once(overlaps, rows.len(), list) => {
+                self.check(0)?;
+                self.count(list.len());
+                let mut visit = |entry, interval| {
+                    self.count(1);
+                    if !self.matches(patterns, overlaps.tuple(entry), bindings) {
+                        return Ok(());
+                    }
+                    next(bindings, TimeRef::from_normal(&[interval]))
+                };
+                list.iter().try_for_each(|&query| overlaps.each(query, cursor, &mut visit))
+            }
+            Some((overlaps, list)) => {
+                let hits = self.hits(overlaps, list, cursor, rows.len());
+                self.visit(patterns, hits.as_deref().map_or(rows, Rows::Listed), read, bindings, demand, next)
+            }
+            None => self.visit(patterns, rows, read, bindings, demand, next),
+        }
+    }
+
+    /// The rows that hold during `demand`, unless they do so `most` times or more.
+    pub(super) fn hits(
+        &self,
+        overlaps: &Overlaps,
+        demand: &[Interval],
+        cursor: &Cell<usize>,
+        most: usize,
+    ) -> Option<SmallVec<[u32; 16]>> {
+        let mut hits = SmallVec::new();
+        let mut note = |entry, _| {
+            hits.push(overlaps.row(entry));
+            if hits.len() < most { Ok(()) } else { Err(Break::Costly) }
+        };
+        let are_few = demand.iter().all(|&query| overlaps.each(query, cursor, &mut note).is_ok());
+        self.count(demand.len() + hits.len());
+        are_few.then(|| {
+            hits.sort_unstable();
+            hits.dedup();
+            hits
+        })
+    }
+
+    pub(super) fn visit_merged(
+        &self,
+        scan: &Scan,
+        Lookup { frozen, index, together, .. }: &Lookup,
+        Range { mut start, end }: Range<usize>,
+        bindings: &mut [Value],
+        demand: TimeRef<'_>,
+        next: Next<'_>,
+    ) -> Flow {
+        let table = &frozen.table;
+        let mut fetched = start;
+        while start < end {
+            if start >= fetched {
+                fetched = end.min(start + BLOCK);
+                fetch(&index.rows(start..fetched), |row| (table.tuple(row), table.times(row)));
+            }
+            let rows = index.rows(start..index.key_end(table, *together, start..end));
+            self.check(0)?;
+            self.count(rows.len());
+            start += rows.len();
+            let tuple = table.tuple(rows.get(0));
+            if rows.len() == 1 || table.uniform_interval().is_some() {
+                self.visit_row(&scan.patterns, (tuple, table.times(rows.get(0))), bindings, demand, next)?;
+            } else {
+                let mut union = Union::default();
+                rows.iter().for_each(|row| union.add(table.times(row)));
+                self.visit_row(&scan.patterns, (tuple, union.finish().view()), bindings, demand, next)?;
+            }
+        }
+        Ok(())
+    }
+
+    #[inline]
+    pub(super) fn visit<'r>(
+        &self,
+        patterns: &[(usize, Pattern)],
+        rows: Rows<'_>,
+        read: impl Fn(usize) -> (&'r [Value], TimeRef<'r>),
+        bindings: &mut [Value],
+        demand: TimeRef<'_>,
+        next: Next<'_>,
+    ) -> Flow {
+        if rows.len() == 1 {
+            return self.visit_row(patterns, read(rows.get(0)), bindings, demand, next);
+        }
+        for start in (0..rows.len()).step_by(BLOCK) {
+            self.check((rows.len() - start) as u64)?;
+            let block = rows.slice(start..rows.len().min(start + BLOCK));
+            fetch(&block, &read);
+            block.iter().try_for_each(|row| self.visit_row(patterns, read(row), bindings, demand, next))?;
+        }
+        Ok(())
+    }
+
+    #[inline(always)]
+    pub(super) fn visit_row(
+        &self,
+        patterns: &[(usize, Pattern)],
+        (tuple, times): (&[Value], TimeRef<'_>),
+        bindings: &mut [Value],
+        demand: TimeRef<'_>,
+        next: Next<'_>,
+    ) -> Flow {
+        self.count(1);
+        if !self.matches(patterns, tuple, bindings) {
+            return Ok(());
+        }
+        if let (Some([own]), Some([wanted])) = (times.as_list(), demand.as_list()) {
+            return pass_interval(bindings, own.intersect(*wanted), next);
+        }
+        if is_inside(times, demand) {
+            self.count(times.stored_intervals());
+            next(bindings, times)
+        } else if is_inside(demand, times) {
+            next(bindings, demand)
+        } else {
+            self.pass(bindings, &times.intersect(demand), next)
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn matches(&self, patterns: &[(usize, Pattern)], tuple: &[Value], bindings: &mut [Value]) -> bool {
+        patterns.iter().all(|(column, pattern)| pattern.matches(tuple[*column], bindings, self.cx.values))
+    }
+}
