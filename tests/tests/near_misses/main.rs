@@ -18,8 +18,9 @@ use std::ops::Range;
 use std::sync::Mutex;
 use subject::Subject;
 use tally::{Event, Tally};
-use templog_tests::{near_miss, near_miss_seeds, template_names};
-use trial::Pools;
+use templog_sets::{Pass, Setting};
+use templog_tests::{Sample, Scale, near_miss, near_miss_seeds, template_names};
+use trial::{Pools, Question, Trial};
 
 /// Planning thousands of small programs is mostly allocation.
 #[global_allocator]
@@ -65,6 +66,29 @@ fn examine_each(seeds: &Mutex<Range<u64>>) -> (Tally, Vec<(u64, Finding)>) {
         }
     });
     (tally, findings)
+}
+
+/// Keeping the best values takes `cost` out of its recursion, together with the fault rule that reads it.
+#[test]
+fn a_fault_survives_the_inlining_of_what_it_reads() {
+    let lines = [
+        "#show distance/2.",
+        "cost(X, 0) :- start(X).",
+        "cost(Y, D) :- once cost(X, C), toll(X, Y, W), D is C + W.",
+        "distance(X, C) :- cost(X, C), not (cost(X, D), D < C).",
+        "toll(3, 4, none) @ [4,9].",
+        "start(3) @ 7.",
+    ];
+    let sample = Sample { seed: 0, lines: lines.map(String::from).into(), goals: Vec::new(), horizon: 8, from: None };
+    let pools = Pools::new();
+    let subject = Subject::new(&sample, Scale::Small, &pools);
+    let question = Question::Run(subject.program.shows.iter().map(|(predicate, _)| predicate.clone()).collect());
+    let task = subject.task(&question, subject.window()).unwrap();
+    let settings = vec![(Pass::InlineProducts, Setting::Forced)];
+    let trial = Trial { question, has_horizon: true, settings, threads: 1 };
+    let (outcome, reached) = subject.sets(&task, &trial, &subject.budget(subject.ample_time()));
+    assert!(reached.contains(&Pass::Best) && reached.contains(&Pass::InlineProducts));
+    assert_eq!(model::fault_instant(&outcome), Some(7));
 }
 
 /// A slip in one template would otherwise pass for a few more skipped seeds.

@@ -80,7 +80,9 @@ impl<'a> Oracle<'a> {
             match found.clipped(near).difference(&expected.clipped(near), &subject.values) {
                 None => return Verdict::Agrees,
                 Some(why) if is_exact => return Verdict::Differs(why),
-                Some(why) if width == widths[3] => lasting = Verdict::Differs(format!("{why}, by horizon {width}")),
+                Some(why) if width == widths[3] && !may_name_a_far_instant(subject, core) => {
+                    lasting = Verdict::Differs(format!("{why}, by horizon {width}"))
+                }
                 Some(_) => {}
             }
         }
@@ -159,6 +161,12 @@ fn grows_with_the_window(core: &Core) -> bool {
 
 fn has_now(formula: &Formula) -> bool {
     matches!(formula, Formula::Now(_)) || formula.parts().into_iter().any(has_now)
+}
+
+/// Whether `now` may meet a huge number of the data, so that a true atom rests on an instant beyond every window.
+fn may_name_a_far_instant(subject: &Subject<'_>, core: &Core) -> bool {
+    let is_huge = |word: &str| word.parse().is_ok_and(|number: f64| number.is_finite() && number > 1e9);
+    bodies(core).any(has_now) && subject.sample.text().split(|letter: char| !letter.is_alphanumeric()).any(is_huge)
 }
 
 /// Whether the rules can derive only tuples of the constants given, so that their model must come to repeat.

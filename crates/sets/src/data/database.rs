@@ -3,7 +3,7 @@
 use super::{Index, Magnitude};
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 use templog_lower::PredicateId;
-use templog_model::{Table, Values};
+use templog_model::{Table, Value, Values};
 
 /// A sorted table for each predicate. A clone shares the tables and their indexes.
 #[derive(Clone, Default)]
@@ -120,6 +120,11 @@ impl Frozen {
         self.spread(column).distinct
     }
 
+    /// About how many combinations of values `columns` have. Those of related columns are far fewer than their product.
+    pub fn distinct_together(&self, columns: &[usize]) -> f64 {
+        estimate_spread(&self.table, columns).distinct
+    }
+
     /// About how many times more rows share the value of a random row than share the mean value.
     pub fn skew(&self, column: usize) -> f64 {
         let spread = self.spread(column);
@@ -127,7 +132,7 @@ impl Frozen {
     }
 
     fn spread(&self, column: usize) -> &Spread {
-        self.spreads[column].get_or_init(|| estimate_spread(&self.table, column))
+        self.spreads[column].get_or_init(|| estimate_spread(&self.table, &[column]))
     }
 }
 
@@ -140,14 +145,18 @@ struct Spread {
 }
 
 /// Chao's estimator on a sample: values seen once, against values seen twice, tell how many were missed.
-fn estimate_spread(table: &Table, column: usize) -> Spread {
+fn estimate_spread(table: &Table, columns: &[usize]) -> Spread {
     // A sample tells apart about as many values as it has pairs.
     let size = (4 * table.len().isqrt()).max(1024);
     let scatter =
         |draw: usize| ((draw as u64 + 1).pow(3).wrapping_mul(0x9E37_79B9_7F4A_7C15) >> 24) as usize % table.len();
     let whole = table.len() <= size;
     let rows = (0..table.len().min(size)).map(|draw| if whole { draw } else { scatter(draw) });
-    let mut sample: Vec<_> = rows.map(|row| table.tuple(row)[column]).collect();
+    let mix = |tuple: &[Value]| {
+        let ids = columns.iter().map(|&column| u64::from(tuple[column].id()));
+        ids.fold(0, |mixed: u64, id| mixed.wrapping_mul(0x9E37_79B9_7F4A_7C15).wrapping_add(id))
+    };
+    let mut sample: Vec<_> = rows.map(|row| mix(table.tuple(row))).collect();
     sample.sort_unstable();
     let runs = || sample.chunk_by(|a, b| a == b);
     let seen = |times: usize| runs().filter(|run| run.len() == times).count() as f64;

@@ -167,12 +167,10 @@ impl Index {
         let Some(&[start, end]) = self.bounds.get(group..group + 2) else { return 0..0 };
         let (mut start, mut end) = (start as usize, end as usize);
         let has_key = |position: usize| (1..length).all(|number| self.column(table, number)(position) == key(number));
-        if length > 1 && (start..end).contains(&next) && has_key(next) {
-            return next..run_end(next + 1..end, has_key);
-        }
+        let is_next = length > 1 && (start..end).contains(&next) && has_key(next);
         for number in 1..length {
             let (wanted, value) = (key(number), self.column(table, number));
-            start = partition_point(start..end, |position| value(position) < wanted);
+            start = if is_next { next } else { partition_point(start..end, |position| value(position) < wanted) };
             end = run_end(start..end, |position| value(position) == wanted);
         }
         start..end

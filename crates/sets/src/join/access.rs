@@ -104,13 +104,16 @@ impl Planner<'_> {
         // What runs first runs most often.
         let order = orders.into_iter().find(|(_, intervals)| 4 * intervals >= largest).map(|(columns, _)| columns);
         let is_sorted_by_kept = keys.iter().chain(&kept).all(|&column| column < keys.len() + kept.len());
-        let is_worth_merging = rows_per_value(&kept) >= ROWS_PER_KEY
-            || (is_sorted_by_kept
-                && order.as_ref().is_none_or(|order| order.iter().all(|&column| column < keys.len() + order.len())));
+        let is_worth_merging = || {
+            rows_per_value(&kept) >= ROWS_PER_KEY
+                || (is_sorted_by_kept
+                    && order.as_ref().is_none_or(|order| order.iter().all(|&column| column < keys.len() + order.len())))
+                || (kept.len() > 1 && self.driving_rows >= ROWS_PER_KEY * frozen.distinct_together(&kept))
+        };
         let merges = !kept.is_empty()
             && keys.len() + kept.len() < atom.arguments.len()
             && !patterns.iter().any(|(_, pattern)| pattern.ignores_something())
-            && self.cx.passes.takes(Pass::MergedRows, is_large && atoms > 1 && is_worth_merging);
+            && self.cx.passes.takes(Pass::MergedRows, is_large && atoms > 1 && is_worth_merging());
         let then = match order {
             _ if merges => kept.clone(),
             Some(columns) => {

@@ -43,6 +43,13 @@ fn on_the_cases() {
 }
 
 #[test]
+fn on_least_values_in_a_recursion_that_has_infinitely_many() {
+    let cases = ["shortest", "roads-that-close", "negative-cycle"];
+    let folder = root().join("tests/cases/best");
+    assert_none(cases.iter().filter_map(|case| agrees(&folder, &format!("run {case}.tl --horizon 30")).err()));
+}
+
+#[test]
 fn on_random_programs_over_loopback() {
     for_all(seeds(40), WITH_FAULTS, |sample| {
         let from = sample.from.map_or_else(String::new, |from| format!("--from {from}"));
