@@ -93,6 +93,13 @@ fn many_far_inputs_are_each_skipped_to() {
 }
 
 #[test]
+fn a_repeating_recursion_that_is_read_through_min_has_its_period_found() {
+    let text = "at(1). at(2) @ 10. next^2 at(X) :- at(X). least(V) :- at(_), V = min { X : at(X) }. #show least/1.";
+    assert_eq!(times(text, None), every(0, 2, Interval::ALL));
+    assert_eq!(times(text, Some(1 << 40)), every(0, 2, Interval::new(0, 1 << 40)));
+}
+
+#[test]
 fn a_far_horizon_is_skipped_to_in_both_directions() {
     let (horizon, window) = (10_i64.pow(15), Interval::new(0, 10_i64.pow(15)));
     assert_eq!(times("p. next^7 p :- p.", Some(horizon)), every(0, 7, window));

@@ -65,8 +65,9 @@ pub(crate) fn solve(
 ) -> Result<Vec<Relation>, Failure> {
     let recursion = Recursion { cx, db, predicates: &component.predicates, rules: &component.rules };
     let effort = Effort::new(recursion);
-    // The search for a period works on all values.
-    let keeps_best = needs.best.iter().any(Option::is_some);
+    // The search for a period works on all values, which is a last resort only if the rules make up new ones.
+    let keeps_best = needs.best.iter().any(Option::is_some)
+        && recursion.rules.iter().any(|rule| shape::invents_values(rule) || shape::ticks(&rule.body));
     let allowance = match cx.window.count() {
         Some(_) if keeps_best => u64::MAX,
         None if keeps_best && recursion.moves() => effort.ceiling(),

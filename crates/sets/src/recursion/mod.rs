@@ -152,9 +152,6 @@ fn solve_monotone(problem: Problem<'_>) -> Result<Option<Vec<Relation>>, Halt> {
             });
         }
     }
-    if problem.best.iter().any(Option::is_some) {
-        return problem.attempt("best", || best::solve(Problem { rules: &closed, ..problem }).map(Some));
-    }
     // A predicate that persists one way can still creep the other way.
     let direction = shape::direction(predicates, rules);
     let settles = |ways: &Vec<Direction>| match direction {
@@ -162,6 +159,16 @@ fn solve_monotone(problem: Problem<'_>) -> Result<Option<Vec<Relation>>, Halt> {
         None => ways.contains(&Direction::Forward) && ways.contains(&Direction::Backward),
     };
     let creeps = shape::creeps(db, cx.window, predicates, &steps, &persistent.iter().map(settles).collect::<Vec<_>>());
+    let repeats = |rule: &Rule| reads_repeating_times(&rule.body, db);
+    let has_lists = !problem.seeds.iter().any(Table::has_repeating_times) && !rules.iter().any(repeats);
+    let ends = !creeps
+        && has_lists
+        && direction.is_some()
+        && !rules.iter().any(|rule| invents_values(rule) || shape::ticks(&rule.body));
+    let allowance = if ends { u64::MAX } else { problem.allowance };
+    if problem.best.iter().any(Option::is_some) {
+        return problem.attempt("best", || best::solve(Problem { rules: &closed, allowance, ..problem }).map(Some));
+    }
     if let Some((direction, edges)) = direction.zip(edges.as_ref()).filter(|_| cx.passes.wants(Pass::Waves, creeps))
         && let Some(relations) = problem.attempt("paths", || paths::solve_in_waves(problem, edges, direction))?
     {
@@ -181,13 +188,7 @@ fn solve_monotone(problem: Problem<'_>) -> Result<Option<Vec<Relation>>, Halt> {
         return Ok(Some(relations));
     }
 
-    let repeats = |rule: &Rule| reads_repeating_times(&rule.body, db);
-    let has_lists = !problem.seeds.iter().any(Table::has_repeating_times) && !rules.iter().any(repeats);
-    let ends = !creeps
-        && has_lists
-        && direction.is_some()
-        && !rules.iter().any(|rule| invents_values(rule) || shape::ticks(&rule.body));
-    let problem = Problem { allowance: if ends { u64::MAX } else { problem.allowance }, ..problem };
+    let problem = Problem { allowance, ..problem };
     let plain =
         || problem.attempt("plain", || if cx.passes.allows(Pass::Plain) { plain::solve(problem) } else { Ok(None) });
     // Joining a rule's guards in advance pays only where many searches share them.
