@@ -36,9 +36,7 @@ impl Run<'_> {
     /// Extends what is held of the cycle's predicates to the fixpoint.
     pub fn recur(&mut self, cycle: Cycle<'_>) -> Result<(), Failure> {
         let best = self.best_of(cycle);
-        let is_key = |pivot: &Vec<usize>| {
-            std::iter::zip(pivot, &best).all(|(&column, best)| best.is_none_or(|best| best.column != column))
-        };
+        let is_key = |pivot: &Vec<usize>| Best::allows_pivot(&best, pivot);
         let pivoted = cycle.pivots(self.core).into_iter().filter(is_key).filter_map(|pivot| by_pivot(cycle, &pivot));
         let pivoted = pivoted.min_by_key(|layout| self.copied(layout));
         let rounds =

@@ -4,12 +4,12 @@ use crate::context::Context;
 use crate::join::Planner;
 use crate::recursion::Needs;
 use crate::relations::{Relations, check_size};
-use crate::shape::{Best, Joins, Program};
+use crate::shape::{Best, Joins, Program, reads};
 use crate::stats::{RuleStats, Stats};
 use crate::{Pass, Passes, Setting, faults};
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use templog_limits::Budget;
-use templog_lower::{Atom, Component, Core, Failure, Formula, Predicate, PredicateId};
+use templog_lower::{Atom, Core, Failure, Formula, Predicate, PredicateId};
 use templog_model::{Relation, Values};
 
 /// A recursion over no more rows than this is not worth restricting.
@@ -243,11 +243,6 @@ impl Engine<'_> {
         }
         Ok(())
     }
-}
-
-fn reads(component: &Component) -> impl Iterator<Item = PredicateId> {
-    let rules = component.rules.iter().chain(component.faults.iter().map(|fault| &fault.rule));
-    rules.flat_map(|rule| rule.body.atoms()).map(|atom| atom.predicate)
 }
 
 /// For each predicate, the position of the last component that needs its table.

@@ -6,6 +6,7 @@
 
 use crate::context::Context;
 use crate::data::{Database, Magnitude};
+use crate::shape::list_needed;
 use crate::{Pass, join};
 use std::sync::atomic::Ordering::Relaxed;
 use templog_lower::{Expression, Failure, Fault, Formula, Term, VariableId};
@@ -47,17 +48,6 @@ pub(crate) fn is_ruled_out(body: &Formula, db: &Database, values: &Values) -> bo
 
 fn is_any_number(wanted: &Type) -> bool {
     matches!(wanted, Type::Real(std::ops::Bound::Unbounded, std::ops::Bound::Unbounded))
-}
-
-/// Lists the parts that must hold, at some instant, for `formula` to.
-pub(crate) fn list_needed<'f>(formula: &'f Formula, needed: &mut Vec<&'f Formula>) {
-    match formula {
-        Formula::And(_) | Formula::Exists(..) | Formula::Sometime(..) | Formula::Throughout(..) => {
-            formula.parts().into_iter().for_each(|part| list_needed(part, needed));
-        }
-        Formula::Since(_, _, right) | Formula::Until(_, _, right) => list_needed(right, needed),
-        _ => needed.push(formula),
-    }
 }
 
 /// Tells how large the values of a body's variables are. `None` means that one may be no number.

@@ -4,7 +4,7 @@ use std::fmt;
 use std::time::{Duration, Instant};
 use templog_lower::Core;
 use templog_sets::{AllValues, RuleStats};
-use templog_syntax::Sources;
+use templog_syntax::{Sources, shortened};
 
 /// How much of a rule's text stands for it.
 const EXCERPT: usize = 56;
@@ -48,11 +48,8 @@ impl Stats {
         self.rules.extend(rules.iter().map(|RuleStats { span, strategy, time, rounds, tuples, steps, .. }| {
             let place = place(*span);
             let text = sources.text(*span).unwrap_or_default().split_whitespace().collect::<Vec<_>>().join(" ");
-            let more = if text.chars().count() > EXCERPT { "…" } else { "" };
-            format!(
-                "{:>10.3} {rounds:>8} {tuples:>12} {steps:>13}  {strategy:<12} {place}  {text:.EXCERPT$}{more}",
-                millis(*time)
-            )
+            let text = shortened(text, EXCERPT);
+            format!("{:>10.3} {rounds:>8} {tuples:>12} {steps:>13}  {strategy:<12} {place}  {text}", millis(*time))
         }));
     }
 }

@@ -149,7 +149,7 @@ impl Planner<'_> {
         ordered
     }
 
-    fn length_of(&self, formula: &Formula) -> f64 {
+    pub(super) fn length_of(&self, formula: &Formula) -> f64 {
         typical_length(formula, self.db, &|predicate| self.is_finished(predicate))
     }
 

@@ -58,6 +58,12 @@ impl Pattern {
         }
     }
 
+    /// Whether each of `patterns` matches its column of `tuple`.
+    #[inline(always)]
+    pub fn all_match(patterns: &[(usize, Self)], tuple: &[Value], bindings: &mut [Value], values: &Values) -> bool {
+        patterns.iter().all(|(column, pattern)| pattern.matches(tuple[*column], bindings, values))
+    }
+
     /// Adds the variables that it binds to `found`.
     pub fn collect_bound(&self, found: &mut Variables) {
         match self {

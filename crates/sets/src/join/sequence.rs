@@ -5,7 +5,7 @@ use super::instants::Instants;
 use super::plan::Node;
 use super::planner::{Scope, group, when};
 use super::regroup::{draw_in_comparisons, extreme};
-use super::{Builtin, Planner, typical_length};
+use super::{Builtin, Planner};
 use crate::Pass;
 use templog_lower::{Atom, Formula, Variables};
 
@@ -106,7 +106,7 @@ impl Planner<'_> {
 
     fn scope_after(&self, scope: &Scope, node: &Node, conjunct: &Formula) -> Scope {
         let mut after = scope.after(node, conjunct);
-        after.length = scope.length.min(typical_length(conjunct, self.db, &|predicate| self.is_finished(predicate)));
+        after.length = scope.length.min(self.length_of(conjunct));
         match conjunct {
             Formula::During(times) => after.reach = after.reach.intersect(times.view().hull().unwrap_or_default()),
             Formula::Atom(atom) if self.is_finished(atom.predicate) && self.db.table(atom.predicate).len() <= 1 => {

@@ -81,7 +81,7 @@ impl Runner<'_> {
                 self.count(list.len());
                 let mut visit = |entry, interval| {
                     self.count(1);
-                    if !self.matches(patterns, overlaps.tuple(entry), bindings) {
+                    if !Pattern::all_match(patterns, overlaps.tuple(entry), bindings, self.cx.values) {
                         return Ok(());
                     }
                     next(bindings, TimeRef::from_normal(&[interval]))
@@ -182,7 +182,7 @@ impl Runner<'_> {
         next: Next<'_>,
     ) -> Flow {
         self.count(1);
-        if !self.matches(patterns, tuple, bindings) {
+        if !Pattern::all_match(patterns, tuple, bindings, self.cx.values) {
             return Ok(());
         }
         if let (Some([own]), Some([wanted])) = (times.as_list(), demand.as_list()) {
@@ -196,10 +196,5 @@ impl Runner<'_> {
         } else {
             self.pass(bindings, &times.intersect(demand), next)
         }
-    }
-
-    #[inline(always)]
-    pub(super) fn matches(&self, patterns: &[(usize, Pattern)], tuple: &[Value], bindings: &mut [Value]) -> bool {
-        patterns.iter().all(|(column, pattern)| pattern.matches(tuple[*column], bindings, self.cx.values))
     }
 }

@@ -23,9 +23,7 @@ const BATCH_ROWS: usize = 1 << 15;
 pub(super) fn solve(problem: Problem<'_>) -> Result<Solution, Halt> {
     let Problem { cx, seeds, best, .. } = problem;
     let mut pivots = problem.pivots();
-    pivots.retain(|pivot| {
-        std::iter::zip(pivot, best).all(|(&column, best)| best.is_none_or(|best| best.column != column))
-    });
+    pivots.retain(|pivot| Best::allows_pivot(best, pivot));
     let mut stores: Vec<_> = seeds.iter().map(|seeds| Store::new(seeds.arity())).collect();
     let variants = variants(problem, &pivots, &mut stores);
     let groups = SeedGroups::new(seeds, &pivots);

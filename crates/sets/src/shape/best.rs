@@ -20,6 +20,13 @@ pub struct Best {
     pub is_least: bool,
 }
 
+impl Best {
+    /// Whether none of the columns of `pivot` is that of its predicate's `best`, whose values must meet to compete.
+    pub fn allows_pivot(best: &[Option<Self>], pivot: &[usize]) -> bool {
+        std::iter::zip(pivot, best).all(|(&column, best)| best.is_none_or(|best| best.column != column))
+    }
+}
+
 /// A column that is read through `min` or `max`, and yet is needed whole.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct AllValues {

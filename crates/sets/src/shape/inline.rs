@@ -5,7 +5,7 @@
 
 use super::split::conjunction;
 use super::substitute::substitute_term;
-use super::{Joins, Program, copy_rule, is_monotone, mentions, substitute, ticks};
+use super::{Joins, Program, copy_rule, is_monotone, mentions, reads, substitute, ticks};
 use rustc_hash::FxHashMap;
 use templog_lower::{Atom, Component, Formula, PredicateId, Rule, Term, Variables};
 use templog_syntax::Name;
@@ -52,9 +52,7 @@ impl Program {
     pub(crate) fn can_inline_component(&self, position: usize) -> bool {
         let Component { predicates, rules, .. } = &self.components[position];
         let &[helper] = predicates.as_slice() else { return false };
-        let later = self.components[position + 1..].iter();
-        let readers = later.flat_map(|later| later.rules.iter().chain(later.faults.iter().map(|fault| &fault.rule)));
-        let uses = || readers.flat_map(|rule| rule.body.atoms()).filter(|atom| atom.predicate == helper).count();
+        let uses = || self.components[position + 1..].iter().flat_map(reads).filter(|&read| read == helper).count();
         let size: usize = rules.iter().map(|rule| rule.body.atoms().len()).sum();
         !self.shown[helper]
             && self.facts[helper].is_empty()

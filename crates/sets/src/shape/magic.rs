@@ -10,8 +10,7 @@
 //! and read only finished relations. They therefore ask for too much if anything, and are right under any negation.
 //! With one column they cannot have more tuples than there are values.
 
-use super::{Program, closure, is_monotone, is_recursive, mentions, slot, split};
-use crate::faults::list_needed;
+use super::{Program, closure, is_monotone, is_recursive, list_needed, mentions, reads, slot, split};
 use templog_lower::{Atom, Component, Formula, PredicateId, Rule, Term, Variables};
 use templog_time::Interval;
 
@@ -99,8 +98,7 @@ impl Program {
         let mut level_of = vec![0; self.facts.len()];
         let mut levels = Vec::new();
         for component in &self.components {
-            let rules = component.rules.iter().chain(component.faults.iter().map(|fault| &fault.rule));
-            let below = rules.flat_map(|rule| rule.body.atoms()).map(|atom| level_of[atom.predicate]).max();
+            let below = reads(component).map(|read| level_of[read]).max();
             let level = below.unwrap_or(0) + usize::from(is_recursive(component));
             component.predicates.iter().for_each(|&predicate| level_of[predicate] = level);
             levels.push(level);

@@ -157,6 +157,23 @@ pub(crate) fn requires(formula: &Formula, predicates: &[PredicateId]) -> bool {
     }
 }
 
+/// Lists the parts that must hold, at some instant, for `formula` to.
+pub(crate) fn list_needed<'f>(formula: &'f Formula, needed: &mut Vec<&'f Formula>) {
+    match formula {
+        Formula::And(_) | Formula::Exists(..) | Formula::Sometime(..) | Formula::Throughout(..) => {
+            formula.parts().into_iter().for_each(|part| list_needed(part, needed));
+        }
+        Formula::Since(_, _, right) | Formula::Until(_, _, right) => list_needed(right, needed),
+        _ => needed.push(formula),
+    }
+}
+
+/// The predicate of each atom in the rules of `component`, and in those of its faults.
+pub(crate) fn reads(component: &Component) -> impl Iterator<Item = PredicateId> {
+    let rules = component.rules.iter().chain(component.faults.iter().map(|fault| &fault.rule));
+    rules.flat_map(|rule| rule.body.atoms()).map(|atom| atom.predicate)
+}
+
 /// Whether `formula` has a `now`, and so may change at every instant.
 pub(crate) fn ticks(formula: &Formula) -> bool {
     matches!(formula, Formula::Now(_)) || formula.parts().into_iter().any(ticks)

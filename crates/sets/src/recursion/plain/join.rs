@@ -58,7 +58,7 @@ impl<'a> Join<'a> {
         let [Step::Match(patterns), rest @ ..] = steps else { return Ok(self.found) };
         self.found.steps += rows.len() as u64;
         for row in rows {
-            if self.matches(patterns, set.tuple(row), bindings) {
+            if Pattern::all_match(patterns, set.tuple(row), bindings, self.cx.values) {
                 self.join(rest, bindings)?;
             }
         }
@@ -89,7 +89,7 @@ impl<'a> Join<'a> {
     fn scan(&mut self, scan: &Scan, tests: &[Step], rest: &[Step], bindings: &mut [Value]) -> Flow {
         for tuple in self.tuples(scan, bindings).chunks_exact(scan.arity) {
             self.found.steps += 1;
-            if !self.matches(&scan.patterns, tuple, bindings)
+            if !Pattern::all_match(&scan.patterns, tuple, bindings, self.cx.values)
                 || !(tests.is_empty() || self.passes_tests(&mut &*tests, bindings))
             {
                 continue;
@@ -127,7 +127,7 @@ impl<'a> Join<'a> {
                 }
                 Some(Step::Scan(scan @ Scan { wants: Some(wanted), .. })) => {
                     let mut tuples = self.tuples(scan, bindings).chunks_exact(scan.arity);
-                    tuples.any(|tuple| self.matches(&scan.patterns, tuple, bindings)) == *wanted
+                    tuples.any(|tuple| Pattern::all_match(&scan.patterns, tuple, bindings, self.cx.values)) == *wanted
                 }
                 _ => return true,
             };
@@ -148,11 +148,6 @@ impl<'a> Join<'a> {
             #[inline(always)]
             |key| index.tuples(key),
         )
-    }
-
-    #[inline(always)]
-    fn matches(&self, patterns: &[(usize, Pattern)], tuple: &[Value], bindings: &mut [Value]) -> bool {
-        patterns.iter().all(|(column, pattern)| pattern.matches(tuple[*column], bindings, self.cx.values))
     }
 
     #[inline(always)]

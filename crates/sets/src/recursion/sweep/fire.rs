@@ -108,8 +108,7 @@ impl Firing<'_> {
         bindings: &mut [Value],
     ) -> Result<(), Stop> {
         self.steps += 1;
-        let matches =
-            patterns.iter().all(|(column, pattern)| pattern.matches(tuple[*column], bindings, self.cx.values));
+        let matches = Pattern::all_match(patterns, tuple, bindings, self.cx.values);
         if !matches || !self.passes_tests(&mut rest, bindings) {
             return Ok(());
         }
