@@ -100,6 +100,20 @@ fn a_repeating_recursion_that_is_read_through_min_has_its_period_found() {
 }
 
 #[test]
+fn a_repeating_recursion_that_computes_its_least_values_has_its_period_found() {
+    let text = "d(0). next^2 d(M) :- d(N), M is min(N + 1, 5). top :- d(_), 5 = min { N : d(N) }. #show top/0.";
+    assert_eq!(times(text, None), every(10, 2, Interval::starting(10)));
+    assert_eq!(times(text, Some(1 << 40)), every(10, 2, Interval::new(10, 1 << 40)));
+}
+
+#[test]
+fn least_values_reach_the_horizon_where_all_values_have_no_period() {
+    let text = "d(0). d(M) :- d(N), M is N + 1. next^2 d(M) :- d(N), M is N + 1.
+                late :- d(_), D = min { N : d(N) }, D >= 2000. #show late/0.";
+    assert_eq!(times(text, Some(6000)), every(4000, 2, Interval::new(4000, 6000)));
+}
+
+#[test]
 fn a_far_horizon_is_skipped_to_in_both_directions() {
     let (horizon, window) = (10_i64.pow(15), Interval::new(0, 10_i64.pow(15)));
     assert_eq!(times("p. next^7 p :- p.", Some(horizon)), every(0, 7, window));

@@ -30,6 +30,8 @@ pub(super) struct Effort {
     allowance: u64,
     spent: u64,
     excused: u64,
+    /// Whether it goes on instant by instant if it finds no period. A horizon is a promise to do so.
+    pub must_finish: bool,
 }
 
 impl Effort {
@@ -51,12 +53,18 @@ impl Effort {
             allowance,
             spent: 0,
             excused: 0,
+            must_finish: recursion.cx.window.is_bounded(),
         }
     }
 
     /// The steps that the next attempt may take.
     pub fn allowance(&self) -> u64 {
         self.allowance.min(self.ceiling().saturating_sub(self.spent))
+    }
+
+    /// The steps that keeping only the best values gets before a period is looked for among all of them.
+    pub fn allowance_for_best(&self) -> u64 {
+        FIRST_ALLOWANCE.0 + CEILING.1 * self.inputs
     }
 
     /// The steps that the whole search may take.

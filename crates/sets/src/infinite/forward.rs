@@ -19,9 +19,9 @@ pub(super) fn solve(recursion: Recursion<'_>, step: &Step<'_>, start: Instant, e
     let window = recursion.cx.window;
     while search.next <= window.hi {
         if search.next > LAST_INSTANT || search.effort.is_spent() {
-            // A horizon is a promise to go on to the end, however long that takes.
             let rest = Interval::new(search.next, window.hi);
-            let rest = if window.is_bounded() { sample(recursion, &search.history, rest, u64::MAX)? } else { None };
+            let rest =
+                if search.effort.must_finish { sample(recursion, &search.history, rest, u64::MAX)? } else { None };
             return Ok(rest.map(|rest| search.history.union(&rest)));
         }
         search.advance()?;

@@ -64,23 +64,27 @@ pub(crate) fn solve(
     needs: Needs<'_>,
 ) -> Result<Vec<Relation>, Failure> {
     let recursion = Recursion { cx, db, predicates: &component.predicates, rules: &component.rules };
-    let effort = Effort::new(recursion);
-    // The search for a period works on all values, which is a last resort only if the rules make up new ones.
+    let mut effort = Effort::new(recursion);
+    // The search for a period works on all values, of which there may be no end where the best alone are few.
     let keeps_best = needs.best.iter().any(Option::is_some)
         && recursion.rules.iter().any(|rule| shape::invents_values(rule) || shape::ticks(&rule.body));
-    let allowance = match cx.window.count() {
-        Some(_) if keeps_best => u64::MAX,
-        None if keeps_best && recursion.moves() => effort.ceiling(),
-        Some(length) if !(recursion.can_skip() && cx.passes.wants(Pass::Periods, length >= SHORT_WINDOW)) => u64::MAX,
-        None if !recursion.moves()
-            && !keeps_best
-            && recursion.rules.iter().all(|rule| shape::is_guarded(rule) || !shape::invents_values(rule)) =>
-        {
-            u64::MAX
-        }
-        None if !recursion.moves() => effort.ceiling(),
-        _ => effort.allowance(),
+    effort.must_finish &= !keeps_best;
+    let run = |allowance| match recursion::solve(cx, db, recursion.predicates, recursion.rules, needs, allowance) {
+        Ok(relations) if !recursion.overflows(&relations) => Ok(Ok(relations)),
+        Ok(_) => Ok(Err(no_finite_form(recursion, recursion.rules[0].span))),
+        Err(Halt::Exhausted(span)) => Ok(Err(no_finite_form(recursion, span))),
+        Err(Halt::Failed(failure @ Failure::TooLarge(_))) if !keeps_best => Ok(Err(failure)),
+        Err(Halt::Failed(failure)) => Err(failure),
     };
+    let may_be_bounded = || recursion.rules.iter().all(|rule| shape::is_guarded(rule) || !shape::invents_values(rule));
+    let (may_repeat, without_period) = match cx.window.count() {
+        Some(length) => (recursion.can_skip() && cx.passes.wants(Pass::Periods, length >= SHORT_WINDOW), u64::MAX),
+        None if !recursion.moves() && !keeps_best && may_be_bounded() => (false, u64::MAX),
+        None => (recursion.moves(), effort.ceiling()),
+    };
+    if !may_repeat {
+        return run(without_period)?;
+    }
     if recursion.can_skip()
         && !keeps_best
         && cx.passes.wants(Pass::Periods, false)
@@ -88,16 +92,20 @@ pub(crate) fn solve(
     {
         return Ok(tables.into_relations());
     }
-    let is_last_word = allowance != effort.allowance() && !(keeps_best && allowance < u64::MAX && recursion.moves());
-    let failure = match recursion::solve(cx, db, recursion.predicates, recursion.rules, needs, allowance) {
-        Ok(relations) if !recursion.overflows(&relations) => return Ok(relations),
-        Ok(_) => no_finite_form(recursion, recursion.rules[0].span),
-        Err(Halt::Exhausted(span)) => no_finite_form(recursion, span),
-        Err(Halt::Failed(failure @ Failure::TooLarge(_))) if !keeps_best => failure,
-        Err(Halt::Failed(failure)) => return Err(failure),
+    let at_first = match (keeps_best, recursion.can_skip()) {
+        (false, _) => effort.allowance(),
+        (true, true) => effort.allowance_for_best(),
+        (true, false) => without_period,
     };
-    let found = if is_last_word { None } else { search(recursion, effort)? };
-    found.map(Tables::into_relations).ok_or(failure)
+    let failure = match run(at_first)? {
+        Ok(relations) => return Ok(relations),
+        Err(failure) => failure,
+    };
+    match search(recursion, effort)? {
+        Some(tables) => Ok(tables.into_relations()),
+        None if keeps_best && at_first < without_period => run(without_period)?,
+        None => Err(failure),
+    }
 }
 
 fn search(recursion: Recursion<'_>, effort: Effort) -> Attempt<Tables> {

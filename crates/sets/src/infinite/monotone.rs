@@ -40,8 +40,7 @@ pub(super) fn solve(recursion: Recursion<'_>, effort: Effort) -> Attempt<Tables>
         }
         search.effort.fail();
     }
-    // A horizon is a promise to go on to the end, however long that takes.
-    if recursion.cx.window.is_bounded() { search.run(recursion.rules, u64::MAX) } else { Ok(None) }
+    if search.effort.must_finish { search.run(recursion.rules, u64::MAX) } else { Ok(None) }
 }
 
 struct Search<'a> {
