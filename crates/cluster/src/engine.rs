@@ -137,9 +137,7 @@ impl Run<'_> {
             Step::Recur(predicates, rules) => self.recur(Cycle { predicates, rules }),
             Step::Check(fault) => {
                 let (offenders, _) = self.apply(&fault.rule)?;
-                self.worker.least(&offenders)?.iter().try_for_each(|(tuple, times)| {
-                    Err(Failure::Invalid(fault.report(tuple, times.hull().unwrap_or_default().lo, self.worker.values)))
-                })
+                fault.verdict(self.worker.first_offenders(fault, &offenders)?.iter(), self.worker.values)
             }
         }
     }

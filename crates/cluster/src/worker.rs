@@ -6,7 +6,7 @@ use crate::wire::{Owners, Parcel, Reader, Writer};
 use rayon::prelude::*;
 use std::ops::Range;
 use templog_limits::{Budget, Stop};
-use templog_lower::Failure;
+use templog_lower::{Failure, Fault};
 use templog_model::{Batch, Relation, Table, TableBuilder, Values};
 use templog_syntax::{Diagnostic, SourceId, Span};
 
@@ -111,15 +111,11 @@ impl Worker<'_> {
         Ok(self.receive(arity, batches)?.into())
     }
 
-    /// The row of anyone's `share` that is least in the order of terms.
-    pub fn least(self, share: &Relation) -> Result<Relation, Failure> {
-        let least_of = |relation: &Relation| {
-            let mut least = TableBuilder::new(relation.arity());
-            let row = relation.iter().min_by(|a, b| self.values.compare_tuples(a.0, b.0));
-            row.into_iter().for_each(|(tuple, times)| least.push(tuple, times));
-            least.finish()
-        };
-        Ok(least_of(&self.copy(share.arity(), &[least_of(share)], Place::Everywhere)?.into()).into())
+    /// From everyone's `share` of the tuples of `fault`, the one that it would report.
+    pub fn first_offenders(self, fault: &Fault, share: &Relation) -> Result<Table, Failure> {
+        let mut first = TableBuilder::new(share.arity());
+        fault.first(share.iter(), self.values).into_iter().for_each(|(tuple, times)| first.push(tuple, times));
+        self.copy(share.arity(), &[first.finish()], Place::Everywhere)
     }
 
     /// This worker's part of the union of everyone's `tables`, laid out by `place`.

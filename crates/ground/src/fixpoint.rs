@@ -7,7 +7,7 @@ use std::collections::BTreeMap;
 use templog_limits::Budget;
 use templog_lower::{Component, Core, Failure, Fault, Read, Rule, Variables, match_terms};
 use templog_model::{Relation, Value, Values};
-use templog_time::Interval;
+use templog_time::{Interval, TimeRef};
 
 /// How many partial instances of a rule make one parallel task.
 const TASK: usize = 512;
@@ -163,8 +163,9 @@ impl<'a> Solver<'a> {
     fn check(&self, fault: &Fault) -> Result<(), Failure> {
         let offending =
             self.interpretation().heads(&fault.rule, &Variables::new(), &blanks(&fault.rule, self.core.window))?;
-        let least = offending.iter().min_by(|a, b| self.values.compare_tuples(&a.1, &b.1).then(a.0.cmp(&b.0)));
-        least.map_or(Ok(()), |(instant, tuple)| Err(Failure::Invalid(fault.report(tuple, *instant, self.values))))
+        let instants: Vec<_> = offending.iter().map(|(instant, _)| [Interval::point(*instant)]).collect();
+        let offenders = std::iter::zip(offending.iter(), &instants);
+        fault.verdict(offenders.map(|((_, tuple), instant)| (&tuple[..], TimeRef::from_normal(instant))), self.values)
     }
 }
 

@@ -4,12 +4,16 @@ use crate::{Expression, Term};
 use std::cmp::Ordering;
 use std::ops::RangeBounds;
 use templog_model::{Value, Values, View};
-use templog_syntax::{AggregateFunction, ArithmeticError, CONS, Comparison, NIL, Number, Operation, Type};
+use templog_syntax::{AggregateFunction, ArithmeticError, CONS, Comparison, NIL, Number, Type};
 
 impl Term {
     /// Its value. `bindings` has a slot for each variable of the rule, and the term must be bound.
-    #[inline]
+    #[inline(always)]
     pub fn value(&self, bindings: &[Value], values: &Values) -> Value {
+        if let Self::Variable(variable) = self { bindings[*variable] } else { self.any_value(bindings, values) }
+    }
+
+    fn any_value(&self, bindings: &[Value], values: &Values) -> Value {
         match self {
             Self::Variable(variable) => bindings[*variable],
             Self::Constant(value) => *value,
@@ -74,19 +78,27 @@ impl Expression {
     }
 
     /// Its value, in the usual case that it has only integers that are their own ids, and stays within 64 bits.
-    #[inline]
+    #[inline(always)]
     fn small(&self, bindings: &[Value]) -> Option<i64> {
+        let Self::Apply(operation, operands) = self else { return self.small_operand(bindings) };
+        let first = operands[0].small_operand(bindings)?;
+        let second = if let Some(second) = operands.get(1) { second.small_operand(bindings)? } else { first };
+        operation.apply_small(first, second)
+    }
+
+    /// The same. Only nested operations cost a call.
+    #[inline(always)]
+    fn small_operand(&self, bindings: &[Value]) -> Option<i64> {
         match self {
             Self::Term(Term::Variable(variable)) => bindings[*variable].as_inline(),
             Self::Term(Term::Constant(value)) => value.as_inline(),
-            Self::Term(_) => None,
-            Self::Apply(operation, operands) => Self::apply_small(*operation, operands, bindings),
+            _ => self.small_nested(bindings),
         }
     }
 
-    fn apply_small(operation: Operation, operands: &[Self], bindings: &[Value]) -> Option<i64> {
-        let first = operands[0].small(bindings)?;
-        operation.apply_small(first, operands.get(1).map_or(Some(first), |second| second.small(bindings))?)
+    #[inline(never)]
+    fn small_nested(&self, bindings: &[Value]) -> Option<i64> {
+        if let Self::Term(_) = self { None } else { self.small(bindings) }
     }
 
     /// Its value, which must be a number. It interns none.

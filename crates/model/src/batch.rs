@@ -40,7 +40,7 @@ impl Batch {
     }
 
     /// Adds a row, unless `interval` is empty.
-    #[inline]
+    #[inline(always)]
     pub fn push(&mut self, tuple: &[Value], interval: Interval) {
         if interval.is_empty() {
             return;
@@ -48,12 +48,17 @@ impl Batch {
         if !self.ends.is_empty() {
             self.ends.push(interval.hi);
         } else if interval.lo != interval.hi {
-            self.ends.reserve_exact(self.starts.capacity());
-            self.ends.extend_from_slice(&self.starts);
-            self.ends.push(interval.hi);
+            self.start_ends(interval.hi);
         }
         self.starts.push(interval.lo);
         push_tuple(&mut self.tuples, tuple);
+    }
+
+    #[cold]
+    fn start_ends(&mut self, end: Instant) {
+        self.ends.reserve_exact(self.starts.capacity());
+        self.ends.extend_from_slice(&self.starts);
+        self.ends.push(end);
     }
 
     /// Adds a row for each interval of `times`.
@@ -63,6 +68,22 @@ impl Batch {
             Some(list) => list.iter().for_each(|&interval| self.push(tuple, interval)),
             None => self.repeating.push((tuple.to_vec(), times.to_set())),
         }
+    }
+
+    /// The tuples of the rows that are one interval, end to end.
+    pub fn flat_tuples(&self) -> &[Value] {
+        &self.tuples
+    }
+
+    /// The intervals of those rows.
+    pub fn intervals(&self) -> impl Iterator<Item = Interval> {
+        (0..self.starts.len()).map(|row| self.interval(row))
+    }
+
+    /// The number of instants of all rows, if each is one bounded interval and the sum fits.
+    pub fn instants(&self) -> Option<u64> {
+        let sum = self.intervals().try_fold(0_u64, |sum, interval| sum.checked_add(interval.count()?));
+        sum.filter(|_| self.repeating.is_empty())
     }
 
     #[inline]

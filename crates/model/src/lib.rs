@@ -3,6 +3,7 @@
 //! Internal to templog: this API may change in any release.
 
 mod batch;
+mod codes;
 mod model;
 mod relation;
 mod sort;
@@ -11,6 +12,7 @@ mod value;
 mod values;
 
 pub use batch::Batch;
+pub use codes::{Codes, Extent};
 pub use model::Model;
 pub use relation::Relation;
 pub use table::{Table, TableBuilder};

@@ -88,7 +88,7 @@ impl Table {
     }
 
     /// When a row holds.
-    #[inline]
+    #[inline(always)]
     pub fn times(&self, row: usize) -> TimeRef<'_> {
         match &self.times {
             Times::Uniform(interval) => TimeRef::from_normal(std::slice::from_ref(interval)),
@@ -165,6 +165,36 @@ impl Table {
             }
         }
         clipped.finish()
+    }
+
+    /// A copy with its rows in this `order`. It is made in tight loops, in which the waits for memory overlap.
+    #[must_use]
+    pub fn reordered(&self, order: &[u32]) -> Self {
+        const PIECE: usize = 1 << 13;
+        let arity = self.arity;
+        let mut tuples: Vec<Value> = bytemuck::zeroed_vec(order.len() * arity);
+        tuples.par_chunks_mut(PIECE * arity.max(1)).zip(order.par_chunks(PIECE)).for_each(|(tuples, rows)| {
+            let places = std::iter::zip(tuples.chunks_exact_mut(arity), rows);
+            places.for_each(|(tuple, &row)| copy_tuple(self.tuple(row as usize), tuple));
+        });
+        let rows = || order.par_iter().with_min_len(PIECE).map(|&row| row as usize);
+        let times = match &self.times {
+            Times::Uniform(interval) => Times::Uniform(*interval),
+            Times::Single(intervals) => Times::Single(rows().map(|row| intervals[row]).collect()),
+            Times::Lists { bounds: old_bounds, intervals: old } => {
+                let sources: Vec<_> = rows().map(|row| old_bounds[row]..old_bounds[row + 1]).collect();
+                let (mut bounds, mut places) = (Vec::with_capacity(order.len() + 1), Vec::with_capacity(old.len()));
+                for source in sources {
+                    bounds.push(places.len() as u32);
+                    places.extend(source);
+                }
+                bounds.push(places.len() as u32);
+                let intervals = places.par_iter().with_min_len(PIECE).map(|&place| old[place as usize]).collect();
+                Times::Lists { bounds, intervals }
+            }
+            Times::Sets(sets) => Times::Sets(rows().map(|row| sets[row].clone()).collect()),
+        };
+        Self { arity, len: order.len(), tuples, times, sorted: false }
     }
 
     /// Each tuple with its times.

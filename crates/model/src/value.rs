@@ -47,23 +47,25 @@ impl Value {
 }
 
 /// Copies a tuple. Fixed lengths compile to moves, where a general copy would be a call.
-#[inline]
+#[inline(always)]
 pub(crate) fn copy_tuple(from: &[Value], to: &mut [Value]) {
     match from.len() {
         1 => to[0] = from[0],
         2 => to[..2].copy_from_slice(&from[..2]),
         3 => to[..3].copy_from_slice(&from[..3]),
+        4 => to[..4].copy_from_slice(&from[..4]),
         _ => to.copy_from_slice(from),
     }
 }
 
 /// Appends a tuple, as [`copy_tuple`] copies one.
-#[inline]
+#[inline(always)]
 pub(crate) fn push_tuple(tuples: &mut Vec<Value>, tuple: &[Value]) {
     match *tuple {
         [only] => tuples.push(only),
         [first, second] => tuples.extend([first, second]),
         [first, second, third] => tuples.extend([first, second, third]),
+        [first, second, third, fourth] => tuples.extend([first, second, third, fourth]),
         _ => tuples.extend_from_slice(tuple),
     }
 }

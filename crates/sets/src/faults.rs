@@ -24,12 +24,7 @@ pub(crate) fn are_suspected(cx: Context<'_>) -> bool {
 pub(crate) fn check(cx: Context<'_>, db: &Database, fault: &Fault) -> Result<(), Failure> {
     let rule = &fault.rule;
     let offenders = join::materialise(cx, db, rule, &rule.head.arguments, &rule.body, cx.window)?;
-    match offenders.iter().min_by(|a, b| cx.values.compare_tuples(a.0, b.0)) {
-        Some((tuple, times)) => {
-            Err(Failure::Invalid(fault.report(tuple, times.hull().unwrap_or_default().lo, cx.values)))
-        }
-        None => Ok(()),
-    }
+    fault.verdict(offenders.iter(), cx.values)
 }
 
 /// Whether `body` needs some arithmetic to go wrong, which on these tables it cannot.

@@ -38,6 +38,8 @@ passes! {
     Reversal,
     /// A recursion keeps only the best value for each key and instant.
     Best,
+    /// Such values last, and one pass over the events in time order finds them.
+    Events,
     /// A rule that carries an atom from each instant to the next does so in one step.
     ClosedForms,
     /// A guard that holds throughout the window is dropped from a recursion.

@@ -62,7 +62,7 @@ impl Frozen {
         self.known_index(|known| known == columns).unwrap_or_else(|| self.new_index(columns))
     }
 
-    /// An index whose columns start with `key` and go on with `then`, each in any order.
+    /// A clustered index whose columns start with `key` and go on with `then`, each in any order.
     pub fn index_by(&self, key: &[usize], then: &[usize]) -> Arc<Index> {
         let is_same = |some: &[usize], wanted: &[usize]| wanted.iter().all(|column| some.contains(column));
         let serves = |known: &[usize]| {
@@ -70,7 +70,7 @@ impl Frozen {
                 && is_same(&known[..key.len()], key)
                 && is_same(&known[key.len()..][..then.len()], then)
         };
-        self.known_index(serves).unwrap_or_else(|| {
+        let index = self.known_index(serves).unwrap_or_else(|| {
             let mut columns = [key, then].concat();
             if !columns.iter().copied().eq(0..columns.len()) {
                 // The first column is found without a search, so it should tell the most.
@@ -78,7 +78,9 @@ impl Frozen {
                 columns[..leading].sort_by(|&a, &b| self.distinct(b).total_cmp(&self.distinct(a)));
             }
             self.new_index(&columns)
-        })
+        });
+        index.cluster(&self.table);
+        index
     }
 
     fn known_index(&self, serves: impl Fn(&[usize]) -> bool) -> Option<Arc<Index>> {

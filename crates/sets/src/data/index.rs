@@ -5,7 +5,7 @@ use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 use std::ops::Range;
 use std::sync::{Arc, OnceLock};
-use templog_model::{Table, Value};
+use templog_model::{Codes, Extent, Table, Value};
 
 /// A key with fewer rows than this is quicker to scan than to search.
 pub(crate) const MANY_ROWS: usize = 8;
@@ -86,16 +86,16 @@ pub(crate) struct Index {
     bounds: Vec<u32>,
     /// The row at each position, unless the table is in this order already.
     order: Option<Vec<u32>>,
-    /// With an `order`: for each column after the first, its value at each position.
-    copies: Vec<Vec<Value>>,
+    /// With an `order`: the table in that order, so that the rows of a key lie together in memory.
+    clustered: OnceLock<Table>,
     /// By the length of the key.
     overlaps: Vec<ByKey<LazyOverlaps>>,
     filters: Vec<OnceLock<Arc<Filter>>>,
 }
 
 enum Directory {
-    /// A group for each id from this one on.
-    Dense(u32),
+    /// A group for each code.
+    Dense(Codes),
     Hashed(FxHashMap<Value, u32>),
 }
 
@@ -103,7 +103,7 @@ impl Directory {
     #[inline]
     fn group(&self, value: Value) -> usize {
         match self {
-            Self::Dense(least) => value.id().wrapping_sub(*least) as usize,
+            Self::Dense(codes) => codes.find(value).unwrap_or(u32::MAX) as usize,
             Self::Hashed(groups) => groups.get(&value).map_or(u32::MAX, |group| *group) as usize,
         }
     }
@@ -114,26 +114,34 @@ impl Index {
         let overlaps = (0..=columns.len()).map(|_| ByKey::default()).collect();
         let (directory, bounds, mut order) = match columns.first() {
             Some(&first) => group_by(table, first),
-            None => (Directory::Dense(0), Vec::new(), None),
+            None => (Directory::Dense(Extent::EMPTY.codes()), Vec::new(), None),
         };
         let later = columns.get(1..).unwrap_or_default();
         let other_columns = (0..table.arity()).filter(|column| Some(column) != columns.first());
         if !other_columns.take(later.len()).eq(later.iter().copied()) {
             sort_groups(table, later, &bounds, order.get_or_insert_with(|| (0..table.len() as u32).collect()));
         }
-        let copy = |order: &[u32], column: usize| {
-            order.par_iter().with_min_len(1 << 14).map(|&row| table.tuple(row as usize)[column]).collect()
-        };
-        let copies = order.iter().flat_map(|order| later.iter().map(|&column| copy(order, column))).collect();
-        Self {
-            columns: columns.to_vec(),
-            directory,
-            bounds,
-            order,
-            copies,
-            overlaps,
-            filters: vec![OnceLock::new(); columns.len() + 1],
+        let filters = vec![OnceLock::new(); columns.len() + 1];
+        let clustered = OnceLock::new();
+        let index = Self { columns: columns.to_vec(), directory, bounds, order, clustered, overlaps, filters };
+        if !later.is_empty() {
+            index.cluster(table);
         }
+        index
+    }
+
+    /// Makes [`Self::clustered`] valid.
+    pub fn cluster(&self, table: &Table) {
+        // Built outside the cell's lock: it runs on the pool, whose threads may come back here meanwhile.
+        if let Some(order) = self.order.as_ref().filter(|_| self.clustered.get().is_none()) {
+            _ = self.clustered.set(table.reordered(order));
+        }
+    }
+
+    /// `table` with a row for each position.
+    #[inline]
+    pub fn clustered<'a>(&'a self, table: &'a Table) -> &'a Table {
+        self.clustered.get().unwrap_or(table)
     }
 
     pub fn columns(&self) -> &[usize] {
@@ -153,11 +161,16 @@ impl Index {
     /// The rows whose column number `i`, of all that it has, has the value `key(i)`.
     #[inline]
     pub fn find(&self, table: &Table, key: impl Fn(usize) -> Value) -> Rows<'_> {
-        self.rows(self.positions(table, self.columns.len(), 0, key))
+        let positions = self.positions(self.clustered(table), self.columns.len(), 0, key);
+        match &self.order {
+            None => Rows::Range(positions),
+            Some(order) => Rows::Listed(&order[positions]),
+        }
     }
 
     /// The positions whose column number `i`, of the first `length`, has the value `key(i)`. Keys often come in order,
-    /// so it first tries the one at `next`, which must be where some key of this length starts.
+    /// so it first tries the one at `next`, which must be where some key of this length starts. Here and below, `table`
+    /// is the clustered one.
     #[inline]
     pub fn positions(&self, table: &Table, length: usize, next: usize, key: impl Fn(usize) -> Value) -> Range<usize> {
         if length == 0 {
@@ -178,23 +191,11 @@ impl Index {
 
     /// The end of the first run of `positions` that agree on the first `length` columns.
     #[inline]
-    pub fn key_end(&self, table: &Table, length: usize, Range { start, mut end }: Range<usize>) -> usize {
-        let first = table.tuple(self.rows(start..end).get(0))[self.columns[0]];
-        end = end.min(self.bounds[self.directory.group(first) + 1] as usize);
-        for number in 1..length {
-            let value = self.column(table, number);
-            let wanted = value(start);
-            end = run_end(start..end, |position| value(position) == wanted);
-        }
-        end
-    }
-
-    #[inline]
-    pub fn rows(&self, positions: Range<usize>) -> Rows<'_> {
-        match &self.order {
-            None => Rows::Range(positions),
-            Some(order) => Rows::Listed(&order[positions]),
-        }
+    pub fn key_end(&self, table: &Table, length: usize, Range { start, end }: Range<usize>) -> usize {
+        let (first, columns) = (table.tuple(start), &self.columns[..length]);
+        let is_alike = |position| columns.iter().all(|&column| table.tuple(position)[column] == first[column]);
+        let near = end.min(start + MANY_ROWS);
+        (start + 1..near).find(|&position| !is_alike(position)).unwrap_or_else(|| run_end(near..end, is_alike))
     }
 
     /// The order in time of the key of this `length` at `positions`, which has [`MANY_ROWS`].
@@ -206,10 +207,7 @@ impl Index {
     /// The value at each position of its column with this `number`, which is not the first.
     #[inline]
     fn column<'a>(&'a self, table: &'a Table, number: usize) -> impl Fn(usize) -> Value {
-        let (values, stride, offset) = match self.copies.get(number - 1) {
-            Some(copy) => (copy.as_slice(), 1, 0),
-            None => (table.flat_tuples(), table.arity(), self.columns[number]),
-        };
+        let (values, stride, offset) = (table.flat_tuples(), table.arity(), self.columns[number]);
         move |position| values[position * stride + offset]
     }
 }
@@ -232,12 +230,13 @@ fn sizes(bounds: &[u32]) -> impl Iterator<Item = usize> {
 /// The groups of one column, where each starts, and the rows in that order unless they are so already.
 fn group_by(table: &Table, column: usize) -> (Directory, Vec<u32>, Option<Vec<u32>>) {
     let value = |row: usize| table.tuple(row)[column];
-    let ids = column_range(table, column);
-    if is_dense(&ids, table.len()) {
-        let directory = Directory::Dense(ids.start as u32);
-        let (bounds, order) =
-            group_rows(table.len(), (ids.end - ids.start) as usize, |row| directory.group(value(row)));
-        return (directory, bounds, order);
+    let extent_of =
+        |piece: &[Value]| piece[column..].iter().step_by(table.arity()).copied().fold(Extent::EMPTY, Extent::with);
+    let pieces = table.flat_tuples().par_chunks(table.arity() << 16);
+    let codes = pieces.map(extent_of).reduce(|| Extent::EMPTY, Extent::join).codes();
+    if is_dense(&(0..codes.count()), table.len()) {
+        let (bounds, order) = group_rows(table.len(), codes.count() as usize, |row| codes.of(value(row)) as usize);
+        return (Directory::Dense(codes), bounds, order);
     }
     let mut groups = FxHashMap::default();
     let number = |row| {

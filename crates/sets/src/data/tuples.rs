@@ -22,6 +22,7 @@ pub(crate) fn with_tuple<R>(
         [only] => read(&[value(only)]),
         [first, second] => read(&[value(first), value(second)]),
         [first, second, third] => read(&[value(first), value(second), value(third)]),
+        [first, second, third, fourth] => read(&[value(first), value(second), value(third), value(fourth)]),
         _ => read(&terms.iter().map(value).collect::<Tuple>()),
     }
 }

@@ -124,7 +124,7 @@ impl Runner<'_> {
             }
             Some(Answers::Rows(table, overlaps)) => {
                 let rows = Rows::Range(0..table.len());
-                let by_time = self.by_time(table, &rows, || overlaps, demand);
+                let by_time = self.by_time(table, &rows, || overlaps, false, demand);
                 self.visit_by_time(&keyed.patterns, (table, rows), by_time, cursor, bindings, demand, next)
             }
             Some(Answers::Course(_)) | None => {

@@ -11,7 +11,7 @@ use super::sink::Sink;
 use super::{Plan, Planner, Runner};
 use crate::Pass;
 use crate::context::{Break, Context};
-use crate::data::{Database, Tuple};
+use crate::data::{Database, with_tuple};
 use rayon::prelude::*;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use templog_lower::{Formula, Rule, Term, Variables};
@@ -103,13 +103,17 @@ impl Query<'_> {
             let mut runner = Runner::new(cx, plan, &memory, &[]);
             runner.limit.set(limit);
             let mut bindings = vec![Value::default(); rule.variables.len()];
-            let mut tuple = Tuple::from_elem(Value::default(), terms.len());
             let mut cut_short = None;
             while let Some(&task) = unfinished.get(taken.fetch_add(1, Relaxed)) {
                 runner.share = (task, *tasks);
                 let flow = runner.each(&mut bindings, *demand, &mut |bindings, times| {
-                    std::iter::zip(&mut tuple, *terms).for_each(|(slot, term)| *slot = term.value(bindings, cx.values));
-                    sink.push(cx, &tuple, times)
+                    with_tuple(
+                        terms,
+                        bindings,
+                        cx.values,
+                        #[inline(always)]
+                        |tuple| sink.push(cx, tuple, times),
+                    )
                 });
                 match flow {
                     Ok(()) => continue,

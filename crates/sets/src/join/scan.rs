@@ -3,13 +3,14 @@
 use super::plan::Node;
 use super::ranges::Ranges;
 use super::run::Next;
+use super::visit::Hits;
 use super::{Flow, Pattern, Runner};
 use crate::data::{Filter, Frozen, Index, MANY_ROWS, Rows, Tuple};
 use smallvec::SmallVec;
 use std::ops::Range;
 use std::sync::Arc;
 use templog_lower::{Term, Variables};
-use templog_model::Value;
+use templog_model::{Table, Value};
 use templog_time::{Instant, TimeRef};
 
 pub(super) struct Scan {
@@ -47,6 +48,14 @@ pub(super) struct Lookup {
     pub merges: bool,
     pub ranges: Option<Box<Ranges>>,
     pub filter: Option<Arc<Filter>>,
+}
+
+impl Lookup {
+    /// The table in the order of the index.
+    #[inline]
+    pub fn table(&self) -> &Table {
+        self.index.clustered(&self.frozen.table)
+    }
 }
 
 impl Scan {
@@ -125,7 +134,7 @@ impl Runner<'_> {
             return 0..0;
         }
         let last = &self.slot(scan.slot).position;
-        let positions = lookup.index.positions(&lookup.frozen.table, scan.key.len(), last.get(), key);
+        let positions = lookup.index.positions(lookup.table(), scan.key.len(), last.get(), key);
         if !positions.is_empty() {
             last.set(positions.end);
         }
@@ -147,7 +156,7 @@ impl Runner<'_> {
         demand: TimeRef<'_>,
         next: Next<'_>,
     ) -> Flow {
-        let (table, index) = (&lookup.frozen.table, &*lookup.index);
+        let (table, index) = (lookup.table(), &*lookup.index);
         let read = |row| (table.tuple(row), table.times(row));
         if positions.is_empty()
             || table.uniform_interval().zip(demand.hull()).is_some_and(|(a, b)| a.intersect(b).is_empty())
@@ -162,35 +171,37 @@ impl Runner<'_> {
             return self.visit_merged(scan, lookup, positions, bindings, demand, next);
         }
         if positions.len() < MANY_ROWS || scan.drives {
-            return self.visit(&scan.patterns, index.rows(positions), read, bindings, demand, next);
+            return self.visit(&scan.patterns, Rows::Range(positions), read, bindings, demand, next);
         }
-        let (rows, cursor) = (index.rows(positions.clone()), &self.slot(scan.slot).cursor);
+        let (rows, cursor) = (Rows::Range(positions.clone()), &self.slot(scan.slot).cursor);
         let lazy = || index.overlaps(table, scan.key.len(), &positions);
-        let by_time = self.by_time(table, &rows, lazy, demand);
-        if let Some(ranges) = &lookup.ranges {
+        let by_time = self.by_time(table, &rows, lazy, lookup.ranges.is_some(), demand);
+        let Some(ranges) = &lookup.ranges else {
+            return self.visit_by_time(&scan.patterns, (table, rows), by_time, cursor, bindings, demand, next);
+        };
+        let Some((overlaps, list)) = by_time else {
             let mut found = self.in_ranges(ranges, table, &positions, &rows, bindings);
-            let Some((overlaps, list)) = by_time else {
-                self.check(0)?;
-                while let Some(row) = found.next(self.cx) {
-                    self.visit_row(&scan.patterns, read(row), bindings, demand, next)?;
-                }
-                return Ok(());
-            };
-            // Either order may be the more selective, so they take turns until one has no more to offer.
-            let mut by_value = SmallVec::<[u32; 8]>::new();
-            for most in (1..).map(|turn| 1_usize << (2 * turn)) {
-                let more = std::iter::from_fn(|| found.next(self.cx)).take(most - by_value.len());
-                by_value.extend(more.map(|row| row as u32));
-                self.count(by_value.len());
-                if by_value.len() < most {
-                    return self.visit(&scan.patterns, Rows::Listed(&by_value), read, bindings, demand, next);
-                }
-                if let Some(hits) = self.hits(overlaps, list, cursor, most) {
-                    return self.visit(&scan.patterns, Rows::Listed(&hits), read, bindings, demand, next);
-                }
+            self.check(0)?;
+            while let Some(row) = found.next(self.cx) {
+                self.visit_row(&scan.patterns, read(row), bindings, demand, next)?;
+            }
+            return Ok(());
+        };
+        // Either order may be the more selective, so they take turns until one has no more to offer.
+        let (mut found, mut by_value, mut hits, mut most) = (None, SmallVec::<[u32; 8]>::new(), Hits::new(), 2);
+        loop {
+            most *= 4;
+            if self.find_hits(overlaps, list, cursor, most, &mut hits) {
+                return self.visit_hits(&scan.patterns, (table, overlaps), &mut hits, bindings, demand, next);
+            }
+            let found = found.get_or_insert_with(|| self.in_ranges(ranges, table, &positions, &rows, bindings));
+            let more = std::iter::from_fn(|| found.next(self.cx)).take(most - by_value.len());
+            by_value.extend(more.map(|row| row as u32));
+            self.count(by_value.len());
+            if by_value.len() < most {
+                return self.visit(&scan.patterns, Rows::Listed(&by_value), read, bindings, demand, next);
             }
         }
-        self.visit_by_time(&scan.patterns, (table, rows), by_time, cursor, bindings, demand, next)
     }
 
     /// The first position from `position` on at which a task's share of `all` may start.
@@ -198,7 +209,7 @@ impl Runner<'_> {
         if lookup.together == 0 || position == all.start {
             return position;
         }
-        let end = lookup.index.key_end(&lookup.frozen.table, lookup.together, position - 1..all.end);
+        let end = lookup.index.key_end(lookup.table(), lookup.together, position - 1..all.end);
         // Each thread takes a key's nested formulas anew, which is worth it only for a key with most of the rows.
         let is_hot = !lookup.merges && end - position > all.len() / 4;
         if is_hot { position } else { end }

@@ -17,7 +17,9 @@ pub(super) fn sorting_bytes(rows: usize, arity: usize) -> u64 {
     (rows * (arity * size_of::<Value>() + size_of::<Interval>())) as u64
 }
 
+/// Those of different threads lie side by side, and must not share a cache line.
 #[derive(Default)]
+#[repr(align(128))]
 pub(super) struct Sink {
     open: Batch,
     full: Vec<Batch>,
@@ -29,11 +31,10 @@ pub(super) struct Sink {
 }
 
 impl Sink {
-    #[inline]
+    #[inline(always)]
     pub fn push(&mut self, cx: &Context<'_>, tuple: &[Value], times: TimeRef<'_>) -> Result<(), Break> {
-        if !self.recent.is_empty()
-            && let Some(&[interval]) = times.as_list()
-        {
+        let Some(&[interval]) = times.as_list() else { return self.push_set(cx, tuple, times) };
+        if tuple.len() <= 2 && !self.recent.is_empty() {
             let ids = tuple.iter().fold(0, |ids, value| ids << 32 | u64::from(value.id()));
             let seen = &mut self.recent[(ids.wrapping_mul(0x9E37_79B9_7F4A_7C15) >> (64 - RECENT_BITS)) as usize];
             if seen.0 == ids && seen.1.covers(interval) {
@@ -42,10 +43,17 @@ impl Sink {
             }
             *seen = (ids, interval);
         }
+        self.open.push(tuple, interval);
+        if self.open.len() >= BATCH_ROWS { self.close_batch(cx, tuple.len()) } else { Ok(()) }
+    }
+
+    #[inline(never)]
+    fn push_set(&mut self, cx: &Context<'_>, tuple: &[Value], times: TimeRef<'_>) -> Result<(), Break> {
         self.open.push_set(tuple, times);
         if self.open.len() >= BATCH_ROWS { self.close_batch(cx, tuple.len()) } else { Ok(()) }
     }
 
+    #[cold]
     fn close_batch(&mut self, cx: &Context<'_>, arity: usize) -> Result<(), Break> {
         if self.rows == 0 && arity <= 2 {
             self.recent = vec![(0, Interval::new(1, 0)); 1 << RECENT_BITS];

@@ -15,6 +15,10 @@ use templog_time::{Interval, TimeRef};
 /// Rows are visited so many at a time, between looks at the budget.
 const BLOCK: usize = 64;
 
+/// A row, one of its entries in an [`Overlaps`], and the part of that which is in demand.
+type Hit = (u32, u32, Interval);
+pub(super) type Hits = SmallVec<[Hit; 16]>;
+
 /// Whether none of the `rows` of `overlaps` can meet `demand` twice.
 #[inline]
 fn meets_once(overlaps: &Overlaps, rows: usize, demand: &[Interval]) -> bool {
@@ -40,12 +44,14 @@ fn fetch<'r>(rows: &Rows<'_>, read: impl Fn(usize) -> (&'r [Value], TimeRef<'r>)
 
 impl Runner<'_> {
     /// The order in time of `rows`, and the intervals of `demand`, if searching for those beats visiting every row.
+    /// Unless the order `is_due`, it is made only for a key that keeps being asked about.
     #[inline]
     pub(super) fn by_time<'o, 'd>(
         &self,
         table: &Table,
         rows: &Rows<'_>,
         lazy: impl FnOnce() -> &'o LazyOverlaps,
+        is_due: bool,
         demand: TimeRef<'d>,
     ) -> Option<(&'o Overlaps, &'d [Interval])> {
         let list = demand.as_list().filter(|_| table.uniform_interval().is_none())?;
@@ -54,7 +60,7 @@ impl Runner<'_> {
             return None;
         }
         Some((
-            lazy().get(table, rows, self.cx.passes.wants(Pass::TimeIndex, false), || {
+            lazy().get(table, rows, self.cx.passes.wants(Pass::TimeIndex, is_due), || {
                 self.cx.passes.note(Pass::TimeIndex)
             })?,
             list,
@@ -89,61 +95,90 @@ impl Runner<'_> {
                 list.iter().try_for_each(|&query| overlaps.each(query, cursor, &mut visit))
             }
             Some((overlaps, list)) => {
-                let hits = self.hits(overlaps, list, cursor, rows.len());
-                self.visit(patterns, hits.as_deref().map_or(rows, Rows::Listed), read, bindings, demand, next)
+                let mut hits = Hits::new();
+                if self.find_hits(overlaps, list, cursor, rows.len(), &mut hits) {
+                    return self.visit_hits(patterns, (table, overlaps), &mut hits, bindings, demand, next);
+                }
+                self.visit(patterns, rows, read, bindings, demand, next)
             }
             None => self.visit(patterns, rows, read, bindings, demand, next),
         }
     }
 
-    /// The rows that hold during `demand`, unless they do so `most` times or more.
-    pub(super) fn hits(
+    /// Finds the intervals that meet `demand`, and returns whether they are fewer than `most`.
+    #[inline]
+    pub(super) fn find_hits(
         &self,
         overlaps: &Overlaps,
         demand: &[Interval],
         cursor: &Cell<usize>,
         most: usize,
-    ) -> Option<SmallVec<[u32; 16]>> {
-        let mut hits = SmallVec::new();
-        let mut note = |entry, _| {
-            hits.push(overlaps.row(entry));
+        hits: &mut Hits,
+    ) -> bool {
+        hits.clear();
+        let mut note = |entry, interval| {
+            hits.push((overlaps.row(entry), entry as u32, interval));
             if hits.len() < most { Ok(()) } else { Err(Break::Costly) }
         };
         let are_few = demand.iter().all(|&query| overlaps.each(query, cursor, &mut note).is_ok());
         self.count(demand.len() + hits.len());
-        are_few.then(|| {
-            hits.sort_unstable();
-            hits.dedup();
-            hits
+        are_few
+    }
+
+    /// Visits each row of `hits` once.
+    pub(super) fn visit_hits(
+        &self,
+        patterns: &[(usize, Pattern)],
+        (table, overlaps): (&Table, &Overlaps),
+        hits: &mut [Hit],
+        bindings: &mut [Value],
+        demand: TimeRef<'_>,
+        next: Next<'_>,
+    ) -> Flow {
+        self.check(hits.len() as u64)?;
+        hits.sort_unstable_by_key(|&(row, _, interval)| (row, interval.lo));
+        let mut list = SmallVec::<[Interval; 4]>::new();
+        hits.chunk_by(|a, b| a.0 == b.0).try_for_each(|hits| {
+            let (row, entry, interval) = hits[0];
+            let tuple = overlaps.tuple(entry as usize);
+            self.check(0)?;
+            if !overlaps.is_exact() {
+                return self.visit_row(patterns, (tuple, table.times(row as usize)), bindings, demand, next);
+            }
+            self.count(1);
+            if !Pattern::all_match(patterns, tuple, bindings, self.cx.values) {
+                return Ok(());
+            }
+            if hits.len() == 1 {
+                return next(bindings, TimeRef::from_normal(&[interval]));
+            }
+            list.clear();
+            list.extend(hits.iter().map(|hit| hit.2));
+            next(bindings, TimeRef::from_normal(&list))
         })
     }
 
     pub(super) fn visit_merged(
         &self,
         scan: &Scan,
-        Lookup { frozen, index, together, .. }: &Lookup,
+        lookup: &Lookup,
         Range { mut start, end }: Range<usize>,
         bindings: &mut [Value],
         demand: TimeRef<'_>,
         next: Next<'_>,
     ) -> Flow {
-        let table = &frozen.table;
-        let mut fetched = start;
+        let table = lookup.table();
         while start < end {
-            if start >= fetched {
-                fetched = end.min(start + BLOCK);
-                fetch(&index.rows(start..fetched), |row| (table.tuple(row), table.times(row)));
-            }
-            let rows = index.rows(start..index.key_end(table, *together, start..end));
+            let rows = start..lookup.index.key_end(table, lookup.together, start..end);
             self.check(0)?;
             self.count(rows.len());
             start += rows.len();
-            let tuple = table.tuple(rows.get(0));
+            let tuple = table.tuple(rows.start);
             if rows.len() == 1 || table.uniform_interval().is_some() {
-                self.visit_row(&scan.patterns, (tuple, table.times(rows.get(0))), bindings, demand, next)?;
+                self.visit_row(&scan.patterns, (tuple, table.times(rows.start)), bindings, demand, next)?;
             } else {
                 let mut union = Union::default();
-                rows.iter().for_each(|row| union.add(table.times(row)));
+                rows.for_each(|row| union.add(table.times(row)));
                 self.visit_row(&scan.patterns, (tuple, union.finish().view()), bindings, demand, next)?;
             }
         }

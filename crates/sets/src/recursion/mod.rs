@@ -13,7 +13,6 @@ mod agenda;
 mod best;
 mod bulk;
 mod delta;
-mod front;
 mod lockstep;
 mod meter;
 mod paths;
@@ -167,6 +166,13 @@ fn solve_monotone(problem: Problem<'_>) -> Result<Option<Vec<Relation>>, Halt> {
         && !rules.iter().any(|rule| invents_values(rule) || shape::ticks(&rule.body));
     let allowance = if ends { u64::MAX } else { problem.allowance };
     if problem.best.iter().any(Option::is_some) {
+        if let Some((direction, edges)) = direction.zip(edges).filter(|_| has_lists && cx.passes.allows(Pass::Events))
+            && let Some(relations) =
+                problem.attempt("best", || best::events::solve(problem, &edges, &persistent, direction))?
+        {
+            cx.passes.note(Pass::Events);
+            return Ok(Some(relations));
+        }
         return problem.attempt("best", || best::solve(Problem { rules: &closed, allowance, ..problem }).map(Some));
     }
     if let Some((direction, edges)) = direction.zip(edges.as_ref()).filter(|_| cx.passes.wants(Pass::Waves, creeps))

@@ -4,8 +4,8 @@ use super::{Problem, delta};
 use crate::data::Store;
 use crate::join::{Plan, Planner};
 use crate::shape::{self, Pivot, mentions};
-use templog_lower::{Rule, Term};
-use templog_model::Value;
+use templog_lower::{Atom, Term};
+use templog_model::{Table, Value};
 use templog_time::Interval;
 
 /// One rule, with one atom read from the new tuple.
@@ -52,8 +52,13 @@ pub(super) fn bindings(problem: Problem<'_>) -> Vec<Value> {
     vec![Value::default(); problem.rules.iter().map(|rule| rule.variables.len()).max().unwrap_or(0)]
 }
 
-/// Writes the head of `rule` under `bindings`.
+/// Room for a tuple of any predicate.
+pub(super) fn any_tuple(problem: Problem<'_>) -> Vec<Value> {
+    vec![Value::default(); problem.seeds.iter().map(Table::arity).max().unwrap_or(0)]
+}
+
+/// Writes the tuple of `atom` under `bindings`.
 #[inline]
-pub(super) fn fill(head: &mut [Value], rule: &Rule, bindings: &[Value], problem: &Problem<'_>) {
-    std::iter::zip(head, &rule.head.arguments).for_each(|(slot, term)| *slot = term.value(bindings, problem.cx.values));
+pub(super) fn fill(tuple: &mut [Value], atom: &Atom, bindings: &[Value], problem: &Problem<'_>) {
+    std::iter::zip(tuple, &atom.arguments).for_each(|(slot, term)| *slot = term.value(bindings, problem.cx.values));
 }

@@ -8,7 +8,7 @@
 use super::agenda::{Agenda, Order};
 use super::meter::join_steps;
 use super::seeds::{SeedGroups, solve_each};
-use super::variants::{Variant, bindings, fill, variants};
+use super::variants::{Variant, any_tuple, bindings, fill, variants};
 use super::{Meter, Problem, Solution, bulk};
 use crate::Pass;
 use crate::context::{Break, Halt};
@@ -50,6 +50,7 @@ pub(super) fn solve(problem: Problem<'_>, persist: &[bool]) -> Result<Solution, 
         memories: variants.iter().map(|variant| Memory::new(&variant.plan)).collect(),
         agenda: Agenda::new(stores.clone(), order),
         bindings: bindings(problem),
+        heads: any_tuple(problem),
         derived: Vec::new(),
     };
     let free_turns = super::free_turns(problem);
@@ -98,6 +99,7 @@ struct Fixpoint<'a> {
     memories: Vec<Memory>,
     agenda: Agenda,
     bindings: Vec<Value>,
+    heads: Vec<Value>,
     /// The results of a join that reads the stores, which it cannot change meanwhile.
     derived: Vec<(Tuple, TimeSet)>,
 }
@@ -105,7 +107,7 @@ struct Fixpoint<'a> {
 impl Fixpoint<'_> {
     /// Derives what follows from the `new` instants of a tuple.
     fn follow(&mut self, slot: usize, row: usize, mut new: TimeSet, meter: &mut Meter<'_>) -> Result<(), Halt> {
-        let Self { problem, agenda, bindings, derived, .. } = self;
+        let Self { problem, agenda, bindings, heads, derived, .. } = self;
         let cx = &problem.cx;
         let tuple = Tuple::from_slice(agenda.stores[slot].tuple(row));
         let allowance = if meter.invents { problem.allowance } else { u64::MAX };
@@ -124,7 +126,7 @@ impl Fixpoint<'_> {
                 }
             };
             let (flow, steps);
-            let mut head = Tuple::from_elem(Value::default(), rule.head.arguments.len());
+            let head = &mut heads[..rule.head.arguments.len()];
             if self.closes[variant.rule] {
                 let mut carried = TimeSet::new();
                 let runner = Runner::new(cx, &variant.plan, memory, &[]).given(&tuple, new.view());
@@ -140,8 +142,8 @@ impl Fixpoint<'_> {
                 let runner = Runner::new(cx, &variant.plan, memory, &[]).given(&tuple, new.view());
                 flow = runner.each(bindings, cx.window, &mut |bindings, times| {
                     admit(times, gains)?;
-                    fill(&mut head, rule, bindings, problem);
-                    gains += u64::from(agenda.add(variant.head, &head, times));
+                    fill(head, &rule.head, bindings, problem);
+                    gains += u64::from(agenda.add(variant.head, head, times));
                     Ok(())
                 });
                 steps = runner.steps();
@@ -150,11 +152,11 @@ impl Fixpoint<'_> {
                 let runner = Runner::new(cx, &variant.plan, memory, &agenda.stores).given(&tuple, new.view());
                 flow = runner.each(bindings, cx.window, &mut |bindings, times| {
                     admit(times, if meter.invents { derived.len() as u64 } else { 0 })?;
-                    fill(&mut head, rule, bindings, problem);
+                    fill(head, &rule.head, bindings, problem);
                     let news =
-                        known.find(&head).map_or_else(|| times.to_set(), |row| times.subtract(known.times(row).view()));
+                        known.find(head).map_or_else(|| times.to_set(), |row| times.subtract(known.times(row).view()));
                     if !news.is_empty() {
-                        derived.push((head.clone(), news));
+                        derived.push((Tuple::from_slice(head), news));
                     }
                     Ok(())
                 });

@@ -18,6 +18,9 @@ pub struct Best {
     pub column: usize,
     /// Whether the best is the least, or else the greatest.
     pub is_least: bool,
+    /// Whether terms that are no numbers compete too. An error quotes the least such term that meets arithmetic, so
+    /// where there is any, the greatest cannot stand for the others.
+    pub ranks_all_terms: bool,
 }
 
 impl Best {
@@ -45,6 +48,7 @@ pub(super) fn keep_only_best(program: &mut Program, values: &Values) -> bool {
         if !is_recursive(component) || !is_monotone(&component.rules, &component.predicates) {
             continue;
         }
+        let computes = program.components[position..].iter().any(|later| !later.faults.is_empty());
         for &predicate in &component.predicates {
             let column_with =
                 |wanted: &[Preference]| preferences[predicate].iter().rposition(|each| wanted.contains(each));
@@ -53,8 +57,10 @@ pub(super) fn keep_only_best(program: &mut Program, values: &Values) -> bool {
             };
             let column = column_with(&[Preference::Least, Preference::Greatest])
                 .or(column_with(&[Preference::None]).filter(is_invented));
-            program.best[predicate] =
-                column.map(|column| Best { column, is_least: preferences[predicate][column] != Preference::Greatest });
+            program.best[predicate] = column.map(|column| {
+                let is_least = preferences[predicate][column] != Preference::Greatest;
+                Best { column, is_least, ranks_all_terms: is_least || !computes }
+            });
             if column.is_none() {
                 let obstacle =
                     extremes_read(program, predicate).find_map(|column| match preferences[predicate][column] {

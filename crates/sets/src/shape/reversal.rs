@@ -67,7 +67,7 @@ impl Program {
             rules: answers(copy_rule(predicate, seed, arity, recursive[0].span), way, (column, end), back).into(),
             seeds: Component { predicates: vec![seed], rules: base, faults: Vec::new() },
             back: Component { predicates: vec![back], rules, faults: Vec::new() },
-            best: Best { column: 1, is_least: way == Direction::Forward },
+            best: Best { column: 1, is_least: way == Direction::Forward, ranks_all_terms: false },
             events,
         })
     }

@@ -1,12 +1,15 @@
 //! Batches to a sorted table: split the rows into buckets by their first values, and sort each bucket in cache.
 
+mod bucket;
+
 use crate::table::Times;
 use crate::value::copy_tuple;
-use crate::{Batch, Table, TableBuilder, Value};
+use crate::{Batch, Codes, Extent, Table, TableBuilder, Value};
+use bucket::Sorter;
 use rayon::prelude::*;
 use std::collections::BTreeMap;
 use templog_limits::{Budget, Stop};
-use templog_time::{Interval, TimeSet, intervals};
+use templog_time::{Interval, TimeSet};
 
 const ROWS_PER_BUCKET: usize = 1 << 14;
 const MAX_BUCKETS: usize = 1 << 10;
@@ -31,7 +34,7 @@ fn with_repeating(table: &Table, repeating: Vec<(Vec<Value>, TimeSet)>) -> Table
 
 /// Ranges of tuples, by their first two values.
 struct Buckets {
-    least: u32,
+    codes: Codes,
     shift: u32,
     count: usize,
     /// Unless the ranges are all of one width in the first value: the key at which each but the first starts.
@@ -49,16 +52,13 @@ impl Buckets {
         const SAMPLES_PER_BUCKET: usize = 8;
         let wanted = rows.div_ceil(ROWS_PER_BUCKET).min(MAX_BUCKETS);
         if arity == 0 || wanted == 1 {
-            return Self { least: 0, shift: 32, count: 1, splitters: Vec::new() };
+            return Self { codes: Extent::EMPTY.codes(), shift: 32, count: 1, splitters: Vec::new() };
         }
-        let widen = |a: (u32, u32), b: (u32, u32)| (a.0.min(b.0), a.1.max(b.1));
-        let range_of = |batch: &Batch| {
-            batch.tuples.iter().step_by(arity).map(|first| (first.id(), first.id())).fold((u32::MAX, 0), widen)
-        };
-        let (least, greatest) = batches.par_iter().map(range_of).reduce(|| (u32::MAX, 0), widen);
-        let span = u64::from(greatest - least);
+        let extent_of = |batch: &Batch| batch.tuples.iter().step_by(arity).copied().fold(Extent::EMPTY, Extent::with);
+        let codes = batches.par_iter().map(extent_of).reduce(|| Extent::EMPTY, Extent::join).codes();
+        let span = codes.count() - 1;
         let shift = (0..32).find(|shift| span >> shift < wanted as u64).unwrap_or(32);
-        let even = Self { least, shift, count: (span >> shift) as usize + 1, splitters: Vec::new() };
+        let even = Self { codes, shift, count: (span >> shift) as usize + 1, splitters: Vec::new() };
 
         // A few busy values would make one bucket outgrow the cache, and leave one thread most of the work.
         let stride = (rows / (wanted * SAMPLES_PER_BUCKET)) | 1;
@@ -77,7 +77,7 @@ impl Buckets {
     #[inline]
     fn of(&self, key: u64) -> usize {
         if self.splitters.is_empty() {
-            (((key >> 32) - u64::from(self.least)) >> self.shift) as usize
+            (u64::from(self.codes.of(Value::from_id((key >> 32) as u32))) >> self.shift) as usize
         } else {
             self.splitters.partition_point(|&splitter| splitter <= key)
         }
@@ -165,12 +165,8 @@ fn sort_lists(arity: usize, mut batches: Vec<Batch>, budget: &Budget) -> Result<
     let used: Vec<Used> = (shares.into_par_iter().enumerate())
         .map_init(Sorter::default, |sorter, (bucket, share)| {
             budget.check()?;
-            sorter.gather(
-                arity,
-                std::iter::zip(&batches, &bounds).map(|(batch, of)| (batch, of[bucket], of[bucket + 1])),
-            );
-            sorter.order(arity);
-            Ok(sorter.write(arity, share))
+            let rows = bounds.iter().map(|of| of[bucket] as usize..of[bucket + 1] as usize);
+            Ok(sorter.sort(arity, std::iter::zip(&batches, rows), share))
         })
         .collect::<Result<_, _>>()?;
 
@@ -210,94 +206,4 @@ fn close_gaps<T: Copy>(items: &mut Vec<T>, first: usize, shares: impl Iterator<I
     }
     items.truncate(to);
     items.shrink_to_fit();
-}
-
-/// The buffers in which one bucket after another is sorted.
-#[derive(Default)]
-struct Sorter {
-    tuples: Vec<Value>,
-    intervals: Vec<Interval>,
-    /// The first two values of each row, as one number, and the row.
-    keys: Vec<(u64, u32)>,
-    spare_keys: Vec<(u64, u32)>,
-    counts: Vec<u32>,
-}
-
-impl Sorter {
-    fn gather<'a>(&mut self, arity: usize, pieces: impl Iterator<Item = (&'a Batch, u32, u32)>) {
-        self.tuples.clear();
-        self.intervals.clear();
-        for (batch, from, to) in pieces {
-            let rows = from as usize..to as usize;
-            self.tuples.extend_from_slice(&batch.tuples[rows.start * arity..rows.end * arity]);
-            let ends = if batch.ends.is_empty() { &batch.starts } else { &batch.ends };
-            let pairs = std::iter::zip(&batch.starts[rows.clone()], &ends[rows]);
-            self.intervals.extend(pairs.map(|(&lo, &hi)| Interval::new(lo, hi)));
-        }
-        self.keys.clear();
-        match arity {
-            0 => self.keys.extend((0..self.intervals.len() as u32).map(|row| (0, row))),
-            _ => self
-                .keys
-                .extend(self.tuples.chunks_exact(arity).enumerate().map(|(row, tuple)| (key(tuple), row as u32))),
-        }
-    }
-
-    /// Orders `keys` by tuple and then by time.
-    fn order(&mut self, arity: usize) {
-        if !self.keys.is_sorted_by_key(|key| key.0) {
-            self.order_keys();
-        }
-        let rest = |row: u32| self.tuples.get(row as usize * arity + 2..(row as usize + 1) * arity).unwrap_or_default();
-        let start = |row: u32| self.intervals[row as usize].lo;
-        for ties in self.keys.chunk_by_mut(|a, b| a.0 == b.0).filter(|ties| ties.len() > 1) {
-            match arity {
-                0..=2 => ties.sort_by_key(|key| start(key.1)),
-                _ => ties.sort_by_key(|key| (rest(key.1), start(key.1))),
-            }
-        }
-    }
-
-    /// A stable radix sort on the bits in which the keys differ.
-    fn order_keys(&mut self) {
-        const MAX_DIGIT: u32 = 11;
-        if self.keys.len() < 256 {
-            return self.keys.sort_unstable();
-        }
-        let first = self.keys[0].0;
-        let mut differing = self.keys.iter().fold(0, |bits, key| bits | (key.0 ^ first));
-        self.spare_keys.resize(self.keys.len(), (0, 0));
-        while differing != 0 {
-            let shift = differing.trailing_zeros();
-            let mask = (1 << MAX_DIGIT) - 1;
-            differing &= !(mask << shift);
-            self.counts.clear();
-            self.counts.resize(1 << MAX_DIGIT, 0);
-            self.keys.iter().for_each(|key| self.counts[(key.0 >> shift & mask) as usize] += 1);
-            self.counts.iter_mut().fold(0, |before, count| before + std::mem::replace(count, before));
-            for &key in &self.keys {
-                let slot = &mut self.counts[(key.0 >> shift & mask) as usize];
-                self.spare_keys[*slot as usize] = key;
-                *slot += 1;
-            }
-            std::mem::swap(&mut self.keys, &mut self.spare_keys);
-        }
-    }
-
-    fn write(&self, arity: usize, share: Share<'_>) -> Used {
-        let tuple = |row: u32| &self.tuples[row as usize * arity..][..arity];
-        let mut used = Used::default();
-        for rows in self.keys.chunk_by(|a, b| a.0 == b.0 && (arity <= 2 || tuple(a.1) == tuple(b.1))) {
-            copy_tuple(tuple(rows[0].1), &mut share.tuples[used.tuples * arity..][..arity]);
-            if let Some(end) = share.ends.get_mut(used.tuples) {
-                intervals::coalesce(rows.iter().map(|key| self.intervals[key.1 as usize]), |interval| {
-                    share.intervals[used.intervals] = interval;
-                    used.intervals += 1;
-                });
-                *end = used.intervals as u32;
-            }
-            used.tuples += 1;
-        }
-        used
-    }
 }

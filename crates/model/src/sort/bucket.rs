@@ -1,0 +1,160 @@
+//! Sorting one bucket, in cache.
+//!
+//! Each row becomes one word: the codes of its first columns, and below them its number. Sorting the words orders the
+//! rows by those columns and leaves ties in order of arrival, which for events is usually that of time.
+
+use super::{Share, Used};
+use crate::value::copy_tuple;
+use crate::{Batch, Extent, Value};
+use std::ops::Range;
+use templog_time::{Interval, intervals};
+
+/// The buffers in which one bucket after another is sorted.
+#[derive(Default)]
+pub(super) struct Sorter {
+    tuples: Vec<Value>,
+    /// Empty if all rows have the same.
+    intervals: Vec<Interval>,
+    words: Vec<u64>,
+    spare_words: Vec<u64>,
+    row_bits: u32,
+    /// How many columns the words have.
+    packed: usize,
+}
+
+impl Sorter {
+    /// Sorts these `pieces` of batches into `share`.
+    pub fn sort<'a>(
+        &mut self,
+        arity: usize,
+        pieces: impl Iterator<Item = (&'a Batch, Range<usize>)>,
+        share: Share<'_>,
+    ) -> Used {
+        self.tuples.clear();
+        self.intervals.clear();
+        let mut rows = 0;
+        for (batch, piece) in pieces {
+            rows += piece.len();
+            self.tuples.extend_from_slice(&batch.tuples[piece.start * arity..piece.end * arity]);
+            if !share.intervals.is_empty() {
+                let ends = if batch.ends.is_empty() { &batch.starts } else { &batch.ends };
+                let pairs = std::iter::zip(&batch.starts[piece.clone()], &ends[piece]);
+                self.intervals.extend(pairs.map(|(&lo, &hi)| Interval::new(lo, hi)));
+            }
+        }
+        if arity > 0 && self.tuples.iter().step_by(arity).is_sorted_by(|a, b| a < b) {
+            share.tuples.copy_from_slice(&self.tuples);
+            share.intervals.copy_from_slice(&self.intervals);
+            std::iter::zip(share.ends, 1..).for_each(|(end, count)| *end = count);
+            return Used { tuples: rows, intervals: self.intervals.len() };
+        }
+        self.words.clear();
+        self.row_bits = usize::BITS - rows.leading_zeros();
+        match arity {
+            0 => self.words.extend(0..rows as u64),
+            1 => self.pack::<1>(1),
+            2 => self.pack::<2>(2),
+            3 => self.pack::<3>(3),
+            _ => self.pack::<4>(arity),
+        }
+        self.spare_words.resize(rows, 0);
+        sort_words(&mut self.words, &mut self.spare_words, self.row_bits);
+        self.break_ties(arity);
+        self.write(arity, share)
+    }
+
+    /// Makes the words, from as many of the first `N` columns as fit.
+    #[inline]
+    fn pack<const N: usize>(&mut self, arity: usize) {
+        let firsts = || self.tuples.chunks_exact(arity).filter_map(<[_]>::first_chunk::<N>);
+        let widen = |extents: [Extent; N], tuple: &[Value; N]| std::array::from_fn(|at| extents[at].with(tuple[at]));
+        let codes = firsts().fold([Extent::EMPTY; N], widen).map(Extent::codes);
+        let mut bits = self.row_bits;
+        let fitting = codes.iter().take_while(|codes| {
+            bits += codes.bits();
+            bits < u64::BITS
+        });
+        self.packed = fitting.count();
+        let (mut weights, mut weight) = ([0; N], 1_u64 << self.row_bits);
+        for column in (0..self.packed).rev() {
+            weights[column] = weight;
+            weight <<= codes[column].bits();
+        }
+        let word = |(row, tuple): (usize, &[Value])| {
+            (0..N).fold(row as u64, |word, at| word + u64::from(codes[at].of(tuple[at])) * weights[at])
+        };
+        self.words.extend(self.tuples.chunks_exact(arity).enumerate().map(word));
+    }
+
+    /// Orders the rows whose words agree by their other columns, and then by time.
+    fn break_ties(&mut self, arity: usize) {
+        let (row_bits, packed) = (self.row_bits, self.packed);
+        let row = |word: &u64| (word & ((1 << row_bits) - 1)) as usize;
+        let rest = |word: &u64| &self.tuples[row(word) * arity..][packed..arity];
+        let start = |word: &u64| self.intervals.get(row(word)).map(|interval| interval.lo);
+        if packed == arity && self.intervals.is_sorted_by_key(|interval| interval.lo) {
+            return;
+        }
+        for ties in self.words.chunk_by_mut(|a, b| (a ^ b) >> row_bits == 0).filter(|ties| ties.len() > 1) {
+            if packed == arity { ties.sort_by_key(start) } else { ties.sort_by_key(|word| (rest(word), start(word))) }
+        }
+    }
+
+    fn write(&self, arity: usize, share: Share<'_>) -> Used {
+        let row = |word: &u64| (word & ((1 << self.row_bits) - 1)) as usize;
+        let tuple = |word: &u64| &self.tuples[row(word) * arity..][..arity];
+        let are_alike =
+            |a: &u64, b: &u64| (a ^ b) >> self.row_bits == 0 && (self.packed == arity || tuple(a) == tuple(b));
+        let mut used = Used::default();
+        for words in self.words.chunk_by(are_alike) {
+            copy_tuple(tuple(&words[0]), &mut share.tuples[used.tuples * arity..][..arity]);
+            if let Some(end) = share.ends.get_mut(used.tuples) {
+                intervals::coalesce(words.iter().map(|word| self.intervals[row(word)]), |interval| {
+                    share.intervals[used.intervals] = interval;
+                    used.intervals += 1;
+                });
+                *end = used.intervals as u32;
+            }
+            used.tuples += 1;
+        }
+        used
+    }
+}
+
+/// Sorts `words`, whose lowest `row_bits` rise already. A radix sort takes the top bits in which they differ, which
+/// usually leave only short runs to be sorted by the rest.
+fn sort_words(words: &mut [u64], spare: &mut [u64], row_bits: u32) {
+    const FEW: usize = 128;
+    const MAX_DIGIT: u32 = 11;
+    if words.len() < FEW || words.is_sorted() {
+        return words.sort_unstable();
+    }
+    let top = u64::BITS - words.iter().fold(0, |bits, word| bits | (word ^ words[0])).leading_zeros();
+    let digit = MAX_DIGIT.min(words.len().ilog2()).min((top - row_bits).div_ceil(2));
+    let bottom = top.saturating_sub(2 * digit).max(row_bits);
+    let digits = |word: u64| [bottom, bottom + digit].map(|shift| (word >> shift) as usize & ((1 << digit) - 1));
+    let mut starts = vec![[0_u32; 2]; 1 << digit];
+    for &word in &*words {
+        let [low, high] = digits(word);
+        starts[low][0] += 1;
+        starts[high][1] += 1;
+    }
+    starts.iter_mut().fold([0, 0], |before, counts| {
+        let [low, high] = std::mem::replace(counts, before);
+        [before[0] + low, before[1] + high]
+    });
+    let mut scatter = |pass: usize, from: &[u64], to: &mut [u64]| {
+        for &word in from {
+            let place = &mut starts[digits(word)[pass]][pass];
+            to[*place as usize] = word;
+            *place += 1;
+        }
+    };
+    scatter(0, words, spare);
+    scatter(1, spare, words);
+    if bottom > row_bits {
+        for run in words.chunk_by_mut(|a, b| (a ^ b) >> bottom == 0).filter(|run| run.len() > 1) {
+            sort_words(run, &mut spare[..run.len()], row_bits);
+        }
+    }
+}
