@@ -30,15 +30,20 @@ fn build_compound(function: Value, arguments: &[Term], bindings: &[Value], value
 
 impl Expression {
     /// Its value under `bindings`.
-    #[inline]
+    #[inline(always)]
     pub fn value(&self, bindings: &[Value], values: &Values) -> Result<Value, ArithmeticError> {
         match self {
             Self::Term(term) => Ok(term.value(bindings, values)),
-            Self::Apply(..) => match self.small(bindings) {
-                Some(integer) => Ok(values.integer(integer)),
-                None => Ok(values.number(self.number(bindings, values)?)),
+            Self::Apply(..) => match self.small(bindings).and_then(Value::inline) {
+                Some(value) => Ok(value),
+                None => self.interned(bindings, values),
             },
         }
+    }
+
+    #[inline(never)]
+    fn interned(&self, bindings: &[Value], values: &Values) -> Result<Value, ArithmeticError> {
+        Ok(values.number(self.number(bindings, values)?))
     }
 
     /// Whether `self comparison other` holds under `bindings`. It interns no number.

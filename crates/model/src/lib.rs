@@ -16,5 +16,5 @@ pub use codes::{Codes, Extent};
 pub use model::Model;
 pub use relation::Relation;
 pub use table::{Table, TableBuilder};
-pub use value::{Value, View};
+pub use value::{Value, View, copy_tuple};
 pub use values::Values;

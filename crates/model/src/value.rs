@@ -48,7 +48,7 @@ impl Value {
 
 /// Copies a tuple. Fixed lengths compile to moves, where a general copy would be a call.
 #[inline(always)]
-pub(crate) fn copy_tuple(from: &[Value], to: &mut [Value]) {
+pub fn copy_tuple(from: &[Value], to: &mut [Value]) {
     match from.len() {
         1 => to[0] = from[0],
         2 => to[..2].copy_from_slice(&from[..2]),

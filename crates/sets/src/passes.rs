@@ -40,6 +40,8 @@ passes! {
     Best,
     /// Such values last, and one pass over the events in time order finds them.
     Events,
+    /// No rule moves such values in time, and threads share out stretches of it.
+    Slices,
     /// A rule that carries an atom from each instant to the next does so in one step.
     ClosedForms,
     /// A guard that holds throughout the window is dropped from a recursion.

@@ -4,6 +4,7 @@
 
 use crate::{INFINITY, Instant, Interval, NEG_INFINITY};
 use smallvec::SmallVec;
+use std::cell::Cell;
 
 /// The part of `list` from the first interval that ends at or after `instant`. A short skip is cheap, and a
 /// long one is logarithmic.
@@ -21,6 +22,20 @@ pub fn seek(list: &[Interval], instant: Instant) -> &[Interval] {
         _ => list,
     };
     &list[unknown.partition_point(ends_before)..]
+}
+
+/// As [`seek`], but it looks first at `cursor`, and leaves that at its result. A series of questions in time order then
+/// costs what a merge does.
+#[inline]
+pub fn seek_from<'a>(list: &'a [Interval], instant: Instant, cursor: &Cell<usize>) -> &'a [Interval] {
+    let (before, after) = list.split_at(cursor.get().min(list.len()));
+    let rest = match before {
+        [.., a, b] if b.hi >= instant && a.hi < instant => &list[before.len() - 1..],
+        [.., last] if last.hi >= instant => seek(list, instant),
+        _ => seek(after, instant),
+    };
+    cursor.set(list.len() - rest.len());
+    rest
 }
 
 /// The intervals of `list` that meet `window`, unclipped.

@@ -1,11 +1,11 @@
 //! Sorting one bucket, in cache.
 //!
-//! Each row becomes one word: the codes of its first columns, and below them its number. Sorting the words orders the
-//! rows by those columns and leaves ties in order of arrival, which for events is usually that of time.
+//! Each row becomes one word: the codes of its first columns, then as much of its start as fits, then its number.
+//! Sorting the words orders the rows by those, and few ties are left to break.
 
 use super::{Share, Used};
 use crate::value::copy_tuple;
-use crate::{Batch, Extent, Value};
+use crate::{Batch, Codes, Extent, Value};
 use std::ops::Range;
 use templog_time::{Interval, intervals};
 
@@ -18,8 +18,12 @@ pub(super) struct Sorter {
     words: Vec<u64>,
     spare_words: Vec<u64>,
     row_bits: u32,
+    /// The bits of a word below its columns.
+    low_bits: u32,
     /// How many columns the words have.
     packed: usize,
+    /// Whether they have all that orders the rows.
+    are_whole: bool,
 }
 
 impl Sorter {
@@ -50,8 +54,9 @@ impl Sorter {
         }
         self.words.clear();
         self.row_bits = usize::BITS - rows.leading_zeros();
+        self.words.resize(rows, 0);
         match arity {
-            0 => self.words.extend(0..rows as u64),
+            0 => self.pack::<0>(0),
             1 => self.pack::<1>(1),
             2 => self.pack::<2>(2),
             3 => self.pack::<3>(3),
@@ -59,14 +64,16 @@ impl Sorter {
         }
         self.spare_words.resize(rows, 0);
         sort_words(&mut self.words, &mut self.spare_words, self.row_bits);
-        self.break_ties(arity);
+        if !self.are_whole {
+            self.break_ties(arity);
+        }
         self.write(arity, share)
     }
 
     /// Makes the words, from as many of the first `N` columns as fit.
     #[inline]
     fn pack<const N: usize>(&mut self, arity: usize) {
-        let firsts = || self.tuples.chunks_exact(arity).filter_map(<[_]>::first_chunk::<N>);
+        let firsts = || self.tuples.chunks_exact(arity.max(1)).filter_map(<[_]>::first_chunk::<N>);
         let widen = |extents: [Extent; N], tuple: &[Value; N]| std::array::from_fn(|at| extents[at].with(tuple[at]));
         let codes = firsts().fold([Extent::EMPTY; N], widen).map(Extent::codes);
         let mut bits = self.row_bits;
@@ -75,15 +82,30 @@ impl Sorter {
             bits < u64::BITS
         });
         self.packed = fitting.count();
-        let (mut weights, mut weight) = ([0; N], 1_u64 << self.row_bits);
+        let free = u64::BITS - 1 - self.row_bits - codes[..self.packed].iter().map(Codes::bits).sum::<u32>();
+
+        // Events usually arrive in time order, which the rows' numbers then keep.
+        let starts = || self.intervals.iter().map(|interval| interval.lo);
+        let needs_starts = self.packed == arity && !starts().is_sorted();
+        let ends = starts().take_while(|_| needs_starts).map(|start| (start, start));
+        let (first, last) = ends.reduce(|a, b| (a.0.min(b.0), a.1.max(b.1))).unwrap_or_default();
+        let start_bits = u64::BITS - last.abs_diff(first).leading_zeros();
+        let dropped = start_bits.saturating_sub(free);
+        self.low_bits = self.row_bits + start_bits - dropped;
+        self.are_whole = self.packed == arity && dropped == 0;
+
+        let (mut weights, mut weight) = ([0; N], 1_u64 << self.low_bits);
         for column in (0..self.packed).rev() {
             weights[column] = weight;
             weight <<= codes[column].bits();
         }
-        let word = |(row, tuple): (usize, &[Value])| {
-            (0..N).fold(row as u64, |word, at| word + u64::from(codes[at].of(tuple[at])) * weights[at])
-        };
-        self.words.extend(self.tuples.chunks_exact(arity).enumerate().map(word));
+        for (row, word) in self.words.iter_mut().enumerate() {
+            let tuple = &self.tuples[row * arity..][..N];
+            *word = (0..N).fold(row as u64, |word, at| word + u64::from(codes[at].of(tuple[at])) * weights[at]);
+        }
+        for (word, start) in std::iter::zip(&mut self.words, starts()).take_while(|_| needs_starts) {
+            *word |= start.abs_diff(first).unbounded_shr(dropped) << self.row_bits;
+        }
     }
 
     /// Orders the rows whose words agree by their other columns, and then by time.
@@ -92,9 +114,6 @@ impl Sorter {
         let row = |word: &u64| (word & ((1 << row_bits) - 1)) as usize;
         let rest = |word: &u64| &self.tuples[row(word) * arity..][packed..arity];
         let start = |word: &u64| self.intervals.get(row(word)).map(|interval| interval.lo);
-        if packed == arity && self.intervals.is_sorted_by_key(|interval| interval.lo) {
-            return;
-        }
         for ties in self.words.chunk_by_mut(|a, b| (a ^ b) >> row_bits == 0).filter(|ties| ties.len() > 1) {
             if packed == arity { ties.sort_by_key(start) } else { ties.sort_by_key(|word| (rest(word), start(word))) }
         }
@@ -104,7 +123,7 @@ impl Sorter {
         let row = |word: &u64| (word & ((1 << self.row_bits) - 1)) as usize;
         let tuple = |word: &u64| &self.tuples[row(word) * arity..][..arity];
         let are_alike =
-            |a: &u64, b: &u64| (a ^ b) >> self.row_bits == 0 && (self.packed == arity || tuple(a) == tuple(b));
+            |a: &u64, b: &u64| (a ^ b) >> self.low_bits == 0 && (self.packed == arity || tuple(a) == tuple(b));
         let mut used = Used::default();
         for words in self.words.chunk_by(are_alike) {
             copy_tuple(tuple(&words[0]), &mut share.tuples[used.tuples * arity..][..arity]);

@@ -37,8 +37,10 @@ struct Buckets {
     codes: Codes,
     shift: u32,
     count: usize,
-    /// Unless the ranges are all of one width in the first value: the key at which each but the first starts.
+    /// Unless each *cell* of `shift` bits of the first value's code is a bucket: the key at which each bucket but the
+    /// first starts, and how many of those lie before each cell.
     splitters: Vec<u64>,
+    before: Vec<u16>,
 }
 
 /// The first two values of a tuple, as one number.
@@ -50,15 +52,23 @@ fn key(tuple: &[Value]) -> u64 {
 impl Buckets {
     fn new(arity: usize, batches: &[Batch], rows: usize) -> Self {
         const SAMPLES_PER_BUCKET: usize = 8;
+        const CELL_BITS: u32 = 14;
         let wanted = rows.div_ceil(ROWS_PER_BUCKET).min(MAX_BUCKETS);
         if arity == 0 || wanted == 1 {
-            return Self { codes: Extent::EMPTY.codes(), shift: 32, count: 1, splitters: Vec::new() };
+            return Self {
+                codes: Extent::EMPTY.codes(),
+                shift: 32,
+                count: 1,
+                splitters: Vec::new(),
+                before: Vec::new(),
+            };
         }
         let extent_of = |batch: &Batch| batch.tuples.iter().step_by(arity).copied().fold(Extent::EMPTY, Extent::with);
         let codes = batches.par_iter().map(extent_of).reduce(|| Extent::EMPTY, Extent::join).codes();
         let span = codes.count() - 1;
         let shift = (0..32).find(|shift| span >> shift < wanted as u64).unwrap_or(32);
-        let even = Self { codes, shift, count: (span >> shift) as usize + 1, splitters: Vec::new() };
+        let even =
+            Self { codes, shift, count: (span >> shift) as usize + 1, splitters: Vec::new(), before: Vec::new() };
 
         // A few busy values would make one bucket outgrow the cache, and leave one thread most of the work.
         let stride = (rows / (wanted * SAMPLES_PER_BUCKET)) | 1;
@@ -71,16 +81,22 @@ impl Buckets {
         }
         let mut splitters: Vec<_> = (1..wanted).map(|bucket| sample[bucket * sample.len() / wanted]).collect();
         splitters.dedup();
-        Self { count: splitters.len() + 1, splitters, ..even }
+        let fine = Self { shift: codes.bits().saturating_sub(CELL_BITS), ..even };
+        let before = |cell| splitters.partition_point(|&splitter| fine.cell(splitter) < cell) as u16;
+        let before = (0..=(span >> fine.shift) as usize + 1).map(before).collect();
+        Self { count: splitters.len() + 1, splitters, before, ..fine }
+    }
+
+    #[inline]
+    fn cell(&self, key: u64) -> usize {
+        (u64::from(self.codes.of(Value::from_id((key >> 32) as u32))) >> self.shift) as usize
     }
 
     #[inline]
     fn of(&self, key: u64) -> usize {
-        if self.splitters.is_empty() {
-            (u64::from(self.codes.of(Value::from_id((key >> 32) as u32))) >> self.shift) as usize
-        } else {
-            self.splitters.partition_point(|&splitter| splitter <= key)
-        }
+        let cell = self.cell(key);
+        let Some(&[first, end]) = self.before.get(cell..cell + 2) else { return cell };
+        usize::from(first) + self.splitters[first.into()..end.into()].partition_point(|&splitter| splitter <= key)
     }
 
     /// Reorders `batch` by bucket, and returns where each bucket starts.

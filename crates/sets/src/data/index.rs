@@ -3,6 +3,7 @@
 use super::{Filter, LazyOverlaps};
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
+use std::cell::Cell;
 use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 use templog_model::{Codes, Extent, Table, Value};
@@ -161,7 +162,7 @@ impl Index {
     /// The rows whose column number `i`, of all that it has, has the value `key(i)`.
     #[inline]
     pub fn find(&self, table: &Table, key: impl Fn(usize) -> Value) -> Rows<'_> {
-        let positions = self.positions(self.clustered(table), self.columns.len(), 0, key);
+        let positions = self.positions(self.clustered(table), self.columns.len(), &Cell::new(0), key);
         match &self.order {
             None => Rows::Range(positions),
             Some(order) => Rows::Listed(&order[positions]),
@@ -169,23 +170,29 @@ impl Index {
     }
 
     /// The positions whose column number `i`, of the first `length`, has the value `key(i)`. Keys often come in order,
-    /// so it first tries the one at `next`, which must be where some key of this length starts. Here and below, `table`
-    /// is the clustered one.
+    /// so it looks first at `cursor`, and leaves that after them. Here and below, `table` is the clustered one.
     #[inline]
-    pub fn positions(&self, table: &Table, length: usize, next: usize, key: impl Fn(usize) -> Value) -> Range<usize> {
+    pub fn positions(
+        &self,
+        table: &Table,
+        length: usize,
+        cursor: &Cell<usize>,
+        key: impl Fn(usize) -> Value,
+    ) -> Range<usize> {
         if length == 0 {
             return 0..table.len();
         }
         let group = self.directory.group(key(0));
         let Some(&[start, end]) = self.bounds.get(group..group + 2) else { return 0..0 };
         let (mut start, mut end) = (start as usize, end as usize);
-        let has_key = |position: usize| (1..length).all(|number| self.column(table, number)(position) == key(number));
-        let is_next = length > 1 && (start..end).contains(&next) && has_key(next);
         for number in 1..length {
             let (wanted, value) = (key(number), self.column(table, number));
-            start = if is_next { next } else { partition_point(start..end, |position| value(position) < wanted) };
+            let (next, is_before) = (cursor.get(), |position| value(position) < wanted);
+            let is_next = (start..end).contains(&next) && !is_before(next) && (next == start || is_before(next - 1));
+            start = if is_next { next } else { partition_point(start..end, is_before) };
             end = run_end(start..end, |position| value(position) == wanted);
         }
+        cursor.set(end);
         start..end
     }
 

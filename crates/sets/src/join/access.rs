@@ -88,6 +88,7 @@ impl Planner<'_> {
             })
         };
         self.driving_rows = self.atom_fan_out(atom, &scope.bound);
+        self.driving_intervals = frozen.table.stored_intervals() as f64 / frozen.table.len() as f64;
         let rows_per_value =
             |columns: &[usize]| columns.iter().fold(self.driving_rows, |rows, &column| rows / frozen.distinct(column));
         let kept: Vec<_> = patterns.iter().map(|(column, _)| *column).collect();

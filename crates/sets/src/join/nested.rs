@@ -54,7 +54,8 @@ impl Planner<'_> {
         let come_together =
             self.ordered.get(..inputs.len()).is_some_and(|first| first.iter().all(|each| inputs.contains(each)));
         let are_many = (scope.recurs || !scope.varying.is_subset(&inputs))
-            && self.driving_rows * (CREDIT_PER_INTERVAL * CREDIT_PER_INTERVAL) as f64 >= credit as f64;
+            && self.driving_rows * self.driving_intervals * (CREDIT_PER_INTERVAL * CREDIT_PER_INTERVAL) as f64
+                >= credit as f64;
         Key {
             slot: self.new_slot(),
             is_eager: come_together && are_many,

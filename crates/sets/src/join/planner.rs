@@ -30,6 +30,8 @@ pub(crate) struct Planner<'a> {
     pub(super) ordered: Vec<VariableId>,
     /// About how many bindings the first scan yields.
     pub(super) driving_rows: f64,
+    /// About how many intervals each of those has.
+    pub(super) driving_intervals: f64,
     /// The rank among the estimates of the conjunct to start from, until the first conjunction has taken it.
     pub(super) lead: Option<usize>,
     /// Whether that conjunction had so many to choose from.
@@ -104,6 +106,7 @@ impl<'a> Planner<'a> {
             readers: Vec::new(),
             ordered: Vec::new(),
             driving_rows: f64::INFINITY,
+            driving_intervals: 1.0,
             lead: None,
             has_led: false,
             slots: 0,

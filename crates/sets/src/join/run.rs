@@ -4,7 +4,7 @@ use super::Plan;
 use super::keyed::Accounts;
 use super::plan::{Node, Search};
 use crate::context::{Break, Context};
-use crate::data::{Store, Tuple, TupleSet, Union};
+use crate::data::{Index, MANY_ROWS, Store, Tuple, TupleSet, Union};
 use std::cell::{Cell, RefCell};
 use templog_lower::VariableId;
 use templog_model::{Table, TableBuilder, Value};
@@ -25,6 +25,8 @@ pub(crate) struct Memory(Vec<Slot>);
 pub(super) struct Slot {
     /// Where its last search ended.
     pub cursor: Cell<usize>,
+    /// The same in each row, for a key with too few to be searched as one.
+    pub row_cursors: [Cell<usize>; MANY_ROWS],
     /// Where its last key ends in the index.
     pub position: Cell<usize>,
     /// How far a `since` or `until` first follows its left side, unless it goes all the way.
@@ -49,6 +51,9 @@ pub(crate) struct Runner<'a> {
     pub share: (usize, usize),
     plan: &'a Plan,
     memory: &'a Memory,
+    /// The rows that were last yielded as one: their index, the length of their key, and their positions. An aggregate
+    /// often asks for just those.
+    pub(super) merged: Cell<(*const Index, usize, usize, usize)>,
     /// The rows visited and intervals made so far.
     pub(super) steps: Cell<u64>,
     /// The steps at which the attempts under way are given up.
@@ -59,7 +64,8 @@ impl<'a> Runner<'a> {
     #[inline]
     pub fn new(cx: &'a Context<'a>, plan: &'a Plan, memory: &'a Memory, stores: &'a [Store]) -> Self {
         let delta = (&[][..], TimeRef::from_normal(&[]));
-        Self { cx, stores, delta, share: (0, 1), plan, memory, steps: Cell::new(0), limit: Cell::new(u64::MAX) }
+        let merged = Cell::new((std::ptr::null(), 0, 0, 0));
+        Self { cx, stores, delta, share: (0, 1), plan, memory, merged, steps: Cell::new(0), limit: Cell::new(u64::MAX) }
     }
 
     /// The same, with `tuple` at `times` for its delta.
@@ -122,12 +128,19 @@ impl<'a> Runner<'a> {
             },
             Node::Now(instants) => self.instants(instants, bindings, demand, next),
             Node::Sequence(steps) => self.sequence(steps, bindings, demand, next),
-            Node::Union(branches) => branches.iter().try_for_each(|branch| self.run(branch, bindings, demand, next)),
+            Node::Union(branches) => branches.iter().try_for_each(|branch| match branch {
+                Node::Sequence(steps) => self.sequence(steps, bindings, demand, next),
+                _ => self.sequence(std::slice::from_ref(branch), bindings, demand, next),
+            }),
             Node::Group(variables, inner) => {
                 self.collect(inner, variables, bindings, demand)?.iter().try_for_each(|(tuple, times)| {
                     assign(variables, tuple, bindings);
                     next(bindings, times)
                 })
+            }
+            Node::When(search) | Node::Not(search) if is_one_instant(demand) => {
+                let has_witness = self.until_satisfied(search, bindings, demand, &mut |_, _| Err(Break::Satisfied))?;
+                if has_witness == matches!(node, Node::When(_)) { next(bindings, demand) } else { Ok(()) }
             }
             Node::When(search) => {
                 let times = self.when(search, bindings, demand)?;
@@ -166,16 +179,28 @@ impl<'a> Runner<'a> {
     /// The instants of `demand` at which `search` finds a witness.
     pub(super) fn when(&self, search: &Search, bindings: &mut [Value], demand: TimeRef<'_>) -> Result<TimeSet, Break> {
         let mut union = Union::default();
-        let flow = self.run(&search.node, bindings, demand, &mut |_, times| {
+        self.until_satisfied(search, bindings, demand, &mut |_, times| {
             union.add(times);
             if union.is_all_of(demand) { Err(Break::Satisfied) } else { Ok(()) }
-        });
-        match flow {
-            Err(Break::Satisfied) if search.skips_arithmetic => self.cx.suspect_fault(),
-            Ok(()) | Err(Break::Satisfied) => {}
-            Err(other) => return Err(other),
-        }
+        })?;
         Ok(union.finish())
+    }
+
+    /// Runs `search`, and returns whether `next` was satisfied.
+    #[inline]
+    fn until_satisfied(
+        &self,
+        search: &Search,
+        bindings: &mut [Value],
+        demand: TimeRef<'_>,
+        next: Next<'_>,
+    ) -> Result<bool, Break> {
+        match self.run(&search.node, bindings, demand, next) {
+            Err(Break::Satisfied) if search.skips_arithmetic => self.cx.suspect_fault(),
+            Err(Break::Satisfied) => {}
+            flow => return flow.map(|()| false),
+        }
+        Ok(true)
     }
 
     fn sequence(&self, mut steps: &[Node], bindings: &mut [Value], demand: TimeRef<'_>, next: Next<'_>) -> Flow {
@@ -187,6 +212,7 @@ impl<'a> Runner<'a> {
         }
         match steps {
             [] => next(bindings, demand),
+            [Node::Scan(scan)] => self.scan(scan, bindings, demand, next),
             [only] => self.run(only, bindings, demand, next),
             [first, rest @ ..] => {
                 self.run(first, bindings, demand, &mut |bindings, times| self.sequence(rest, bindings, times, next))
@@ -294,6 +320,11 @@ pub(super) fn project(variables: &[VariableId], bindings: &[Value]) -> Tuple {
 #[inline]
 pub(super) fn assign(variables: &[VariableId], tuple: &[Value], bindings: &mut [Value]) {
     std::iter::zip(variables, tuple).for_each(|(&variable, &value)| bindings[variable] = value);
+}
+
+#[inline]
+fn is_one_instant(times: TimeRef<'_>) -> bool {
+    matches!(times.as_list(), Some([only]) if only.lo == only.hi)
 }
 
 /// A quick and common case of `part` being a non-empty subset of `whole`, which spares a copy.

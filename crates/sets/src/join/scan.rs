@@ -130,15 +130,17 @@ impl Runner<'_> {
     #[inline]
     fn positions(&self, scan: &Scan, lookup: &Lookup, bindings: &[Value]) -> Range<usize> {
         let key = |number: usize| scan.key[number].value(bindings, self.cx.values);
+        let (index, length, start, end) = self.merged.get();
+        if index == &raw const *lookup.index && length == scan.key.len() {
+            let tuple = lookup.table().tuple(start);
+            if (0..length).all(|number| tuple[lookup.index.columns()[number]] == key(number)) {
+                return start..end;
+            }
+        }
         if lookup.filter.as_ref().is_some_and(|filter| !filter.may_have((0..scan.key.len()).map(key))) {
             return 0..0;
         }
-        let last = &self.slot(scan.slot).position;
-        let positions = lookup.index.positions(lookup.table(), scan.key.len(), last.get(), key);
-        if !positions.is_empty() {
-            last.set(positions.end);
-        }
-        positions
+        lookup.index.positions(lookup.table(), scan.key.len(), &self.slot(scan.slot).position, key)
     }
 
     fn own_share(&self, all: Range<usize>) -> Range<usize> {
@@ -170,7 +172,10 @@ impl Runner<'_> {
         if lookup.merges {
             return self.visit_merged(scan, lookup, positions, bindings, demand, next);
         }
-        if positions.len() < MANY_ROWS || scan.drives {
+        if positions.len() < MANY_ROWS {
+            return self.visit_few(scan, (table, positions), bindings, demand, next);
+        }
+        if scan.drives {
             return self.visit(&scan.patterns, Rows::Range(positions), read, bindings, demand, next);
         }
         let (rows, cursor) = (Rows::Range(positions.clone()), &self.slot(scan.slot).cursor);

@@ -10,7 +10,7 @@ use smallvec::SmallVec;
 use std::cell::Cell;
 use std::ops::Range;
 use templog_model::{Table, Value};
-use templog_time::{Interval, TimeRef};
+use templog_time::{Interval, TimeRef, intervals};
 
 /// Rows are visited so many at a time, between looks at the budget.
 const BLOCK: usize = 64;
@@ -158,6 +158,32 @@ impl Runner<'_> {
         })
     }
 
+    /// Visits fewer than [`MANY_ROWS`], each from where the last question about it ended.
+    #[inline]
+    pub(super) fn visit_few(
+        &self,
+        scan: &Scan,
+        (table, rows): (&Table, Range<usize>),
+        bindings: &mut [Value],
+        demand: TimeRef<'_>,
+        next: Next<'_>,
+    ) -> Flow {
+        const LONG: usize = 8;
+        if rows.len() > 1 {
+            self.check(rows.len() as u64)?;
+        }
+        for (row, cursor) in std::iter::zip(rows, &self.slot(scan.slot).row_cursors) {
+            let mut times = table.times(row);
+            if let (Some(list), Some([first, ..])) = (times.as_list(), demand.as_list())
+                && list.len() >= LONG
+            {
+                times = TimeRef::from_normal(intervals::seek_from(list, first.lo, cursor));
+            }
+            self.visit_row(&scan.patterns, (table.tuple(row), times), bindings, demand, next)?;
+        }
+        Ok(())
+    }
+
     pub(super) fn visit_merged(
         &self,
         scan: &Scan,
@@ -173,6 +199,7 @@ impl Runner<'_> {
             self.check(0)?;
             self.count(rows.len());
             start += rows.len();
+            self.merged.set((&raw const *lookup.index, lookup.together, rows.start, rows.end));
             let tuple = table.tuple(rows.start);
             if rows.len() == 1 || table.uniform_interval().is_some() {
                 self.visit_row(&scan.patterns, (tuple, table.times(rows.start)), bindings, demand, next)?;

@@ -4,7 +4,7 @@
 //! up the chunk, which is then read row by row.
 
 use super::record::{Dialect, trim};
-use super::words::{Naturals, bytes_at, find, natural};
+use super::words::{Integers, bytes_at, find, natural};
 use super::{Delimited, Separator};
 use crate::numeral;
 use crate::read::chunks::Chunk;
@@ -18,7 +18,7 @@ use templog_time::{INFINITY, Instant, Interval, NEG_INFINITY};
 
 /// The widest table that is worth a role for each column.
 const MAX_WIDTH: usize = 1 << 12;
-/// The rows of natural numbers that are read before they are stored.
+/// The rows of integers that are read before they are stored.
 const BLOCK: usize = 128;
 
 /// The number of rows read, and where the next starts.
@@ -200,6 +200,7 @@ impl Columns {
             [a, b] => self.read_narrow([a, b], lines, load),
             [a, b, c] => self.read_narrow([a, b, c], lines, load),
             [a, b, c, d] => self.read_narrow([a, b, c, d], lines, load),
+            [a, b, c, d, e] => self.read_narrow([a, b, c, d, e], lines, load),
             _ => self.read_rows(fields, lines, load, (0, lines.chunk.rows.start), usize::MAX),
         };
         load.symbols.resolve(read.map(|_| &mut self.tuples[..]), load.context.reader.values).ok()?;
@@ -216,7 +217,7 @@ impl Columns {
         Some(end)
     }
 
-    /// Reads blocks of natural numbers for as long as it can, and a stretch of other rows whenever it cannot.
+    /// Reads blocks of integers for as long as it can, and a stretch of other rows whenever it cannot.
     fn read_narrow<const N: usize>(
         &mut self,
         fields: [Field; N],
@@ -226,14 +227,18 @@ impl Columns {
         let (chunk, dialect, mut block) = (lines.chunk, lines.table.dialect, [[0; N]; BLOCK]);
         let (mut rows, mut position, suspects) = (0, chunk.rows.start, lines.suspects());
         let line_end = &fields[N - 1].ending.to_le_bytes()[..fields[N - 1].ending_length];
-        let naturals = Naturals::new(
+        let integers = Integers::new(
             separator_byte(dialect),
             line_end,
             dialect.quote.filter(|&quote| chunk.padded[position] == quote),
         );
         let digits_start_rows = !(b'0'..=b'9').any(|digit| suspects[usize::from(digit)]);
+        let has_signs = !suspects[usize::from(b'-')] && memchr::memchr(b'-', &chunk.padded[position..]).is_some();
         while position < chunk.rows.end {
-            let (count, next) = naturals.read(chunk.padded, position..chunk.rows.end, &mut block);
+            let (count, next) = match has_signs {
+                true => integers.read::<true>(chunk.padded, position..chunk.rows.end, &mut block),
+                false => integers.read::<false>(chunk.padded, position..chunk.rows.end, &mut block),
+            };
             (rows, position) = match digits_start_rows && count > 0 && self.store(&block[..count], &fields, rows, load)
             {
                 true => (rows + count, next),
@@ -244,7 +249,7 @@ impl Columns {
     }
 
     /// Puts `block` after the first `rows` rows, unless one of its numbers needs more than a copy.
-    fn store<const N: usize>(&mut self, block: &[[u64; N]], fields: &[Field; N], rows: usize, load: &Load<'_>) -> bool {
+    fn store<const N: usize>(&mut self, block: &[[i64; N]], fields: &[Field; N], rows: usize, load: &Load<'_>) -> bool {
         let (plan, arity, places) = (load.context.plan, load.context.plan.arguments.len(), rows..rows + block.len());
         while self.starts.len() < places.end {
             self.grow(arity);
@@ -255,18 +260,23 @@ impl Columns {
             match (field.role, load.scale) {
                 (Role::Unused, _) => {}
                 (Role::Argument, _) => {
-                    let mut bits = 0;
+                    let mut are_inline = true;
                     for (tuple, number) in self.tuples[rows * arity..].chunks_exact_mut(arity).zip(numbers) {
                         tuple[field.slot] = Value::from_id(number as u32);
-                        bits |= number;
+                        are_inline &= Value::inline(number).is_some();
                     }
-                    if bits >= 1 << 31 {
+                    if !are_inline {
                         return false;
                     }
                 }
-                (role, Some(scale)) if !numbers.clone().any(|number| load.may_doubt_unit(number)) => {
+                (role, Some(scale))
+                    if !numbers.clone().any(|number| number < 0 || load.may_doubt_unit(number as u64)) =>
+                {
                     let instants = if role == Role::Start { &mut *starts } else { &mut *ends };
-                    instants.iter_mut().zip(numbers).for_each(|(instant, number)| *instant = scale.instant(number));
+                    instants
+                        .iter_mut()
+                        .zip(numbers)
+                        .for_each(|(instant, number)| *instant = scale.instant(number as u64));
                 }
                 _ => return false,
             }

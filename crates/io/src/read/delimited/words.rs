@@ -49,15 +49,15 @@ pub(super) fn find(text: &[u8], mut position: usize, wanted: u8) -> usize {
     }
 }
 
-/// Rows of nothing but natural numbers, as in most large graphs.
-pub(super) struct Naturals<const N: usize> {
+/// Rows of nothing but integers, as in most large graphs.
+pub(super) struct Integers<const N: usize> {
     /// The quote around every cell, if they have one.
     quote: Option<u8>,
     /// The bytes between each cell's digits and the next's: their word, its mask, and their number.
     gaps: [(u32, u32, usize); N],
 }
 
-impl<const N: usize> Naturals<N> {
+impl<const N: usize> Integers<N> {
     pub fn new(separator: u8, line_end: &[u8], quote: Option<u8>) -> Self {
         let gap = |column| {
             let between = if column + 1 == N { line_end } else { &[separator] };
@@ -72,19 +72,27 @@ impl<const N: usize> Naturals<N> {
     }
 
     /// Fills `rows` from those that start in `starts`, up to the first of another kind. Returns how many there were,
-    /// and where they end. It is kept apart from its callers so that all its state fits in registers.
+    /// and where they end. It is kept apart from its callers so that all its state fits in registers. Looking
+    /// for minus signs slows it, so it does so only if `SIGNED`.
     #[inline(never)]
-    pub fn read(&self, text: &[u8], starts: std::ops::Range<usize>, rows: &mut [[u64; N]]) -> (usize, usize) {
+    pub fn read<const SIGNED: bool>(
+        &self,
+        text: &[u8],
+        starts: std::ops::Range<usize>,
+        rows: &mut [[i64; N]],
+    ) -> (usize, usize) {
         let (mut position, mut count, lead) = (starts.start, 0, usize::from(self.quote.is_some()));
         if self.quote.is_some_and(|quote| text[position] != quote) {
             return (0, position);
         }
         'rows: while position < starts.end && count < rows.len() {
-            // No four cells can outrun a window of this size, which spares their bounds checks.
-            let Some(window) = text.get(position + lead..).and_then(<[u8]>::first_chunk::<128>) else { break };
+            // No five cells can outrun a window of this size, which spares their bounds checks.
+            let Some(window) = text.get(position + lead..).and_then(<[u8]>::first_chunk::<160>) else { break };
             let mut at = 0;
             for (number, &(gap, mask, length)) in std::iter::zip(&mut rows[count], &self.gaps) {
                 let is_gap = |at| u32::from_le_bytes(bytes_at(window, at)) & mask == gap;
+                let is_negative = SIGNED && window[at] == b'-';
+                at += usize::from(is_negative);
                 let (mut value, mut digits) = digits_in(bytes_at(window, at));
                 if !is_gap(at + digits) {
                     let (low, more) = digits_in(bytes_at(window, at + 8));
@@ -93,10 +101,10 @@ impl<const N: usize> Naturals<N> {
                     }
                     (value, digits) = (value * POWERS[more] + low, 8 + more);
                 }
-                if digits == 0 || ((window[at] == b'0') & (digits > 1)) {
+                if digits == 0 || ((window[at] == b'0') & ((digits > 1) | is_negative)) {
                     break 'rows;
                 }
-                *number = value;
+                *number = std::hint::select_unpredictable(is_negative, -(value as i64), value as i64);
                 at += digits + (length & 7);
             }
             position += at;

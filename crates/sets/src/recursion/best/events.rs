@@ -13,17 +13,18 @@ use crate::recursion::seeds::Output;
 use crate::recursion::variants::{any_tuple, bindings, fill};
 use crate::recursion::{Meter, Problem, Solution};
 use crate::shape::{Direction, Linear};
+use rayon::prelude::*;
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 use templog_lower::{Formula, Term, VariableId, Variables};
-use templog_model::{Batch, Value};
+use templog_model::{Batch, Value, copy_tuple};
 use templog_time::{INFINITY, Instant, Interval, TimeRef};
 
 /// Each instant of a guard is an event, so its intervals must be this short in the mean.
 const EVENT_LENGTH: f64 = 4.0;
 
-/// Events are fetched so many at a time, so that the waits for memory overlap.
-const BLOCK: usize = 256;
+/// Events are fetched, and reported to the budget, so many at a time.
+const BLOCK: usize = 1 << 12;
 
 /// A rule, taken apart.
 struct Step<'a> {
@@ -121,8 +122,9 @@ impl<'a> Step<'a> {
 struct Events {
     /// In order: the instant that each reads, its step, and its row among those of the step.
     agenda: Vec<(Instant, u32, u32)>,
-    /// By step, end to end.
-    rows: Vec<Vec<Value>>,
+    /// The rows in that order, end to end, each of this `width`.
+    rows: Vec<Value>,
+    width: usize,
 }
 
 impl Events {
@@ -150,7 +152,15 @@ impl Events {
             }
         }
         sort_by_instant(&mut agenda, |event| event.0);
-        Ok(Some(Self { agenda, rows }))
+        let width = steps.iter().map(|step| step.columns.len()).fold(1, usize::max);
+        let mut in_order = vec![Value::default(); agenda.len() * width];
+        in_order.par_chunks_mut(BLOCK * width).zip(agenda.par_chunks(BLOCK)).for_each(|(in_order, events)| {
+            for (place, &(_, step, row)) in std::iter::zip(in_order.chunks_exact_mut(width), events) {
+                let width = steps[step as usize].columns.len();
+                copy_tuple(&rows[step as usize][row as usize * width..][..width], &mut place[..width]);
+            }
+        });
+        Ok(Some(Self { agenda, rows: in_order, width }))
     }
 }
 
@@ -190,22 +200,16 @@ impl<'a> State<'a> {
     fn pass_over(&mut self, steps: &[Step<'_>], events: &Events, meter: &mut Meter<'_>) -> Result<(), Halt> {
         let problem = self.problem;
         let mut bindings = bindings(problem);
-        let (mut tuple, mut fetched) = (any_tuple(problem), Vec::new());
+        let (mut tuple, mut rows) = (any_tuple(problem), events.rows.chunks_exact(events.width));
         let slots = |step: &Step<'_>| {
             [step.linear.atom.predicate, problem.rules[step.rule].head.predicate].map(|each| problem.slot(each))
         };
         let slots: Vec<_> = steps.iter().map(slots).collect();
         for block in events.agenda.chunks(BLOCK) {
-            fetched.clear();
-            for &(_, step, row) in block {
-                let width = steps[step as usize].columns.len();
-                events.rows[step as usize][row as usize * width..][..width].iter().for_each(|&each| fetched.push(each));
-            }
-            let mut cells = fetched.iter();
-            for &(instant, number, _) in block {
+            for (&(instant, number, _), row) in std::iter::zip(block, &mut rows) {
                 let (step, [reads, writes]) = (&steps[number as usize], slots[number as usize]);
                 let (rule, atom) = (&problem.rules[step.rule], &step.linear.atom);
-                std::iter::zip(&step.columns, &mut cells).for_each(|(&variable, &value)| bindings[variable] = value);
+                std::iter::zip(&step.columns, row).for_each(|(&variable, &value)| bindings[variable] = value);
                 self.advance(instant);
                 meter.work.steps[step.rule] += 1;
                 let key = &mut tuple[..atom.arguments.len()];

@@ -13,14 +13,15 @@ mod ranking;
 use super::seeds::{SeedGroups, solve_each};
 use super::variants::{Variant, any_tuple, bindings, fill, variants};
 use super::{Meter, Problem, Solution};
+use crate::Pass;
 use crate::context::{Break, Halt};
-use crate::data::{Store, Tuple};
+use crate::data::{Store, Tuple, sort_by_instant};
 use crate::join::{Memory, Runner};
 use crate::shape::{self, Best, Direction};
 use labels::{Label, Labels};
 use ranking::Ranking;
-use templog_model::{Batch, Table, Value};
-use templog_time::{Interval, TimeSet};
+use templog_model::{Batch, Relation, Table, Value};
+use templog_time::{INFINITY, Interval, NEG_INFINITY, TimeSet};
 
 const BATCH_ROWS: usize = 1 << 15;
 
@@ -44,9 +45,11 @@ pub(super) fn solve(problem: Problem<'_>) -> Result<Solution, Halt> {
         heads: any_tuple(problem),
         bindings: bindings(problem),
     };
-    solve_each(problem, groups.len(), start, |search, group, meter, output| {
-        for (slot, row) in groups.rows(group) {
-            search.labels.offer(slot, &mut Tuple::from_slice(seeds[slot].tuple(row)), seeds[slot].times(row), |_| 0);
+    let slices = if groups.len() == 1 { slices(problem) } else { vec![Interval::ALL] };
+    let (relations, work) = solve_each(problem, groups.len() * slices.len(), start, |search, job, meter, output| {
+        for (slot, row) in groups.rows(job / slices.len()) {
+            let times = seeds[slot].times(row).clip(slices[job % slices.len()]);
+            search.labels.offer(slot, &mut Tuple::from_slice(seeds[slot].tuple(row)), times.view(), |_| 0);
         }
         let mut results = vec![vec![Batch::default()]; seeds.len()];
         while let Some(label) = search.labels.pop() {
@@ -70,7 +73,36 @@ pub(super) fn solve(problem: Problem<'_>) -> Result<Solution, Halt> {
         search.labels.clear();
         meter.work.rounds += 1;
         Ok(())
-    })
+    })?;
+    if slices.len() == 1 {
+        return Ok((relations, work));
+    }
+    // A tuple may be in the part of each slice.
+    let merge = |relation: Relation| Relation::from_batches(relation.arity(), relation.to_batches(), cx.budget);
+    let merged: Result<_, _> = relations.into_iter().map(merge).collect();
+    Ok((merged.map_err(|stop| Break::from(stop).in_rule(problem.rules[0].span))?, work))
+}
+
+/// Stretches of time with about equal shares of the seeds, one for each thread. If no rule moves in time, they are
+/// fixpoints of their own.
+fn slices(problem: Problem<'_>) -> Vec<Interval> {
+    const MANY_INTERVALS: usize = 1 << 10;
+    let Problem { cx, predicates, rules, seeds, .. } = problem;
+    let lists = seeds.iter().flat_map(Table::iter).filter_map(|(_, times)| times.as_list());
+    let mut starts: Vec<_> = lists.flatten().map(|interval| interval.lo).collect();
+    if shape::moves(predicates, rules) || !cx.passes.wants(Pass::Slices, starts.len() >= MANY_INTERVALS) {
+        return vec![Interval::ALL];
+    }
+    sort_by_instant(&mut starts, |&start| start);
+    let threads = rayon::current_num_threads();
+    let cuts =
+        (1..threads).filter_map(|slice| starts.get(slice * starts.len() / threads).filter(|&&cut| cut > starts[0]));
+    let mut firsts: Vec<_> = [NEG_INFINITY].iter().chain(cuts).chain(&[INFINITY + 1]).copied().collect();
+    firsts.dedup();
+    if firsts.len() > 2 {
+        cx.passes.note(Pass::Slices);
+    }
+    firsts.windows(2).map(|pair| Interval::new(pair[0], pair[1] - 1)).collect()
 }
 
 struct Search<'a> {
