@@ -135,6 +135,15 @@ impl Table {
         }
     }
 
+    /// The intervals of all rows, end to end and with a shared one only once, unless some set repeats.
+    pub fn flat_intervals(&self) -> Option<&[Interval]> {
+        match &self.times {
+            Times::Uniform(shared) => Some(&std::slice::from_ref(shared)[..self.len.min(1)]),
+            Times::Single(intervals) | Times::Lists { intervals, .. } => Some(intervals),
+            Times::Sets(_) => None,
+        }
+    }
+
     /// The part inside `window`, in the same order.
     #[must_use]
     pub fn clip(mut self, window: Interval) -> Self {
@@ -199,7 +208,10 @@ impl Table {
 
     /// Each tuple with its times.
     pub fn iter(&self) -> impl ExactSizeIterator<Item = (&[Value], TimeRef<'_>)> + Clone {
-        (0..self.len).map(|row| (self.tuple(row), self.times(row)))
+        (0..self.len).map(
+            #[inline(always)]
+            |row| (self.tuple(row), self.times(row)),
+        )
     }
 
     /// The rows that start with `prefix`. The table must be sorted.

@@ -98,6 +98,8 @@ passes! {
     Tally,
     /// A recursion without time runs with no time sets.
     Plain,
+    /// State that is carried for each key is a fold over its events.
+    Fold,
     /// Semi-naive iteration, a tuple at a time. It has no alternative.
     Worklist,
     /// Semi-naive iteration over sorted tables.

@@ -93,8 +93,10 @@ pub(crate) fn check_size(parts: &[Table], window: Interval, rule: Option<Span>) 
 fn leaves_range(table: &Table) -> bool {
     let is_outside = |end: Instant, open: Instant| end != open && end.abs() > MAX_INSTANT;
     let leaves = |interval: &Interval| is_outside(interval.lo, NEG_INFINITY) || is_outside(interval.hi, INFINITY);
-    let rows = if table.uniform_interval().is_some() { 1 } else { table.len() };
-    table.iter().take(rows).any(|(_, times)| match times.as_list() {
+    if let Some(intervals) = table.flat_intervals() {
+        return intervals.iter().any(leaves);
+    }
+    table.iter().any(|(_, times)| match times.as_list() {
         Some(list) => list.first().into_iter().chain(list.last()).any(leaves),
         None => times.hull().iter().any(leaves),
     })

@@ -169,7 +169,7 @@ impl Number {
 
 impl Operation {
     /// Its result, if that is a 64-bit integer. An operation on one operand ignores `b`.
-    #[inline]
+    #[inline(always)]
     pub fn apply_small(self, a: i64, b: i64) -> Option<i64> {
         match self {
             Operation::Add => a.checked_add(b),

@@ -110,6 +110,17 @@ fn both_ways() {
 }
 
 #[test]
+fn instant_in_a_disjunction() {
+    Case::new("instant-in-a-disjunction").in_full().has_known_output(3);
+}
+
+#[test]
+fn least_label_that_is_no_number() {
+    let rows = (1..5_000).map(|node| (vec![node - 1, node], Interval::point(0))).collect();
+    Case::new("least-term").table("link", rows).has_known_output(10_000);
+}
+
+#[test]
 fn idle_guard() {
     const HORIZON: i64 = 1_100_000_000;
     const PEOPLE: i64 = 400;

@@ -1,7 +1,7 @@
 //! The trials that one near miss is put through.
 
 use crate::model::{Outcome, difference, fault_instant};
-use crate::oracle::{Oracle, Verdict, has_finitely_many_tuples, may_grow_for_ever};
+use crate::oracle::{Oracle, Verdict, has_finitely_many_tuples, may_grow_for_ever, may_name_a_far_instant};
 use crate::subject::{PANICKED, Subject, Task, Window};
 use crate::tally::{Event, Tally};
 use crate::trial::{Question, Settings, Trial};
@@ -13,8 +13,9 @@ use templog_lower::Failure;
 use templog_sets::{Pass, Setting};
 use templog_tests::Scale;
 
-/// With no horizon, the engine can take minutes to give up on a recursion that keeps growing. A trial of one that may gets this
-/// long, and is then counted as undecided. Any other trial that runs out of time has hung.
+/// With no horizon, the engine can take minutes to give up on a recursion that keeps growing, and a model can have a
+/// tuple for each of billions of instants. A trial that may meet either gets this long, and is then counted as
+/// undecided. Any other trial that runs out of time has hung.
 const TIME_TO_GROW: Duration = Duration::from_millis(200);
 
 /// A trial that went wrong.
@@ -189,7 +190,8 @@ impl<'a> Examination<'a> {
     }
 
     fn sets(&mut self, task: &Task, trial: &Trial) -> Result<(Outcome, Vec<Pass>), Finding> {
-        let may_not_end = !trial.has_horizon && may_grow_for_ever(&task.lowered.core);
+        let core = &task.lowered.core;
+        let may_not_end = !trial.has_horizon && (may_grow_for_ever(core) || may_name_a_far_instant(self.subject, core));
         let brief = may_not_end.then(|| self.subject.budget(TIME_TO_GROW));
         let (found, reached) = self.subject.sets(task, trial, brief.as_ref().unwrap_or(&self.budget));
         self.tally.count_trial(&reached, trial.settings.is_empty());

@@ -164,7 +164,7 @@ fn has_now(formula: &Formula) -> bool {
 }
 
 /// Whether `now` may meet a huge number of the data, so that a true atom rests on an instant beyond every window.
-fn may_name_a_far_instant(subject: &Subject<'_>, core: &Core) -> bool {
+pub fn may_name_a_far_instant(subject: &Subject<'_>, core: &Core) -> bool {
     let is_huge = |word: &str| word.parse().is_ok_and(|number: f64| number.is_finite() && number > 1e9);
     bodies(core).any(has_now) && subject.sample.text().split(|letter: char| !letter.is_alphanumeric()).any(is_huge)
 }

@@ -83,6 +83,29 @@ fn a_stored_model_with_a_wrong_least_value_is_refused() {
     }
 }
 
+/// Each value unlocks a lesser one, far more often than there are keys, but the table has only so many.
+#[test]
+fn a_long_run_of_improvements_is_no_negative_cycle() {
+    let program = "n(1). n(Y) <- n(X), X < 500, Y is X + 1.
+        offer(Limit, Price) <- n(Price), Limit is Price + 2.
+        price(400).
+        price(P) :- price(Old), offer(Limit, P), Old < Limit.
+        least(M) :- M = min { P : price(P) }.
+        #show least/1.";
+    assert_eq!(run_on(program, "run", "").output(), "least(1) @ 0.\n");
+}
+
+#[test]
+fn an_error_quotes_the_same_values_whichever_are_kept() {
+    let program = "road(a, b, 2). road(a, b, 7). road(b, c, none). width(a, 9).
+        width(Y, D) :- width(X, C), road(X, Y, W), D is min(C, W).
+        widest(X, D) :- width(X, _), D = max { C : width(X, C) }.
+        #show widest/2.";
+    for flags in ["", "--show width/2", "--engine ground --horizon 0"] {
+        run_on(program, "run", flags).assert_fails(2, "in `min(C, W)`, with W = none, for instant 0");
+    }
+}
+
 #[test]
 fn goals_about_least_values_are_proved_and_checked() {
     assert_eq!(run_on(SHORTEST, "prove", "--goal 'best(c, D)'").output(), "D = 5\nyes\n");

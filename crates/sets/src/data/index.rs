@@ -199,10 +199,13 @@ impl Index {
     /// The end of the first run of `positions` that agree on the first `length` columns.
     #[inline]
     pub fn key_end(&self, table: &Table, length: usize, Range { start, end }: Range<usize>) -> usize {
-        let (first, columns) = (table.tuple(start), &self.columns[..length]);
-        let is_alike = |position| columns.iter().all(|&column| table.tuple(position)[column] == first[column]);
-        let near = end.min(start + MANY_ROWS);
-        (start + 1..near).find(|&position| !is_alike(position)).unwrap_or_else(|| run_end(near..end, is_alike))
+        let (flat, arity, columns) = (table.flat_tuples(), table.arity(), &self.columns[..length]);
+        let mut end = end.min(self.bounds[self.directory.group(flat[start * arity + columns[0]]) + 1] as usize);
+        for &column in &columns[1..] {
+            let wanted = flat[start * arity + column];
+            end = run_end(start + 1..end, |position| flat[position * arity + column] == wanted);
+        }
+        end
     }
 
     /// The order in time of the key of this `length` at `positions`, which has [`MANY_ROWS`].
@@ -222,7 +225,14 @@ impl Index {
 /// The first of `positions` that is not `inside`. It gallops, since most runs are short.
 #[inline]
 fn run_end(Range { mut start, end }: Range<usize>, inside: impl Fn(usize) -> bool) -> usize {
-    let mut step = 1;
+    const NEAR: usize = 4;
+    for _ in 0..NEAR {
+        if start == end || !inside(start) {
+            return start;
+        }
+        start += 1;
+    }
+    let mut step = NEAR;
     while start + step <= end && inside(start + step - 1) {
         start += step;
         step *= 2;
@@ -237,12 +247,21 @@ fn sizes(bounds: &[u32]) -> impl Iterator<Item = usize> {
 /// The groups of one column, where each starts, and the rows in that order unless they are so already.
 fn group_by(table: &Table, column: usize) -> (Directory, Vec<u32>, Option<Vec<u32>>) {
     let value = |row: usize| table.tuple(row)[column];
+    let is_in_order = column == 0 && table.is_sorted();
     let extent_of =
         |piece: &[Value]| piece[column..].iter().step_by(table.arity()).copied().fold(Extent::EMPTY, Extent::with);
-    let pieces = table.flat_tuples().par_chunks(table.arity() << 16);
-    let codes = pieces.map(extent_of).reduce(|| Extent::EMPTY, Extent::join).codes();
+    let extent = if is_in_order {
+        let others = partition_point(0..table.len(), |row| value(row).id() >> 31 == 0);
+        let ends = [0, others.wrapping_sub(1), others, table.len().wrapping_sub(1)];
+        ends.into_iter().filter(|&row| row < table.len()).map(value).fold(Extent::EMPTY, Extent::with)
+    } else {
+        table.flat_tuples().par_chunks(table.arity() << 16).map(extent_of).reduce(|| Extent::EMPTY, Extent::join)
+    };
+    let codes = extent.codes();
     if is_dense(&(0..codes.count()), table.len()) {
-        let (bounds, order) = group_rows(table.len(), codes.count() as usize, |row| codes.of(value(row)) as usize);
+        let (rows, groups, group_of) = (table.len(), codes.count() as usize, |row| codes.of(value(row)) as usize);
+        let (bounds, order) =
+            if is_in_order { (group_starts(rows, groups, group_of), None) } else { group_rows(rows, groups, group_of) };
         return (Directory::Dense(codes), bounds, order);
     }
     let mut groups = FxHashMap::default();
@@ -305,24 +324,30 @@ pub(crate) fn is_dense(ids: &Range<u64>, rows: usize) -> bool {
     ids.end - ids.start <= 4 * rows as u64 + 64
 }
 
+/// Where each group starts among `rows` that are in order, and where the last ends.
+fn group_starts(rows: usize, groups: usize, group_of: impl Fn(usize) -> usize + Sync) -> Vec<u32> {
+    const PIECE: usize = 1 << 12;
+    let mut bounds = vec![0_u32; groups + 1];
+    bounds.par_chunks_mut(PIECE).enumerate().for_each(|(piece, bounds)| {
+        let mut row = 0;
+        for (group, bound) in (piece * PIECE..).zip(bounds) {
+            row = run_end(row..rows, |row| group_of(row) < group);
+            *bound = row as u32;
+        }
+    });
+    bounds
+}
+
 /// A counting sort of `0..rows`: where each group starts, and the rows in order unless they are so already.
 pub(crate) fn group_rows(
     rows: usize,
     groups: usize,
     group_of: impl Fn(usize) -> usize + Sync,
 ) -> (Vec<u32>, Option<Vec<u32>>) {
-    const PIECE: usize = 1 << 12;
-    let mut bounds = vec![0_u32; groups + 1];
-    if (1..rows).into_par_iter().with_min_len(16 * PIECE).all(|row| group_of(row - 1) <= group_of(row)) {
-        bounds.par_chunks_mut(PIECE).enumerate().for_each(|(piece, bounds)| {
-            let mut row = partition_point(0..rows, |row| group_of(row) < piece * PIECE);
-            for (group, bound) in (piece * PIECE..).zip(bounds) {
-                row = (row..rows).find(|&row| group_of(row) >= group).unwrap_or(rows);
-                *bound = row as u32;
-            }
-        });
-        return (bounds, None);
+    if (1..rows).into_par_iter().with_min_len(1 << 16).all(|row| group_of(row - 1) <= group_of(row)) {
+        return (group_starts(rows, groups, group_of), None);
     }
+    let mut bounds = vec![0_u32; groups + 1];
     (0..rows).for_each(|row| bounds[group_of(row) + 1] += 1);
     (0..groups).for_each(|group| bounds[group + 1] += bounds[group]);
     let (mut free, mut order) = (bounds.clone(), vec![0; rows]);

@@ -72,7 +72,7 @@ impl Planner<'_> {
             let index = frozen.index_by(keys, &[]);
             // Where the columns' values could make far more keys than there are rows, most lookups may find nothing.
             let is_sparse = || self.atom_fan_out(atom, &scope.bound) < 0.5;
-            let is_busy = frozen.table.len() >= CACHED / 4 && self.driving_rows >= frozen.table.len() as f64 / 4.0;
+            let is_busy = frozen.table.len() >= FEW_ROWS && self.driving_rows >= frozen.table.len() as f64 / 4.0;
             let is_in_order = self.ordered.len() >= keys.len()
                 && keys.iter().all(|&column| {
                     self.ordered[..keys.len()].iter().any(|&each| atom.arguments[column] == Term::Variable(each))

@@ -39,6 +39,10 @@ impl Runner<'_> {
         demand: TimeRef<'_>,
         next: Next<'_>,
     ) -> Flow {
+        if let Some(count) = self.count_at_once(plan, bindings, demand) {
+            let matches = plan.result.matches(self.cx.values.integer(count as i64), bindings, self.cx.values);
+            return if matches { next(bindings, demand) } else { Ok(()) };
+        }
         let Some(mut questions) = demand.as_list() else {
             let course = self.course(plan, bindings, demand)?;
             return self.follow(plan, &course, bindings, demand, next);
@@ -68,6 +72,15 @@ impl Runner<'_> {
             questions = rest;
         }
         Ok(())
+    }
+
+    /// The count during all of `demand`, if that is the number of rows that an index has for a key.
+    #[inline]
+    fn count_at_once(&self, plan: &Aggregate, bindings: &[Value], demand: TimeRef<'_>) -> Option<usize> {
+        match (plan.function, plan.is_distinct, plan.measures, &plan.body) {
+            (AggregateFunction::Count, true, None, Node::Scan(scan)) => self.count_rows(scan, bindings, demand.hull()?),
+            _ => None,
+        }
     }
 
     /// Passes `visit` the first component of each tuple, with its instants.
@@ -101,11 +114,6 @@ impl Runner<'_> {
         instant: TimeRef<'_>,
     ) -> Result<Option<Value>, Break> {
         let values = self.cx.values;
-        if let (AggregateFunction::Count, true, Node::Scan(scan)) = (plan.function, plan.is_distinct, &plan.body)
-            && let Some(count) = self.count_rows(scan, bindings, instant.hull().unwrap_or_default().lo)
-        {
-            return Ok(Some(values.integer(count as i64)));
-        }
         let (mut tally, mut best) = (Tally::new(plan.function), None);
         self.each_member(plan, bindings, instant, |first, _| {
             let new = Ordered(first, values);

@@ -43,4 +43,5 @@ pub(crate) use plan::Plan;
 pub(crate) use planner::Planner;
 pub(crate) use rowwise::Rowwise;
 pub(crate) use run::{Flow, Memory, Runner};
+pub(crate) use sink::Sink;
 pub(crate) use tally::Tally;

@@ -140,6 +140,12 @@ impl<'a> Planner<'a> {
         self.finish(formula, bound.clone(), true, needed, reach)
     }
 
+    /// A plan that runs once for each value of `key`, for all of `reach`.
+    pub fn plan_by_key(mut self, formula: &Formula, key: &Variables, needed: &Variables, reach: Interval) -> Plan {
+        self.ordered = key.iter().copied().collect();
+        self.finish(formula, key.clone(), false, needed, reach)
+    }
+
     fn finish(
         &mut self,
         formula: &Formula,

@@ -11,7 +11,7 @@ use std::ops::Range;
 use std::sync::Arc;
 use templog_lower::{Term, Variables};
 use templog_model::{Table, Value};
-use templog_time::{Instant, TimeRef};
+use templog_time::{Interval, TimeRef};
 
 pub(super) struct Scan {
     pub source: Source,
@@ -117,14 +117,14 @@ impl Runner<'_> {
         self.scan(scan, bindings, demand, &mut |bindings, times| self.run(tests, bindings, times, next))
     }
 
-    /// How many rows `scan` yields at `instant`, if its index tells without a look at them.
+    /// How many rows `scan` yields throughout `span`, if its index tells without a look at them.
     #[inline]
-    pub(super) fn count_rows(&self, scan: &Scan, bindings: &[Value], instant: Instant) -> Option<usize> {
+    pub(super) fn count_rows(&self, scan: &Scan, bindings: &[Value], span: Interval) -> Option<usize> {
         let Source::Table(lookup) = &scan.source else { return None };
-        let times = lookup.frozen.table.uniform_interval()?;
+        lookup.frozen.table.uniform_interval().filter(|times| times.covers(span))?;
         self.count(1);
         let takes_all = scan.patterns.iter().all(|(_, pattern)| matches!(pattern, Pattern::Bind(_)));
-        takes_all.then(|| if times.contains(instant) { self.positions(scan, lookup, bindings).len() } else { 0 })
+        takes_all.then(|| self.positions(scan, lookup, bindings).len())
     }
 
     #[inline]

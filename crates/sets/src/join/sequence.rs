@@ -56,20 +56,20 @@ impl Planner<'_> {
             let rivals = self.take_rivals(&conjunct, &mut waiting, &scope);
             let needed_after = waiting.iter().fold(needed.clone(), |all, later| &all | &later.free_variables());
             let outputs = &(&conjunct.free_variables() - &scope.bound) & &needed_after;
-            let node = match &conjunct {
-                _ if let Some(aggregate) = &aggregate => {
+            let node = match (&aggregate, &conjunct) {
+                (Some(aggregate), _) => {
                     self.cx.passes.note(Pass::Extremes);
                     Node::Aggregate(Box::new(self.aggregate(aggregate, &scope)))
                 }
-                Formula::Atom(atom) if !rivals.is_empty() => self.smallest(atom, &rivals, &scope),
-                Formula::Atom(atom) if !outputs.is_empty() => {
+                (_, Formula::Atom(atom)) if !rivals.is_empty() => self.smallest(atom, &rivals, &scope),
+                (_, Formula::Atom(atom)) if !outputs.is_empty() => {
                     let scan = self.scan(atom, &scope, &needed_after, &waiting);
                     let is_wasteful =
                         scan.repeats && scope.is_repeated() && !scan.has_ranges() && !self.reads_first(&conjunct);
                     let node = Node::Scan(Box::new(scan));
                     if is_wasteful { self.keyed(node, &conjunct, &scope, &needed_after) } else { node }
                 }
-                Formula::Now(term) if !term.is_bound(&scope.bound) => {
+                (_, Formula::Now(term)) if !term.is_bound(&scope.bound) => {
                     Node::Now(Box::new(Instants::new(term, &scope.bound, &waiting, needed, self.cx.passes)))
                 }
                 _ => self.plan_nested(&conjunct, &scope, &needed_after),

@@ -20,7 +20,7 @@ pub(super) fn sorting_bytes(rows: usize, arity: usize) -> u64 {
 /// Those of different threads lie side by side, and must not share a cache line.
 #[derive(Default)]
 #[repr(align(128))]
-pub(super) struct Sink {
+pub(crate) struct Sink {
     open: Batch,
     full: Vec<Batch>,
     rows: usize,

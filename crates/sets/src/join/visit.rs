@@ -229,7 +229,9 @@ impl Runner<'_> {
             self.check((rows.len() - start) as u64)?;
             let block = rows.slice(start..rows.len().min(start + BLOCK));
             fetch(&block, &read);
-            block.iter().try_for_each(|row| self.visit_row(patterns, read(row), bindings, demand, next))?;
+            for row in block.iter() {
+                self.visit_row(patterns, read(row), bindings, demand, next)?;
+            }
         }
         Ok(())
     }

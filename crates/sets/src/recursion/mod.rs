@@ -7,12 +7,14 @@
 //! | [`lockstep`] | the first of those, where much changes at every instant |
 //! | [`paths`] | rules with one recursive atom, which are the edges of a graph |
 //! | [`plain`] | other rules, where all holds at the same instants |
+//! | [`fold`] | state that is carried for each key, and changed by its events |
 //! | [`worklist`] | everything else: semi-naive iteration a tuple at a time, which [`bulk`] takes over once the deltas are large |
 
 mod agenda;
 mod best;
 mod bulk;
 mod delta;
+mod fold;
 mod lockstep;
 mod meter;
 mod paths;
@@ -212,6 +214,12 @@ fn solve_monotone(problem: Problem<'_>) -> Result<Option<Vec<Relation>>, Halt> {
         return Ok(Some(relations));
     }
     if let Some(relations) = plain()? {
+        return Ok(Some(relations));
+    }
+    if let Some(direction) = direction.filter(|_| has_lists && cx.passes.allows(Pass::Fold))
+        && let Some(relations) = problem.attempt("fold", || fold::solve(problem, &closed, &persists, direction))?
+    {
+        cx.passes.note(Pass::Fold);
         return Ok(Some(relations));
     }
     cx.passes.note(Pass::Worklist);

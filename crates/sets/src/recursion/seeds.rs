@@ -54,29 +54,43 @@ impl SeedGroups {
     }
 }
 
-/// Runs `solve` on each of `count` jobs. Each thread has one state, from `start`, and takes jobs until none is left.
+/// Runs `solve` on each of `count` jobs, which add their tuples to an output.
 pub(super) fn solve_each<State>(
     problem: Problem<'_>,
     count: usize,
     start: impl Fn() -> State + Sync,
     solve: impl Fn(&mut State, usize, &mut Meter<'_>, &mut Output) -> Result<(), Halt> + Sync,
 ) -> Result<Solution, Halt> {
+    let start = || (start(), Output::new(problem.seeds));
+    let tasks =
+        share_out(problem, count, start, |own, job, meter| solve(&mut own.0, job, meter, &mut own.1), |own| own.1)?;
+    Ok(Output::join(problem, tasks))
+}
+
+/// Runs `solve` on each of `count` jobs. Each thread has one state, from `start`, takes jobs until none is left, and
+/// gives what `finish` makes of its state.
+pub(super) fn share_out<State, Results: Send>(
+    problem: Problem<'_>,
+    count: usize,
+    start: impl Fn() -> State + Sync,
+    solve: impl Fn(&mut State, usize, &mut Meter<'_>) -> Result<(), Halt> + Sync,
+    finish: impl Fn(State) -> Results + Sync,
+) -> Result<Vec<(Results, Work)>, Halt> {
     let (taken, threads) = (AtomicUsize::new(0), rayon::current_num_threads());
     let stride = (count / (256 * threads)).max(1);
     let work_through = |_| {
-        let (mut state, mut meter, mut output) = (start(), Meter::new(problem), Output::new(problem.seeds));
+        let (mut state, mut meter) = (start(), Meter::new(problem));
         let firsts = std::iter::repeat_with(|| taken.fetch_add(stride, Relaxed)).take_while(|&first| first < count);
         let solved = firsts.flat_map(|first| first..count.min(first + stride)).try_for_each(|job| {
             meter.restart();
-            solve(&mut state, job, &mut meter, &mut output)
+            solve(&mut state, job, &mut meter)
         });
         if solved.is_err() {
             taken.store(count, Relaxed);
         }
-        solved.and_then(|()| meter.report()).map(|()| (output, meter.work))
+        solved.and_then(|()| meter.report()).map(|()| (finish(state), meter.work))
     };
-    let tasks = (0..threads.min(count)).into_par_iter().map(work_through).collect::<Result<_, _>>()?;
-    Ok(Output::join(problem, tasks))
+    (0..threads.min(count)).into_par_iter().map(work_through).collect()
 }
 
 /// The tuples that one task has finished, for each predicate.

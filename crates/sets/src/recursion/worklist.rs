@@ -1,7 +1,7 @@
 //! Semi-naive iteration, a tuple at a time: each is joined with what is known, for the instants that it has gained.
 //!
-//! Where the recursion moves one way in time, the tuple with the earliest news goes first. State that is carried for
-//! each key is then a fold over that key's events, and an earliest arrival is found once. Otherwise tuples take turns,
+//! Where the recursion moves one way in time, the tuple with the earliest news goes first, so that an
+//! earliest arrival is found once, and state that is carried forward is followed in time order. Otherwise tuples take turns,
 //! until so many are waiting that [`bulk`] is quicker. Each value of the pivots is a fixpoint of its own, and tasks share
 //! those out.
 

@@ -8,7 +8,7 @@ use templog_lower::{Formula, PredicateId, Rule, Term, VariableId};
 const MAX_DISTRIBUTED: usize = 16;
 
 /// Rules that together mean `rule`. A disjunction inside a conjunction is split only where that may show the shape of
-/// a recursion of `recursive`.
+/// a recursion of `recursive`, or let the instants of a `now` stay an interval.
 pub(crate) fn split(rule: &Rule, recursive: &[PredicateId]) -> Vec<Rule> {
     let with_body = |body| {
         let mut rule = Rule { head: rule.head.clone(), body, variables: rule.variables.clone(), span: rule.span };
@@ -69,8 +69,13 @@ fn disjuncts(formula: &Formula, recursive: &[PredicateId]) -> Vec<Formula> {
         Formula::Exists(_, inner) => disjuncts(inner, recursive),
         Formula::And(conjuncts) => {
             let mut products = vec![Vec::new()];
+            let reads_instant = |conjunct: &Formula| {
+                let is_read = |other: &Formula| matches!(other, Formula::Now(Term::Variable(instant)) if conjunct.free_variables().contains(instant));
+                matches!(conjunct, Formula::Or(_)) && conjuncts.iter().any(is_read)
+            };
             for conjunct in conjuncts {
                 let choices = ((mentions(conjunct, recursive)
+                    || reads_instant(conjunct)
                     || (may_hand_on(conjunct) && mentions(formula, recursive)))
                 .then(|| disjuncts(conjunct, recursive)))
                 .filter(|choices| choices.len() * products.len() <= MAX_DISTRIBUTED)

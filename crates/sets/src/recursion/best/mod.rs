@@ -86,7 +86,7 @@ pub(super) fn solve(problem: Problem<'_>) -> Result<Solution, Halt> {
 /// Stretches of time with about equal shares of the seeds, one for each thread. If no rule moves in time, they are
 /// fixpoints of their own.
 fn slices(problem: Problem<'_>) -> Vec<Interval> {
-    const MANY_INTERVALS: usize = 1 << 10;
+    const MANY_INTERVALS: usize = 16;
     let Problem { cx, predicates, rules, seeds, .. } = problem;
     let lists = seeds.iter().flat_map(Table::iter).filter_map(|(_, times)| times.as_list());
     let mut starts: Vec<_> = lists.flatten().map(|interval| interval.lo).collect();
