@@ -35,7 +35,7 @@ impl Symbols {
         }
     }
 
-    /// Notes that `place` is to get the symbol of the first `length` of `bytes`. None of those may be zero.
+    /// Notes that `place` is to get the symbol of the first `length` of `bytes`. Zeros may only pad them.
     #[inline]
     pub fn defer(&mut self, bytes: [u8; 16], length: usize, place: usize) {
         self.waiting.push(u128::from_le_bytes(bytes) & ((1 << (8 * length)) - 1) | (place as u128) << KEY_BITS);

@@ -77,6 +77,39 @@ fn every_row_is_read_once_by_any_number_of_threads_or_shares() {
     }
 }
 
+/// Whole blocks of such rows are read in one go, and a rare cell of another kind sends its block the slow way.
+#[test]
+fn rows_of_integers_and_short_words_are_read_like_any_others() {
+    const ODD: [&str; 12] =
+        ["-0", "-07", "-", "-268435457", "2147483648", "eightish", "sevenly", "né", "a b", "NA", "_x", "x-1"];
+    for seed in seeds(12) {
+        let rng = &mut Rng::with_seed(seed);
+        let (separator, end) = (rng.choice([",", "\t", ";"]).unwrap(), rng.choice(["\n", "\r\n"]).unwrap());
+        let are_words = [rng.bool(), rng.bool(), rng.bool()];
+        let mut cell = |is_word| match rng.u16(..1500) {
+            0 => rng.choice(ODD).unwrap().to_owned(),
+            _ if is_word => format!("{}{}", rng.alphabetic(), rng.u32(..1_000_000) >> rng.u32(..20)),
+            _ => (rng.i32(-200_000_000..) >> rng.u32(..31)).to_string(),
+        };
+        let rows: Vec<_> = (0..20_000).map(|_| are_words.map(&mut cell)).collect();
+        let line = |(instant, [a, b, c]): (usize, &[String; 3])| {
+            [a, b, &instant.to_string(), c].map(String::as_str).join(separator) + end
+        };
+        let text = ["a", "b", "t", "c"].join(separator) + end + &rows.iter().enumerate().map(line).collect::<String>();
+        let case = Case::new(r#"#input p(c, a, b) @ t from "t.csv"."#, text);
+        let value = |cell: &String| match cell.parse::<i64>() {
+            Ok(integer) if integer.to_string() == *cell || cell == "-0" => case.values.integer(integer),
+            _ => case.values.symbol(cell),
+        };
+        let table = case.reader().read().unwrap().relation.into_table(&Default::default()).unwrap();
+        assert_eq!(table.counts().1, Some(rows.len() as u128), "seed {seed}");
+        for (instant, [a, b, c]) in (0..).zip(&rows) {
+            let is_read = table.get(&[c, a, b].map(value)).is_some_and(|times| times.contains(instant));
+            assert!(is_read, "seed {seed}: {a} {b} {c}");
+        }
+    }
+}
+
 #[test]
 fn shares_of_a_tiny_file_may_be_empty() {
     let case = Case::new(DIRECTIVE, "a,b,start,end\n\"x\n1,2,3,4\n\",y,1,2\nz,y,1,2");

@@ -89,10 +89,22 @@ impl Threshold {
         if starts_true == ends_true {
             return Some(if starts_true { range } else { first..=first - 1 });
         }
-        let change = last_alike(first, last, |middle| {
+        // Often the sides close in by one at each step, and then their gap at the end tells where they meet.
+        let gap = match [&self.left, &self.right].map(|side| side.number(bindings, cx.values)) {
+            [Ok(Number::Small(left)), Ok(Number::Small(right))] => left.abs_diff(right),
+            _ => u64::MAX,
+        };
+        let mut is_alike = |middle| {
             bind(middle, bindings);
             self.holds(bindings, cx) == Some(starts_true)
-        });
+        };
+        let (mut alike, mut unlike) = (first, last);
+        for guess in [0, 1, -1].map(|off| last.saturating_sub_unsigned(gap).saturating_add(off)) {
+            if alike < guess && guess < unlike {
+                *(if is_alike(guess) { &mut alike } else { &mut unlike }) = guess;
+            }
+        }
+        let change = last_alike(alike, unlike, is_alike);
         Some(if starts_true { first..=change } else { change + 1..=last })
     }
 }

@@ -3,7 +3,7 @@
 use super::plan::Node;
 use super::ranges::Ranges;
 use super::run::Next;
-use super::visit::Hits;
+use super::visit::{HasRows, Hits};
 use super::{Flow, Pattern, Runner};
 use crate::data::{Filter, Frozen, Index, MANY_ROWS, Rows, Tuple};
 use smallvec::SmallVec;
@@ -91,8 +91,7 @@ impl Runner<'_> {
             }
         };
         let rows = if scan.drives { rows.slice(self.own_share(0..rows.len())) } else { rows };
-        let store = &self.stores[slot];
-        self.visit(&scan.patterns, rows, |row| (store.tuple(row), store.times(row).view()), bindings, demand, next)
+        self.visit(&scan.patterns, rows, &self.stores[slot], bindings, demand, next)
     }
 
     /// Takes the values of some variables from whichever atom offers the fewest. A cyclic body then costs no more than
@@ -159,7 +158,6 @@ impl Runner<'_> {
         next: Next<'_>,
     ) -> Flow {
         let (table, index) = (lookup.table(), &*lookup.index);
-        let read = |row| (table.tuple(row), table.times(row));
         if positions.is_empty()
             || table.uniform_interval().zip(demand.hull()).is_some_and(|(a, b)| a.intersect(b).is_empty())
         {
@@ -176,7 +174,7 @@ impl Runner<'_> {
             return self.visit_few(scan, (table, positions), bindings, demand, next);
         }
         if scan.drives {
-            return self.visit(&scan.patterns, Rows::Range(positions), read, bindings, demand, next);
+            return self.visit(&scan.patterns, Rows::Range(positions), table, bindings, demand, next);
         }
         let (rows, cursor) = (Rows::Range(positions.clone()), &self.slot(scan.slot).cursor);
         let lazy = || index.overlaps(table, scan.key.len(), &positions);
@@ -188,7 +186,7 @@ impl Runner<'_> {
             let mut found = self.in_ranges(ranges, table, &positions, &rows, bindings);
             self.check(0)?;
             while let Some(row) = found.next(self.cx) {
-                self.visit_row(&scan.patterns, read(row), bindings, demand, next)?;
+                self.visit_row(&scan.patterns, table.row(row), bindings, demand, next)?;
             }
             return Ok(());
         };
@@ -204,7 +202,7 @@ impl Runner<'_> {
             by_value.extend(more.map(|row| row as u32));
             self.count(by_value.len());
             if by_value.len() < most {
-                return self.visit(&scan.patterns, Rows::Listed(&by_value), read, bindings, demand, next);
+                return self.visit(&scan.patterns, Rows::Listed(&by_value), table, bindings, demand, next);
             }
         }
     }

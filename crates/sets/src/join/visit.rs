@@ -5,7 +5,7 @@ use super::scan::{Lookup, Scan};
 use super::{Flow, Pattern, Runner};
 use crate::Pass;
 use crate::context::Break;
-use crate::data::{LazyOverlaps, MANY_ROWS, Overlaps, Rows, Union};
+use crate::data::{LazyOverlaps, MANY_ROWS, Overlaps, Rows, Store, Union};
 use smallvec::SmallVec;
 use std::cell::Cell;
 use std::ops::Range;
@@ -18,6 +18,25 @@ const BLOCK: usize = 64;
 /// A row, one of its entries in an [`Overlaps`], and the part of that which is in demand.
 type Hit = (u32, u32, Interval);
 pub(super) type Hits = SmallVec<[Hit; 16]>;
+
+/// A table or a store.
+pub(super) trait HasRows {
+    fn row(&self, row: usize) -> (&[Value], TimeRef<'_>);
+}
+
+impl HasRows for Table {
+    #[inline(always)]
+    fn row(&self, row: usize) -> (&[Value], TimeRef<'_>) {
+        (self.tuple(row), self.times(row))
+    }
+}
+
+impl HasRows for Store {
+    #[inline(always)]
+    fn row(&self, row: usize) -> (&[Value], TimeRef<'_>) {
+        (self.tuple(row), self.times(row).view())
+    }
+}
 
 /// Whether none of the `rows` of `overlaps` can meet `demand` twice.
 #[inline]
@@ -32,12 +51,14 @@ fn meets_once(overlaps: &Overlaps, rows: usize, demand: &[Interval]) -> bool {
 
 /// In a tight loop the processor waits for all these rows at once, where visiting them would wait for each in turn.
 #[inline]
-fn fetch<'r>(rows: &Rows<'_>, read: impl Fn(usize) -> (&'r [Value], TimeRef<'r>)) {
+fn fetch(rows: &Rows<'_>, source: &impl HasRows) {
     if let Rows::Listed(listed) = rows
         && listed.len() >= MANY_ROWS
     {
-        let ends =
-            listed.iter().map(|&row| read(row as usize)).map(|(tuple, times)| (tuple.first().copied(), times.hull()));
+        let ends = listed
+            .iter()
+            .map(|&row| source.row(row as usize))
+            .map(|(tuple, times)| (tuple.first().copied(), times.hull()));
         ends.for_each(|ends| _ = std::hint::black_box(ends));
     }
 }
@@ -80,7 +101,6 @@ impl Runner<'_> {
         demand: TimeRef<'_>,
         next: Next<'_>,
     ) -> Flow {
-        let read = |row| (table.tuple(row), table.times(row));
         match by_time {
             Some((overlaps, list)) if meets_once(overlaps, rows.len(), list) => {
                 self.check(0)?;
@@ -99,9 +119,9 @@ impl Runner<'_> {
                 if self.find_hits(overlaps, list, cursor, rows.len(), &mut hits) {
                     return self.visit_hits(patterns, (table, overlaps), &mut hits, bindings, demand, next);
                 }
-                self.visit(patterns, rows, read, bindings, demand, next)
+                self.visit(patterns, rows, table, bindings, demand, next)
             }
-            None => self.visit(patterns, rows, read, bindings, demand, next),
+            None => self.visit(patterns, rows, table, bindings, demand, next),
         }
     }
 
@@ -213,24 +233,24 @@ impl Runner<'_> {
     }
 
     #[inline]
-    pub(super) fn visit<'r>(
+    pub(super) fn visit(
         &self,
         patterns: &[(usize, Pattern)],
         rows: Rows<'_>,
-        read: impl Fn(usize) -> (&'r [Value], TimeRef<'r>),
+        source: &impl HasRows,
         bindings: &mut [Value],
         demand: TimeRef<'_>,
         next: Next<'_>,
     ) -> Flow {
         if rows.len() == 1 {
-            return self.visit_row(patterns, read(rows.get(0)), bindings, demand, next);
+            return self.visit_row(patterns, source.row(rows.get(0)), bindings, demand, next);
         }
         for start in (0..rows.len()).step_by(BLOCK) {
             self.check((rows.len() - start) as u64)?;
             let block = rows.slice(start..rows.len().min(start + BLOCK));
-            fetch(&block, &read);
+            fetch(&block, source);
             for row in block.iter() {
-                self.visit_row(patterns, read(row), bindings, demand, next)?;
+                self.visit_row(patterns, source.row(row), bindings, demand, next)?;
             }
         }
         Ok(())

@@ -4,7 +4,7 @@
 //! up the chunk, which is then read row by row.
 
 use super::record::{Dialect, trim};
-use super::words::{Integers, bytes_at, find, natural};
+use super::words::{Regular, bytes_at, find, natural};
 use super::{Delimited, Separator};
 use crate::numeral;
 use crate::read::chunks::Chunk;
@@ -18,7 +18,7 @@ use templog_time::{INFINITY, Instant, Interval, NEG_INFINITY};
 
 /// The widest table that is worth a role for each column.
 const MAX_WIDTH: usize = 1 << 12;
-/// The rows of integers that are read before they are stored.
+/// The regular rows that are read before they are stored.
 const BLOCK: usize = 128;
 
 /// The number of rows read, and where the next starts.
@@ -217,7 +217,7 @@ impl Columns {
         Some(end)
     }
 
-    /// Reads blocks of integers for as long as it can, and a stretch of other rows whenever it cannot.
+    /// Reads blocks of regular rows for as long as it can, and a stretch of other rows whenever it cannot.
     fn read_narrow<const N: usize>(
         &mut self,
         fields: [Field; N],
@@ -227,30 +227,40 @@ impl Columns {
         let (chunk, dialect, mut block) = (lines.chunk, lines.table.dialect, [[0; N]; BLOCK]);
         let (mut rows, mut position, suspects) = (0, chunk.rows.start, lines.suspects());
         let line_end = &fields[N - 1].ending.to_le_bytes()[..fields[N - 1].ending_length];
-        let integers = Integers::new(
+        let mut regular = Regular::new(
             separator_byte(dialect),
             line_end,
             dialect.quote.filter(|&quote| chunk.padded[position] == quote),
         );
         let digits_start_rows = !(b'0'..=b'9').any(|digit| suspects[usize::from(digit)]);
+        regular.expect_words(&chunk.padded[position..]);
         let has_signs = !suspects[usize::from(b'-')] && memchr::memchr(b'-', &chunk.padded[position..]).is_some();
         while position < chunk.rows.end {
-            let (count, next) = match has_signs {
-                true => integers.read::<true>(chunk.padded, position..chunk.rows.end, &mut block),
-                false => integers.read::<false>(chunk.padded, position..chunk.rows.end, &mut block),
+            let (count, next) = match has_signs || regular.words.contains(&true) {
+                true => regular.read::<true>(chunk.padded, position..chunk.rows.end, &mut block),
+                false => regular.read::<false>(chunk.padded, position..chunk.rows.end, &mut block),
             };
-            (rows, position) = match digits_start_rows && count > 0 && self.store(&block[..count], &fields, rows, load)
-            {
-                true => (rows + count, next),
-                false => self.read_rows(fields, lines, load, (rows, position), rows + 4 * BLOCK)?,
-            };
+            (rows, position) =
+                match digits_start_rows && count > 0 && self.store(&block[..count], &fields, regular.words, rows, load)
+                {
+                    true => (rows + count, next),
+                    false => self.read_rows(fields, lines, load, (rows, position), rows + 4 * BLOCK)?,
+                };
         }
         Some((rows, position))
     }
 
     /// Puts `block` after the first `rows` rows, unless one of its numbers needs more than a copy.
-    fn store<const N: usize>(&mut self, block: &[[i64; N]], fields: &[Field; N], rows: usize, load: &Load<'_>) -> bool {
+    fn store<const N: usize>(
+        &mut self,
+        block: &[[i64; N]],
+        fields: &[Field; N],
+        words: [bool; N],
+        rows: usize,
+        load: &mut Load<'_>,
+    ) -> bool {
         let (plan, arity, places) = (load.context.plan, load.context.plan.arguments.len(), rows..rows + block.len());
+        let length = |word: [u8; 8]| 8 - u64::from_le_bytes(word).leading_zeros() as usize / 8;
         while self.starts.len() < places.end {
             self.grow(arity);
         }
@@ -259,6 +269,12 @@ impl Columns {
             let numbers = block.iter().map(|row| row[column]);
             match (field.role, load.scale) {
                 (Role::Unused, _) => {}
+                (Role::Argument, _) if words[column] => {
+                    if numbers.map(i64::to_le_bytes).any(|word| numeral::is_missing_number(&word[..length(word)])) {
+                        return false;
+                    }
+                }
+                _ if words[column] => return false,
                 (Role::Argument, _) => {
                     let mut are_inline = true;
                     for (tuple, number) in self.tuples[rows * arity..].chunks_exact_mut(arity).zip(numbers) {
@@ -287,7 +303,20 @@ impl Columns {
         } else if plan.end.is_none() {
             ends.copy_from_slice(starts);
         }
-        std::iter::zip(starts, ends).all(|(start, end)| *end >= (*start).max(0))
+        if !std::iter::zip(starts, ends).all(|(start, end)| *end >= (*start).max(0)) {
+            return false;
+        }
+        // Only now, since what is deferred cannot be taken back.
+        for field in fields.iter().filter(|field| words[field.column] && field.role == Role::Argument) {
+            for (row, cells) in (rows..).zip(block) {
+                load.symbols.defer(
+                    (cells[field.column] as u128).to_le_bytes(),
+                    size_of::<i64>(),
+                    row * arity + field.slot,
+                );
+            }
+        }
+        true
     }
 
     /// Reads on until the chunk ends or there are `most` rows.

@@ -35,13 +35,18 @@ pub(super) fn natural(text: &[u8], position: usize) -> Option<(u64, usize)> {
     (count != 0 && !((word[0] == b'0') & (count > 1))).then_some((number, position + count))
 }
 
+/// A word whose lowest bit that is set lies in the first byte of `word` that is `wanted` or a control character.
+#[inline(always)]
+fn stops(word: u64, wanted: u8) -> u64 {
+    let below = |word: u64, bound: u8| word.wrapping_sub(each_byte(bound)) & !word & each_byte(0x80);
+    below(word ^ each_byte(wanted), 1) | below(word, b' ')
+}
+
 /// The position of the first `wanted` or control character from `position` on.
 #[inline(always)]
 pub(super) fn find(text: &[u8], mut position: usize, wanted: u8) -> usize {
-    let below = |word: u64, bound: u8| word.wrapping_sub(each_byte(bound)) & !word & each_byte(0x80);
     loop {
-        let word = u64::from_le_bytes(bytes_at(text, position));
-        let found = below(word ^ each_byte(wanted), 1) | below(word, b' ');
+        let found = stops(u64::from_le_bytes(bytes_at(text, position)), wanted);
         if found != 0 {
             return position + found.trailing_zeros() as usize / 8;
         }
@@ -49,15 +54,18 @@ pub(super) fn find(text: &[u8], mut position: usize, wanted: u8) -> usize {
     }
 }
 
-/// Rows of nothing but integers, as in most large graphs.
-pub(super) struct Integers<const N: usize> {
+/// Rows of nothing but integers and short words, as in most large graphs and logs.
+pub(super) struct Regular<const N: usize> {
     /// The quote around every cell, if they have one.
     quote: Option<u8>,
     /// The bytes between each cell's digits and the next's: their word, its mask, and their number.
     gaps: [(u32, u32, usize); N],
+    separator: u8,
+    /// Which columns have words. Each is read as the number whose bytes it is.
+    pub words: [bool; N],
 }
 
-impl<const N: usize> Integers<N> {
+impl<const N: usize> Regular<N> {
     pub fn new(separator: u8, line_end: &[u8], quote: Option<u8>) -> Self {
         let gap = |column| {
             let between = if column + 1 == N { line_end } else { &[separator] };
@@ -68,14 +76,22 @@ impl<const N: usize> Integers<N> {
                 gap.len(),
             )
         };
-        Self { quote, gaps: std::array::from_fn(gap) }
+        Self { quote, gaps: std::array::from_fn(gap), separator, words: [false; N] }
+    }
+
+    /// Expects words where the line that starts `text` has them. One in the first column might start a header.
+    pub fn expect_words(&mut self, text: &[u8]) {
+        let line = &text[..memchr::memchr(b'\n', text).unwrap_or(0)];
+        for (is_word, cell) in std::iter::zip(&mut self.words, line.split(|&byte| byte == self.separator)).skip(1) {
+            *is_word = self.quote.is_none() && cell.first().is_some_and(u8::is_ascii_alphabetic);
+        }
     }
 
     /// Fills `rows` from those that start in `starts`, up to the first of another kind. Returns how many there were,
     /// and where they end. It is kept apart from its callers so that all its state fits in registers. Looking
-    /// for minus signs slows it, so it does so only if `SIGNED`.
+    /// for minus signs and words slows it, so it does so only if `MIXED`.
     #[inline(never)]
-    pub fn read<const SIGNED: bool>(
+    pub fn read<const MIXED: bool>(
         &self,
         text: &[u8],
         starts: std::ops::Range<usize>,
@@ -89,9 +105,23 @@ impl<const N: usize> Integers<N> {
             // No five cells can outrun a window of this size, which spares their bounds checks.
             let Some(window) = text.get(position + lead..).and_then(<[u8]>::first_chunk::<160>) else { break };
             let mut at = 0;
-            for (number, &(gap, mask, length)) in std::iter::zip(&mut rows[count], &self.gaps) {
+            for ((number, &(gap, mask, length)), &is_word) in rows[count].iter_mut().zip(&self.gaps).zip(&self.words) {
                 let is_gap = |at| u32::from_le_bytes(bytes_at(window, at)) & mask == gap;
-                let is_negative = SIGNED && window[at] == b'-';
+                if MIXED && is_word {
+                    let word = u64::from_le_bytes(bytes_at(window, at));
+                    let letters = stops(word, self.separator).trailing_zeros() as usize / 8 % 8;
+                    if !window[at].is_ascii_alphabetic()
+                        || letters == 0
+                        || !window[at + letters - 1].is_ascii_graphic()
+                        || !is_gap(at + letters)
+                    {
+                        break 'rows;
+                    }
+                    *number = (word & ((1 << (8 * letters)) - 1)) as i64;
+                    at += letters + (length & 7);
+                    continue;
+                }
+                let is_negative = MIXED && window[at] == b'-';
                 at += usize::from(is_negative);
                 let (mut value, mut digits) = digits_in(bytes_at(window, at));
                 if !is_gap(at + digits) {

@@ -86,13 +86,11 @@ pub(super) fn solve(problem: Problem<'_>) -> Result<Solution, Halt> {
 /// Stretches of time with about equal shares of the seeds, one for each thread. If no rule moves in time, they are
 /// fixpoints of their own.
 fn slices(problem: Problem<'_>) -> Vec<Interval> {
-    const MANY_INTERVALS: usize = 16;
     let Problem { cx, predicates, rules, seeds, .. } = problem;
-    let lists = seeds.iter().flat_map(Table::iter).filter_map(|(_, times)| times.as_list());
-    let mut starts: Vec<_> = lists.flatten().map(|interval| interval.lo).collect();
-    if shape::moves(predicates, rules) || !cx.passes.wants(Pass::Slices, starts.len() >= MANY_INTERVALS) {
+    if shape::moves(predicates, rules) || !cx.passes.allows(Pass::Slices) {
         return vec![Interval::ALL];
     }
+    let mut starts: Vec<_> = seeds.iter().filter_map(Table::flat_intervals).flatten().map(|each| each.lo).collect();
     sort_by_instant(&mut starts, |&start| start);
     let threads = rayon::current_num_threads();
     let cuts =
