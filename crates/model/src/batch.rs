@@ -86,6 +86,15 @@ impl Batch {
         sum.filter(|_| self.repeating.is_empty())
     }
 
+    /// Whether each row that is one interval is this one.
+    pub(crate) fn has_only(&self, interval: Interval) -> bool {
+        let are_all = |instants: &[Instant], wanted| {
+            instants.chunks(64).all(|block| block.iter().fold(0, |differing, each| differing | (each ^ wanted)) == 0)
+        };
+        are_all(&self.starts, interval.lo)
+            && are_all(if self.ends.is_empty() { &self.starts } else { &self.ends }, interval.hi)
+    }
+
     #[inline]
     pub(crate) fn interval(&self, row: usize) -> Interval {
         let lo = self.starts[row];

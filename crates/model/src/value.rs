@@ -46,6 +46,18 @@ impl Value {
     }
 }
 
+/// Passes `arity` to `work`, which is compiled once for each short one, so that its loops over a tuple unroll.
+#[inline(always)]
+pub(crate) fn with_arity<R>(arity: usize, work: impl FnOnce(usize) -> R) -> R {
+    match arity {
+        1 => work(1),
+        2 => work(2),
+        3 => work(3),
+        4 => work(4),
+        _ => work(arity),
+    }
+}
+
 /// Copies a tuple. Fixed lengths compile to moves, where a general copy would be a call.
 #[inline(always)]
 pub fn copy_tuple(from: &[Value], to: &mut [Value]) {

@@ -4,10 +4,10 @@
 //! Sorting the words orders the rows by those, and few ties are left to break.
 
 use super::{Share, Used};
-use crate::value::copy_tuple;
+use crate::value::{copy_tuple, with_arity};
 use crate::{Batch, Codes, Extent, Value};
 use std::ops::Range;
-use templog_time::{Interval, intervals};
+use templog_time::Interval;
 
 /// The buffers in which one bucket after another is sorted.
 #[derive(Default)]
@@ -54,12 +54,13 @@ impl Sorter {
         }
         self.words.clear();
         self.row_bits = usize::BITS - rows.leading_zeros();
-        self.words.resize(rows, 0);
+        self.words.extend(0..rows as u64);
         match arity {
             0 => self.pack::<0>(0),
             1 => self.pack::<1>(1),
             2 => self.pack::<2>(2),
             3 => self.pack::<3>(3),
+            4 => self.pack::<4>(4),
             _ => self.pack::<4>(arity),
         }
         self.spare_words.resize(rows, 0);
@@ -67,11 +68,15 @@ impl Sorter {
         if !self.are_whole {
             self.break_ties(arity);
         }
-        self.write(arity, share)
+        with_arity(
+            arity,
+            #[inline(always)]
+            |arity| self.write(arity, share),
+        )
     }
 
     /// Makes the words, from as many of the first `N` columns as fit.
-    #[inline]
+    #[inline(always)]
     fn pack<const N: usize>(&mut self, arity: usize) {
         let firsts = || self.tuples.chunks_exact(arity.max(1)).filter_map(<[_]>::first_chunk::<N>);
         let widen = |extents: [Extent; N], tuple: &[Value; N]| std::array::from_fn(|at| extents[at].with(tuple[at]));
@@ -99,9 +104,8 @@ impl Sorter {
             weights[column] = weight;
             weight <<= codes[column].bits();
         }
-        for (row, word) in self.words.iter_mut().enumerate() {
-            let tuple = &self.tuples[row * arity..][..N];
-            *word = (0..N).fold(row as u64, |word, at| word + u64::from(codes[at].of(tuple[at])) * weights[at]);
+        for (word, tuple) in std::iter::zip(&mut self.words, firsts()) {
+            *word += (0..N).map(|at| u64::from(codes[at].of(tuple[at])) * weights[at]).sum::<u64>();
         }
         for (word, start) in std::iter::zip(&mut self.words, starts()).take_while(|_| needs_starts) {
             *word |= start.abs_diff(first).unbounded_shr(dropped) << self.row_bits;
@@ -119,22 +123,29 @@ impl Sorter {
         }
     }
 
+    #[inline(always)]
     fn write(&self, arity: usize, share: Share<'_>) -> Used {
-        let row = |word: &u64| (word & ((1 << self.row_bits) - 1)) as usize;
-        let tuple = |word: &u64| &self.tuples[row(word) * arity..][..arity];
-        let are_alike =
-            |a: &u64, b: &u64| (a ^ b) >> self.low_bits == 0 && (self.packed == arity || tuple(a) == tuple(b));
-        let mut used = Used::default();
-        for words in self.words.chunk_by(are_alike) {
-            copy_tuple(tuple(&words[0]), &mut share.tuples[used.tuples * arity..][..arity]);
-            if let Some(end) = share.ends.get_mut(used.tuples) {
-                intervals::coalesce(words.iter().map(|word| self.intervals[row(word)]), |interval| {
+        let (row_mask, low_bits, is_packed) = ((1 << self.row_bits) - 1, self.low_bits, self.packed == arity);
+        let (mut used, mut previous) = (Used::default(), None);
+        for &word in &self.words {
+            let row = (word & row_mask) as usize;
+            let tuple = &self.tuples[row * arity..][..arity];
+            let is_new =
+                previous.is_none_or(|(columns, last)| word >> low_bits != columns || !(is_packed || tuple == last));
+            previous = Some((word >> low_bits, tuple));
+            if is_new {
+                copy_tuple(tuple, &mut share.tuples[used.tuples * arity..][..arity]);
+                used.tuples += 1;
+            }
+            let Some(&interval) = self.intervals.get(row) else { continue };
+            match share.intervals.get_mut(used.intervals.wrapping_sub(1)) {
+                Some(open) if !is_new && interval.lo <= open.hi + 1 => open.hi = open.hi.max(interval.hi),
+                _ => {
                     share.intervals[used.intervals] = interval;
                     used.intervals += 1;
-                });
-                *end = used.intervals as u32;
+                }
             }
-            used.tuples += 1;
+            share.ends[used.tuples - 1] = used.intervals as u32;
         }
         used
     }

@@ -3,7 +3,7 @@
 mod bucket;
 
 use crate::table::Times;
-use crate::value::copy_tuple;
+use crate::value::{copy_tuple, with_arity};
 use crate::{Batch, Codes, Extent, Table, TableBuilder, Value};
 use bucket::Sorter;
 use rayon::prelude::*;
@@ -100,30 +100,38 @@ impl Buckets {
     }
 
     /// Reorders `batch` by bucket, and returns where each bucket starts.
+    #[inline(always)]
     fn partition(&self, arity: usize, batch: &mut Batch, (spare, buckets): &mut (Batch, Vec<u16>)) -> Vec<u32> {
         let rows = batch.starts.len();
         if self.count == 1 {
             return vec![0, rows as u32];
         }
         let mut bounds = vec![0_u32; self.count + 1];
-        let (mut in_order, mut previous) = (true, 0);
         buckets.clear();
-        buckets.extend(batch.tuples.chunks_exact(arity).map(|tuple| self.of(key(tuple)) as u16));
-        for bucket in buckets.iter().map(|&bucket| usize::from(bucket)) {
-            bounds[bucket + 1] += 1;
-            in_order &= previous <= bucket;
-            previous = bucket;
+        let keys = batch.tuples.chunks_exact(arity).map(key);
+        match self.splitters.is_empty() {
+            true => buckets.extend(keys.map(|key| self.cell(key) as u16)),
+            false => buckets.extend(keys.map(|key| self.of(key) as u16)),
         }
+        buckets.iter().for_each(|&bucket| bounds[usize::from(bucket) + 1] += 1);
         (0..self.count).for_each(|bucket| bounds[bucket + 1] += bounds[bucket]);
-        if !in_order {
+        if !buckets.is_sorted() {
             spare.tuples.clone_from(&batch.tuples);
+            let mut free = bounds.clone();
+            let mut next_place = |bucket: u16| {
+                free[usize::from(bucket)] += 1;
+                free[usize::from(bucket)] as usize - 1
+            };
+            if batch.has_only(batch.interval(0)) {
+                for (tuple, &bucket) in spare.tuples.chunks_exact(arity).zip(&*buckets) {
+                    copy_tuple(tuple, &mut batch.tuples[next_place(bucket) * arity..][..arity]);
+                }
+                return bounds;
+            }
             spare.starts.clone_from(&batch.starts);
             spare.ends.clone_from(&batch.ends);
-            let mut free = bounds.clone();
-            for (row, tuple) in spare.tuples.chunks_exact(arity).enumerate() {
-                let slot = &mut free[usize::from(buckets[row])];
-                let place = *slot as usize;
-                *slot += 1;
+            for (row, (tuple, &bucket)) in spare.tuples.chunks_exact(arity).zip(&*buckets).enumerate() {
+                let place = next_place(bucket);
                 copy_tuple(tuple, &mut batch.tuples[place * arity..][..arity]);
                 batch.starts[place] = spare.starts[row];
                 if let Some(&end) = spare.ends.get(row) {
@@ -155,12 +163,20 @@ fn sort_lists(arity: usize, mut batches: Vec<Batch>, budget: &Budget) -> Result<
     let buckets = Buckets::new(arity, &batches, rows);
     let bounds: Vec<_> = batches
         .par_iter_mut()
-        .map_init(Default::default, |spare, batch| budget.check().map(|()| buckets.partition(arity, batch, spare)))
+        .map_init(Default::default, |spare, batch| {
+            budget.check().map(|()| {
+                with_arity(
+                    arity,
+                    #[inline(always)]
+                    |arity| buckets.partition(arity, batch, spare),
+                )
+            })
+        })
         .collect::<Result<_, _>>()?;
     let sizes: Vec<usize> =
         (0..buckets.count).map(|bucket| bounds.iter().map(|of| (of[bucket + 1] - of[bucket]) as usize).sum()).collect();
     let first = batches[0].interval(0);
-    let uniform = batches.par_iter().all(|batch| (0..batch.len()).all(|row| batch.interval(row) == first));
+    let uniform = batches.par_iter().all(|batch| batch.has_only(first));
 
     // Zeroed pages cost nothing until they are written, and then the tasks share that cost.
     let timed_rows = if uniform { 0 } else { rows };

@@ -34,13 +34,17 @@ impl Pattern {
         (keys, key, others.into_iter().map(|column| (column, Self::new(&terms[column], bound))).collect())
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn matches(&self, value: Value, bindings: &mut [Value], values: &Values) -> bool {
         if let Self::Bind(variable) = self {
             bindings[*variable] = value;
             return true;
         }
-        self.tests(value, bindings, values)
+        if let Self::Equal(variable) = self {
+            bindings[*variable] == value
+        } else {
+            self.tests(value, bindings, values)
+        }
     }
 
     fn tests(&self, value: Value, bindings: &mut [Value], values: &Values) -> bool {

@@ -51,9 +51,9 @@ pub(crate) struct Runner<'a> {
     pub share: (usize, usize),
     plan: &'a Plan,
     memory: &'a Memory,
-    /// The rows that were last yielded as one: their index, the length of their key, and their positions. An aggregate
+    /// The rows of the last key that was met: their index, the length of the key, and their positions. An aggregate
     /// often asks for just those.
-    pub(super) merged: Cell<(*const Index, usize, usize, usize)>,
+    pub(super) last_key: Cell<(*const Index, usize, usize, usize)>,
     /// The rows visited and intervals made so far.
     pub(super) steps: Cell<u64>,
     /// The steps at which the attempts under way are given up.
@@ -64,8 +64,18 @@ impl<'a> Runner<'a> {
     #[inline]
     pub fn new(cx: &'a Context<'a>, plan: &'a Plan, memory: &'a Memory, stores: &'a [Store]) -> Self {
         let delta = (&[][..], TimeRef::from_normal(&[]));
-        let merged = Cell::new((std::ptr::null(), 0, 0, 0));
-        Self { cx, stores, delta, share: (0, 1), plan, memory, merged, steps: Cell::new(0), limit: Cell::new(u64::MAX) }
+        let last_key = Cell::new((std::ptr::null(), 0, 0, 0));
+        Self {
+            cx,
+            stores,
+            delta,
+            share: (0, 1),
+            plan,
+            memory,
+            last_key,
+            steps: Cell::new(0),
+            limit: Cell::new(u64::MAX),
+        }
     }
 
     /// The same, with `tuple` at `times` for its delta.
@@ -203,6 +213,8 @@ impl<'a> Runner<'a> {
         Ok(true)
     }
 
+    /// The built-ins between two searches are taken on the spot, with no call.
+    #[inline(always)]
     fn sequence(&self, mut steps: &[Node], bindings: &mut [Value], demand: TimeRef<'_>, next: Next<'_>) -> Flow {
         while let [Node::Builtin(builtin), rest @ ..] = steps {
             if !builtin.holds(bindings, self.cx) {
@@ -214,9 +226,23 @@ impl<'a> Runner<'a> {
             [] => next(bindings, demand),
             [Node::Scan(scan)] => self.scan(scan, bindings, demand, next),
             [only] => self.run(only, bindings, demand, next),
-            [first, rest @ ..] => {
-                self.run(first, bindings, demand, &mut |bindings, times| self.sequence(rest, bindings, times, next))
-            }
+            [first, rest @ ..] => self.run_then(first, rest, bindings, demand, next),
+        }
+    }
+
+    #[inline(never)]
+    fn run_then(
+        &self,
+        first: &Node,
+        rest: &[Node],
+        bindings: &mut [Value],
+        demand: TimeRef<'_>,
+        next: Next<'_>,
+    ) -> Flow {
+        let then: Next<'_> = &mut |bindings, times| self.sequence(rest, bindings, times, next);
+        match first {
+            Node::Scan(scan) => self.scan(scan, bindings, demand, then),
+            _ => self.run(first, bindings, demand, then),
         }
     }
 

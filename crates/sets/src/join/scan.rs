@@ -129,17 +129,21 @@ impl Runner<'_> {
     #[inline]
     fn positions(&self, scan: &Scan, lookup: &Lookup, bindings: &[Value]) -> Range<usize> {
         let key = |number: usize| scan.key[number].value(bindings, self.cx.values);
-        let (index, length, start, end) = self.merged.get();
+        let (index, length, start, end) = self.last_key.get();
         if index == &raw const *lookup.index && length == scan.key.len() {
-            let tuple = lookup.table().tuple(start);
-            if (0..length).all(|number| tuple[lookup.index.columns()[number]] == key(number)) {
+            let (tuple, columns) = (lookup.table().tuple(start), lookup.index.columns());
+            if std::iter::zip(columns, &scan.key).all(|(&at, term)| tuple[at] == term.value(bindings, self.cx.values)) {
                 return start..end;
             }
         }
         if lookup.filter.as_ref().is_some_and(|filter| !filter.may_have((0..scan.key.len()).map(key))) {
             return 0..0;
         }
-        lookup.index.positions(lookup.table(), scan.key.len(), &self.slot(scan.slot).position, key)
+        let found = lookup.index.positions(lookup.table(), scan.key.len(), &self.slot(scan.slot).position, key);
+        if scan.key.len() > 1 && !found.is_empty() {
+            self.last_key.set((&raw const *lookup.index, scan.key.len(), found.start, found.end));
+        }
+        found
     }
 
     fn own_share(&self, all: Range<usize>) -> Range<usize> {
@@ -169,6 +173,12 @@ impl Runner<'_> {
         }
         if lookup.merges {
             return self.visit_merged(scan, lookup, positions, bindings, demand, next);
+        }
+        if let (Some(own), Some([wanted])) = (table.uniform_interval(), demand.as_list())
+            && (lookup.ranges.is_none() || positions.len() < MANY_ROWS || scan.drives)
+        {
+            let shared = [own.intersect(*wanted)];
+            return self.visit_alike(&scan.patterns, (table, positions), bindings, TimeRef::from_normal(&shared), next);
         }
         if positions.len() < MANY_ROWS {
             return self.visit_few(scan, (table, positions), bindings, demand, next);

@@ -178,6 +178,28 @@ impl Runner<'_> {
         })
     }
 
+    /// Visits `rows` of a table whose rows all have the same instants, of which `times` are in demand.
+    #[inline]
+    pub(super) fn visit_alike(
+        &self,
+        patterns: &[(usize, Pattern)],
+        (table, rows): (&Table, Range<usize>),
+        bindings: &mut [Value],
+        times: TimeRef<'_>,
+        next: Next<'_>,
+    ) -> Flow {
+        for row in rows.clone() {
+            if (row - rows.start).is_multiple_of(BLOCK) && rows.len() > 1 {
+                self.check((rows.end - row) as u64)?;
+            }
+            self.count(1);
+            if Pattern::all_match(patterns, table.tuple(row), bindings, self.cx.values) {
+                next(bindings, times)?;
+            }
+        }
+        Ok(())
+    }
+
     /// Visits fewer than [`MANY_ROWS`], each from where the last question about it ended.
     #[inline]
     pub(super) fn visit_few(
@@ -219,7 +241,7 @@ impl Runner<'_> {
             self.check(0)?;
             self.count(rows.len());
             start += rows.len();
-            self.merged.set((&raw const *lookup.index, lookup.together, rows.start, rows.end));
+            self.last_key.set((&raw const *lookup.index, lookup.together, rows.start, rows.end));
             let tuple = table.tuple(rows.start);
             if rows.len() == 1 || table.uniform_interval().is_some() {
                 self.visit_row(&scan.patterns, (tuple, table.times(rows.start)), bindings, demand, next)?;
