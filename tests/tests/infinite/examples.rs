@@ -30,6 +30,15 @@ fn rings() -> String {
     PRIMES.iter().flat_map(|&ring| arcs(ring).chain([format!("at(n{ring}_0). ")])).collect()
 }
 
+/// Only `link` binds `Y`, so the `since` cannot be evaluated by itself.
+#[test]
+fn a_since_that_needs_an_outer_binding_is_carried_on_for_ever() {
+    let program = "always link(a, a). start(a) @ 21. safe(a) @ [9,30].
+        next safe(Y) :- link(X, Y), safe(X) since (safe(Y) until[1,4] start(X)).
+        #show safe/1.";
+    assert_eq!(model(program), "safe(a) @ [9,inf].");
+}
+
 #[test]
 fn independent_cycles_keep_their_own_periods() {
     let forward = model(&(rings() + "next at(Y) :- at(X), arc(X, Y), not prev at(none). #show at/1."));

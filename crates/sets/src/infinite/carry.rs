@@ -6,7 +6,7 @@
 use super::{Attempt, Recursion, attempt, formulas};
 use crate::data::Database;
 use crate::join;
-use crate::shape::{Direction, duplicate, mentions, shifted};
+use crate::shape::{Direction, duplicate, list_needed, mentions, shifted};
 use templog_lower::{Atom, Failure, Formula, PredicateId, Rule, Term, Variables};
 use templog_model::TableBuilder;
 use templog_syntax::Name;
@@ -44,11 +44,8 @@ impl Carrier<'_> {
         formula.parts_mut().into_iter().try_for_each(|part| self.carry(rule, part, variables))?;
         let looks_far_ahead =
             formulas::offsets(&whole, predicates).is_some_and(|offsets| self.direction.orient(offsets).hi == INFINITY);
-        let Some(condition) =
-            condition(formula, self.direction).filter(|_| !looks_far_ahead && whole.is_evaluable(&Variables::new()))
-        else {
-            return Ok(());
-        };
+        let Some(condition) = condition(formula, self.direction).filter(|_| !looks_far_ahead) else { return Ok(()) };
+        let Some(whole) = with_inputs(whole, rule) else { return Ok(()) };
         let arguments: Vec<_> = whole.free_variables().into_iter().map(Term::Variable).collect();
         let mut at_marks = TableBuilder::new(arguments.len());
         for (tuple, times) in join::materialise(cx, db, rule, &arguments, &whole, cx.window)?.iter() {
@@ -63,6 +60,29 @@ impl Carrier<'_> {
         *formula = Formula::Or(vec![formula.clone(), carried]);
         Ok(())
     }
+}
+
+/// `formula`, a part of `rule`, made evaluable by itself. If need be, each variable takes the values that some atom
+/// of the rule ever gives it.
+fn with_inputs(formula: Formula, rule: &Rule) -> Option<Formula> {
+    if formula.is_evaluable(&Variables::new()) {
+        return Some(formula);
+    }
+    let mut inputs = formula.free_variables();
+    let (mut conjuncts, mut needed) = (vec![formula], Vec::new());
+    list_needed(&rule.body, &mut needed);
+    for part in needed {
+        let Formula::Atom(Atom { predicate, arguments }) = part else { continue };
+        let keep = |term: &Term| match term {
+            Term::Variable(variable) if inputs.remove(variable) => term.clone(),
+            _ => Term::Wildcard,
+        };
+        let source = Atom { predicate: *predicate, arguments: arguments.iter().map(keep).collect() };
+        if !source.variables().is_empty() {
+            conjuncts.push(Formula::Sometime(Interval::ALL, Box::new(Formula::Atom(source))));
+        }
+    }
+    Some(Formula::And(conjuncts)).filter(|whole| whole.is_evaluable(&Variables::new()))
 }
 
 /// If `formula` needs all of an unbounded past: what must hold at an instant for it to go on holding there.

@@ -10,11 +10,12 @@
 //! its turn comes all the tuples that it reads have been derived. Nothing is looked up in what was. Instants here run in
 //! the recursion's direction.
 
+use super::ranking::Ranking;
 use super::seeds::{SeedGroups, share_out};
 use super::variants::bindings;
 use super::{Meter, Problem, Solution};
 use crate::context::{Break, Halt};
-use crate::data::{Union, sort_by_instant, with_tuple};
+use crate::data::{Tuple, Union, sort_by_instant, with_tuple};
 use crate::join::{Flow, Memory, Pattern, Plan, Planner, Runner, Sink};
 use crate::shape::{self, Direction, Linear, Pivot};
 use crate::stats::Work;
@@ -64,7 +65,8 @@ pub(super) fn solve(
         return Ok(None);
     };
     let groups = SeedGroups::new(problem.seeds, &pivots);
-    let start = || Fold::new(problem, &guard, &steps, way);
+    let rankings = Ranking::of_each(problem);
+    let start = || Fold::new(problem, &rankings[0], &guard, &steps, way);
     let tasks = share_out(
         Problem { allowance: u64::MAX, ..problem },
         groups.len(),
@@ -155,6 +157,7 @@ impl Step {
 /// The tuples of one key.
 struct State<'a> {
     problem: Problem<'a>,
+    ranking: &'a Ranking<'a>,
     way: Direction,
     /// The instants to which a tuple is carried from the one before.
     carried: Vec<Interval>,
@@ -177,7 +180,8 @@ impl State<'_> {
         self.sink.push(&self.problem.cx, tuple, TimeRef::from_normal(&[self.way.orient(Interval::new(lo, hi))]))
     }
 
-    /// Makes `present` the tuples that hold at `instant`, each once, with its last instant.
+    /// Makes `present` the tuples that hold at `instant`, each with its last instant. One that an equal or better
+    /// tuple outlasts is left out.
     #[inline]
     fn advance(&mut self, instant: Instant, present: &mut Vec<(usize, Instant)>) {
         present.retain(|&(_, last)| last >= instant);
@@ -189,8 +193,16 @@ impl State<'_> {
             }
         }
         if present.len() > known.max(1) {
-            present.sort_by_key(|&(place, last)| (self.tuple(place), Reverse(last)));
-            present.dedup_by_key(|(place, _)| self.tuple(*place));
+            let split = |place: usize| {
+                let mut key = Tuple::from_slice(self.tuple(place));
+                let value = self.ranking.take_value(&mut key);
+                (key, value)
+            };
+            present.sort_by(|a, b| {
+                let [(a_key, a_value), (b_key, b_value)] = [a.0, b.0].map(split);
+                a_key.cmp(&b_key).then_with(|| self.ranking.order(a_value, b_value)).then(b.1.cmp(&a.1))
+            });
+            present.dedup_by(|later, kept| later.1 <= kept.1 && split(later.0).0 == split(kept.0).0);
         }
     }
 
@@ -213,12 +225,18 @@ struct Fold<'a> {
 }
 
 impl<'a> Fold<'a> {
-    fn new(problem: Problem<'a>, guard: &'a OfKey, steps: &'a [Step], way: Direction) -> Self {
+    fn new(
+        problem: Problem<'a>,
+        ranking: &'a Ranking<'a>,
+        guard: &'a OfKey,
+        steps: &'a [Step],
+        way: Direction,
+    ) -> Self {
         let (carried, cursor, tuples, coming, sink) = Default::default();
         Self {
             guard: (guard, Memory::new(&guard.plan)),
             steps: steps.iter().map(|step| (step, [&step.events.plan, &step.rest].map(Memory::new))).collect(),
-            state: State { problem, way, carried, cursor, tuples, coming, sink },
+            state: State { problem, ranking, way, carried, cursor, tuples, coming, sink },
             events: Vec::new(),
             cells: Vec::new(),
             bindings: bindings(problem),

@@ -19,6 +19,7 @@ mod lockstep;
 mod meter;
 mod paths;
 mod plain;
+mod ranking;
 mod seeds;
 pub mod stepwise;
 mod sweep;
@@ -167,7 +168,16 @@ fn solve_monotone(problem: Problem<'_>) -> Result<Option<Vec<Relation>>, Halt> {
         && direction.is_some()
         && !rules.iter().any(|rule| invents_values(rule) || shape::ticks(&rule.body));
     let allowance = if ends { u64::MAX } else { problem.allowance };
+    let fold = || match direction.filter(|_| has_lists && cx.passes.allows(Pass::Fold)) {
+        Some(direction) => problem.attempt("fold", || {
+            Ok(fold::solve(problem, &closed, &persists, direction)?.inspect(|_| cx.passes.note(Pass::Fold)))
+        }),
+        None => Ok(None),
+    };
     if problem.best.iter().any(Option::is_some) {
+        if let Some(relations) = fold()? {
+            return Ok(Some(relations));
+        }
         if let Some((direction, edges)) = direction.zip(edges).filter(|_| has_lists && cx.passes.allows(Pass::Events))
             && let Some(relations) =
                 problem.attempt("best", || best::events::solve(problem, &edges, &persistent, direction))?
@@ -216,10 +226,7 @@ fn solve_monotone(problem: Problem<'_>) -> Result<Option<Vec<Relation>>, Halt> {
     if let Some(relations) = plain()? {
         return Ok(Some(relations));
     }
-    if let Some(direction) = direction.filter(|_| has_lists && cx.passes.allows(Pass::Fold))
-        && let Some(relations) = problem.attempt("fold", || fold::solve(problem, &closed, &persists, direction))?
-    {
-        cx.passes.note(Pass::Fold);
+    if let Some(relations) = fold()? {
         return Ok(Some(relations));
     }
     cx.passes.note(Pass::Worklist);

@@ -5,10 +5,10 @@
 //! its present value (Wu and others, "Path Problems in Temporal Graphs", 2014). Instants here run in the recursion's
 //! direction.
 
-use super::ranking::Ranking;
 use crate::context::Halt;
 use crate::data::{Tuple, TupleSet, sort_by_instant};
 use crate::join::{self, Builtin};
+use crate::recursion::ranking::Ranking;
 use crate::recursion::seeds::Output;
 use crate::recursion::variants::{any_tuple, bindings, fill};
 use crate::recursion::{Meter, Problem, Solution};

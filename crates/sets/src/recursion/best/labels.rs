@@ -1,8 +1,8 @@
 //! The tuples that are the best of their keys so far, and the order in which they are followed up.
 
 use super::front::Front;
-use super::ranking::Ranking;
 use crate::data::{Tuple, TupleSet};
+use crate::recursion::ranking::Ranking;
 use crate::shape::Direction;
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;

@@ -8,8 +8,8 @@ mod cycles;
 pub(super) mod events;
 mod front;
 mod labels;
-mod ranking;
 
+use super::ranking::Ranking;
 use super::seeds::{SeedGroups, solve_each};
 use super::variants::{Variant, any_tuple, bindings, fill, variants};
 use super::{Meter, Problem, Solution};
@@ -19,7 +19,6 @@ use crate::data::{Store, Tuple, sort_by_instant};
 use crate::join::{Memory, Runner};
 use crate::shape::{self, Best, Direction};
 use labels::{Label, Labels};
-use ranking::Ranking;
 use templog_model::{Batch, Relation, Table, Value};
 use templog_time::{INFINITY, Interval, NEG_INFINITY, TimeSet};
 

@@ -1,6 +1,6 @@
 //! Which tuples compete, and which of them is the better.
 
-use crate::recursion::Problem;
+use super::Problem;
 use crate::shape::Best;
 use rustc_hash::FxHashMap;
 use std::cmp::Ordering;
