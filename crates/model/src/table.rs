@@ -277,6 +277,9 @@ impl TableBuilder {
         let (first, count) = (self.0.tuples.len(), values.len());
         if self.0.uniform_interval() == Some(interval) {
             self.0.len += count;
+        } else if let Times::Single(intervals) = &mut self.0.times {
+            intervals.resize(intervals.len() + count, interval);
+            self.0.len += count;
         } else {
             for _ in 0..count {
                 self.push_times(TimeRef::from_normal(&[interval]));

@@ -276,12 +276,12 @@ impl Columns {
                 }
                 _ if words[column] => return false,
                 (Role::Argument, _) => {
-                    let mut are_inline = true;
-                    for (tuple, number) in self.tuples[rows * arity..].chunks_exact_mut(arity).zip(numbers) {
+                    let mut bits = 0;
+                    for (tuple, number) in self.tuples[rows * arity..].chunks_exact_mut(arity).zip(numbers.clone()) {
                         tuple[field.slot] = Value::from_id(number as u32);
-                        are_inline &= Value::inline(number).is_some();
+                        bits |= number;
                     }
-                    if !are_inline {
+                    if bits >> 31 != 0 && !numbers.clone().all(|number| Value::inline(number).is_some()) {
                         return false;
                     }
                 }

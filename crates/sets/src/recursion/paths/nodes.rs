@@ -72,6 +72,12 @@ impl Nodes {
         Some((columns[0], nodes.iter().map(move |node| Value::from_id(node + least))))
     }
 
+    /// The column of the pivot in the tuples of `node`, if there is just one.
+    #[inline]
+    pub fn only_pivot(&self, node: u32) -> Option<usize> {
+        if let [column] = self.predicates[self.slot_of(node)].pivot_columns[..] { Some(column) } else { None }
+    }
+
     /// The slot and the tuple of `node` where the pivots have the values `key`, written in `room`.
     #[inline]
     pub fn tuple<'r>(&self, node: u32, key: &[Value], room: &'r mut [Value]) -> (usize, &'r [Value]) {

@@ -45,6 +45,20 @@ impl<'a, 'm> Results<'a, 'm> {
         self.output.push_with(slot, |table| table.push_alike(like, column, values, interval));
     }
 
+    /// Pushes `node`, during `interval`, for each of these values of the pivots.
+    #[inline]
+    pub fn push_for_each(&mut self, node: u32, keys: &[&'a [Value]], interval: Interval) {
+        let (Some(column), [first, ..]) = (self.graph.nodes.only_pivot(node), keys) else {
+            return keys.iter().for_each(|&key| {
+                self.key = key;
+                self.push(node, TimeRef::from_normal(&[interval]));
+            });
+        };
+        let (slot, like) = self.graph.nodes.tuple(node, first, &mut self.tuple);
+        self.intervals += keys.len() as u64;
+        self.output.push_with(slot, |table| table.push_alike(like, column, keys.iter().map(|key| key[0]), interval));
+    }
+
     /// Whether an edge may add to the label of `target`. If so, that counts as the work of its rule.
     #[inline]
     pub fn admits(&mut self, edges: &Edges, target: u32) -> bool {

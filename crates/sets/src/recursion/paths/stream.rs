@@ -6,9 +6,10 @@ use super::{Graph, Results, Searches};
 use crate::context::Halt;
 use crate::shape::Direction;
 use rayon::prelude::*;
+use smallvec::SmallVec;
 use std::collections::VecDeque;
 use std::ops::Range;
-use templog_time::{Instant, Interval, TimeRef};
+use templog_time::{Instant, Interval};
 
 /// The values of the pivots that one pass serves.
 pub(super) const WIDTH: usize = 64;
@@ -150,6 +151,7 @@ impl<'a> Stream<'a> {
         'a: 'r,
     {
         let mut any = false;
+        let mut keys = SmallVec::<[_; u64::BITS as usize]>::new();
         loop {
             let bound = self.travelling.front().map_or(now, |next| next.instant.min(now));
             let due = match self.seeds.pop_if(|seed| seed.instant <= bound) {
@@ -157,18 +159,21 @@ impl<'a> Stream<'a> {
                 seed => seed,
             };
             let Some(Due { instant, node, layer, bits }) = due else { return Ok(any) };
-            let held = [self.schedule.direction.orient(Interval::new(instant, self.schedule.end))];
+            let held = self.schedule.direction.orient(Interval::new(instant, self.schedule.end));
+            let edges = layer.map(|layer| &self.searches.graph.layers[layer as usize]);
             let mut new = bits & !self.reached[node as usize];
+            keys.clear();
             while new != 0 {
                 let bit = new.trailing_zeros();
                 new &= new - 1;
                 results.key = self.searches.groups.key(first_group + bit as usize);
-                if layer.is_none_or(|layer| results.admits(&self.searches.graph.layers[layer as usize], node)) {
+                if edges.is_none_or(|edges| results.admits(edges, node)) {
                     self.reached[node as usize] |= 1 << bit;
-                    results.push(node, TimeRef::from_normal(&held));
-                    any = true;
+                    keys.push(results.key);
                 }
             }
+            any |= !keys.is_empty();
+            results.push_for_each(node, &keys, held);
             results.meter.step(1)?;
         }
     }
