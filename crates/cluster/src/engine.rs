@@ -137,7 +137,9 @@ impl Run<'_> {
             Step::Recur(predicates, rules) => self.recur(Cycle { predicates, rules }),
             Step::Check(fault) => {
                 let (offenders, _) = self.apply(&fault.rule)?;
-                fault.verdict(self.worker.first_offenders(fault, &offenders)?.iter(), self.worker.values)
+                let values = self.worker.values;
+                let first = self.worker.choose(&offenders, |rows| fault.first(rows.iter(), values))?;
+                fault.verdict(first.iter(), values)
             }
         }
     }

@@ -6,9 +6,10 @@ use crate::wire::{Owners, Parcel, Reader, Writer};
 use rayon::prelude::*;
 use std::ops::Range;
 use templog_limits::{Budget, Stop};
-use templog_lower::{Failure, Fault};
-use templog_model::{Batch, Relation, Table, TableBuilder, Values};
+use templog_lower::Failure;
+use templog_model::{Batch, Relation, Table, TableBuilder, Value, Values};
 use templog_syntax::{Diagnostic, SourceId, Span};
+use templog_time::TimeRef;
 
 /// About how many intervals one parcel has.
 const PARCEL_INTERVALS: usize = 1 << 13;
@@ -111,11 +112,23 @@ impl Worker<'_> {
         Ok(self.receive(arity, batches)?.into())
     }
 
-    /// From everyone's `share` of the tuples of `fault`, the one that it would report.
-    pub fn first_offenders(self, fault: &Fault, share: &Relation) -> Result<Table, Failure> {
-        let mut first = TableBuilder::new(share.arity());
-        fault.first(share.iter(), self.values).into_iter().for_each(|(tuple, times)| first.push(tuple, times));
-        self.copy(share.arity(), &[first.finish()], Place::Everywhere)
+    /// The row of anyone's `share` that is least in the order of terms.
+    pub fn least(self, share: &Relation) -> Result<Relation, Failure> {
+        self.choose(share, |relation| relation.iter().min_by(|a, b| self.values.compare_tuples(a.0, b.0)))
+    }
+
+    /// The row that `pick` takes from all the rows that it takes from each worker's `share`.
+    pub(crate) fn choose(
+        self,
+        share: &Relation,
+        pick: impl Fn(&Relation) -> Option<(&[Value], TimeRef<'_>)>,
+    ) -> Result<Relation, Failure> {
+        let picked = |relation: &Relation| {
+            let mut table = TableBuilder::new(relation.arity());
+            pick(relation).into_iter().for_each(|(tuple, times)| table.push(tuple, times));
+            table.finish()
+        };
+        Ok(picked(&self.copy(share.arity(), &[picked(share)], Place::Everywhere)?.into()).into())
     }
 
     /// This worker's part of the union of everyone's `tables`, laid out by `place`.
