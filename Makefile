@@ -2,7 +2,7 @@ VERSION := $(shell sed -n 's/^version = "\(.*\)"/\1/p' Cargo.toml)
 ARCHIVE = templog-$(VERSION)-$(shell rustc --print host-tuple)
 TEMPLOG = $(or $(CARGO_TARGET_DIR),target)/release/templog
 
-.PHONY: run build test bench race race-graphs race-everyday race-datalog dist
+.PHONY: run build test bench race race-graphs race-everyday race-datalog time-checks dist
 # Races that ran together would time each other.
 .NOTPARALLEL:
 
@@ -31,6 +31,13 @@ race-everyday: build
 	python3 benches/race/generate_everyday.py target/everyday
 	python3 benches/race/generate_everyday.py target/everyday-tenth --scale 0.1
 	python3 benches/race/compare.py everyday target/everyday --tenth target/everyday-tenth --templog $(TEMPLOG)
+
+# Times `check` beside `run`: see docs/checking.md.
+time-checks: build
+	python3 benches/race/generate.py target/graphs $(if $(PUBLIC),--public $(PUBLIC))
+	python3 benches/race/generate_everyday.py target/everyday-tenth --scale 0.1
+	python3 benches/race/checks.py target/graphs target/everyday-tenth --templog $(TEMPLOG)
+	python3 benches/race/checks.py target/graphs target/everyday-tenth --templog $(TEMPLOG) --stored
 
 race-datalog: build
 	python3 benches/race/generate_datalog.py target/datalog

@@ -53,10 +53,12 @@ fn check(sample: &Sample, window: &Request, engine: Engine) -> Result<usize, Str
         match goal {
             Some(goal) => {
                 let relation = Some((&model.relations[0], &*model.values));
-                checker.goal(goal, &answer_variables(goal), relation).map_err(text)?;
+                checker.goal(goal, &answer_variables(goal), relation, false).map_err(text)?;
             }
             None => {
-                checker.claim(&model).map_err(text)?;
+                for (signature, relation) in &model.relations {
+                    checker.claim(signature, relation, &model.values).map_err(text)?;
+                }
                 checker.predicates(&signatures(&program)).map_err(text)?;
             }
         }
@@ -183,26 +185,71 @@ fn a_model_with_one_atom_dropped_added_or_moved_is_refused() {
     assert!(refused.get() > 0);
 }
 
-#[test]
-fn a_second_evaluation_is_refused_wherever_either_is_wrong() {
-    const RIGHT: &str = "p(a) @ [0,3]. p(b) @ 1.";
-    let program = parse_text(RIGHT).unwrap();
+/// The ground instances of the answers that the eight rules find by themselves, and whether that search came to an end.
+fn unguided(
+    program: &Program,
+    goal: &Body,
+    at: i64,
+    selection: Selection,
+    used: &mut BTreeSet<u8>,
+) -> Result<(BTreeSet<String>, bool), String> {
     let budget = Budget::default();
-    let model_of = |text| model(&parse_text(text).unwrap(), None, &Request::default(), Engine::Sets).unwrap();
-    let mismatches = |first, second| {
-        let mut checker = checker(&program, &model_of(first), &budget).unwrap();
-        checker.claim(&model_of(first)).unwrap();
-        checker.other_evaluation(&model_of(second)).unwrap();
-        assert_eq!(checker.findings.cut, None);
-        Vec::from_iter(checker.findings.mismatches.iter().map(|each| format!("{} @ {}", each.subject, each.instant)))
-    };
-    assert_eq!(mismatches(RIGHT, RIGHT), [""; 0]);
-    for (wrong, atom) in [
-        ("p(a) @ [0,3].", "p(b) @ 1"),
-        ("p(a) @ [0,4]. p(b) @ 1.", "p(a) @ 4"),
-        ("p(a) @ [0,3]. p(b) @ 1. p(c) @ 2.", "p(c) @ 2"),
-    ] {
-        assert_eq!(mismatches(RIGHT, wrong), [atom]);
-        assert_eq!(mismatches(wrong, RIGHT), [atom]);
+    let variables = answer_variables(goal);
+    let mut prover = Prover::new(program).map_err(text)?;
+    let call = prover.goal(goal, &variables);
+    let search = Search { instants: Interval::point(at), selection, max_steps: Some(20_000), ..Search::default() };
+    let found = prover.refute_unguided(goal, at, true, &search, &budget).ok_or("outside TEMPLOG")?;
+    let mut instances = BTreeSet::new();
+    for (answer, refutation) in found.answers.iter().zip(&found.refutations) {
+        if prover.replay(refutation, &budget).map_err(text)?.answer != *answer {
+            return Err(format!("{goal} at {at}: the refutation gives another answer"));
+        }
+        used.extend(refutation.steps.iter().map(|step| step.rule));
+        if answer.iter().all(|&term| prover.terms().is_ground(term)) {
+            instances.insert(prover.terms().show_atom("answer", answer));
+            continue;
+        }
+        let ground = Search { reading: templog_tsld::Reading::Herbrand(None), max_steps: None, ..search };
+        let solution = prover.solve(&call.with(answer.clone()), &ground, &budget).map_err(text)?;
+        instances.extend(solution.answers.iter().map(|(tuple, _)| prover.terms().show_atom("answer", tuple)));
     }
+    Ok((instances, found.cut.is_none()))
+}
+
+#[test]
+fn the_unguided_search_agrees_with_the_fixpoint_under_every_computation_rule() {
+    let selections = [Selection::Leftmost, Selection::Rightmost, Selection::FewestMatches];
+    let used = selections.map(|_| RefCell::new(BTreeSet::new()));
+    let [searches, finished, answers, found] = [0; 4].map(Cell::new);
+    let count = |counter: &Cell<usize>, more: usize| counter.set(counter.get() + more);
+    for_all(seeds(600), Shape::TEMPLOG, |sample| {
+        let mut program = parse_text(&sample.text()).map_err(text)?;
+        program.clauses.retain(|clause| TemplogClause::of(clause).is_some());
+        let at = (sample.seed % 4) as i64;
+        for goal in sample.goals.iter().flat_map(|goal| [goal.clone(), format!("eventually ({goal})")]) {
+            let goal = parse_goal_text(&goal).map_err(text)?;
+            let model = model(&program, Some(&goal), &Request::default(), Engine::Sets).map_err(text)?;
+            let holding = model.relations[0].iter().filter(|(_, times)| times.contains(at));
+            let expected = BTreeSet::from_iter(holding.map(|(tuple, _)| {
+                let mut atom = String::new();
+                templog_io::write_atom(&mut atom, &model.values, "answer", tuple);
+                atom
+            }));
+            for (selection, used) in selections.into_iter().zip(&used) {
+                let (instances, is_finished) = unguided(&program, &goal, at, selection, &mut used.borrow_mut())?;
+                if !instances.is_subset(&expected) || (is_finished && instances != expected) {
+                    return Err(format!("{goal} at {at}, {selection:?}: {instances:?}, not {expected:?}"));
+                }
+                count(&searches, 1);
+                count(&finished, is_finished.into());
+                count(&answers, expected.len());
+                count(&found, instances.len());
+            }
+        }
+        Ok(())
+    });
+    let summary = format!("{finished:?} of {searches:?} searches finished, and found {found:?} of {answers:?} answers");
+    println!("{summary}");
+    assert!(finished.get() * 2 > searches.get() && found.get() * 10 > answers.get() * 9, "{summary}");
+    used.iter().for_each(|used| assert_eq!(*used.borrow(), (1..=8).collect()));
 }

@@ -1,5 +1,6 @@
 //! The engines' relations, as the provers' terms and instants.
 
+use crate::stated::finite;
 use rustc_hash::FxHashMap;
 use templog_limits::Budget;
 use templog_model::{Relation, Value, Values, View};
@@ -38,12 +39,20 @@ fn instants(times: TimeRef) -> Result<Instants, Cut> {
 }
 
 /// The term of each value met so far.
-struct Translation<'a> {
+pub(crate) struct Translation<'a> {
     values: &'a Values,
     known: FxHashMap<Value, Term>,
 }
 
-impl Translation<'_> {
+impl<'a> Translation<'a> {
+    pub fn new(values: &'a Values) -> Self {
+        Self { values, known: FxHashMap::default() }
+    }
+
+    pub fn tuple(&mut self, tuple: &[Value], terms: &mut Terms) -> Tuple {
+        tuple.iter().map(|&value| self.term(value, terms)).collect()
+    }
+
     fn term(&mut self, root: Value, terms: &mut Terms) -> Term {
         let mut pending = Vec::from_iter((!self.known.contains_key(&root)).then_some(root));
         while let Some(&value) = pending.last() {
@@ -69,10 +78,10 @@ impl Translation<'_> {
 
 /// The rows of `relation`.
 pub(crate) fn rows(relation: &Relation, values: &Values, terms: &mut Terms, budget: &Budget) -> Result<Answers, Cut> {
-    let mut translation = Translation { values, known: FxHashMap::default() };
+    let mut translation = Translation::new(values);
     let row = |(tuple, times): (&[Value], TimeRef)| {
         budget.check()?;
-        Ok((tuple.iter().map(|&value| translation.term(value, terms)).collect(), instants(times)?))
+        Ok((translation.tuple(tuple, terms), instants(times)?))
     };
     relation.iter().map(row).collect()
 }
@@ -99,7 +108,6 @@ pub fn as_facts(signature: &Signature, relation: &Relation, values: &Values) -> 
         View::Symbol(name) => Some(GroundNode::Symbol(name.into())),
         View::Compound(..) => None,
     };
-    let finite = |end: time::Instant| (end.abs() != time::INFINITY).then_some(end);
     relation.iter().flat_map(move |(tuple, times)| {
         times.lines().filter_map(move |(run, every)| {
             let (arguments, times) = (tuple.iter().map(node), Times { lo: finite(run.lo), hi: finite(run.hi), every });

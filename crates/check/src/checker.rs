@@ -5,14 +5,15 @@ use crate::{Findings, Mismatch};
 use rustc_hash::FxHashMap;
 use std::collections::BTreeSet;
 use templog_limits::Budget;
-use templog_model::{Model, Relation, Values};
+use templog_model::{Relation, Values};
 use templog_syntax::{Body, Diagnostic, Name, Signature, excerpt, line_excerpt, predicate_name};
 use templog_tsld::{
-    Answers, Call, Cut, Instant, Instants, Interval, Prover, Reading, Replayed, Search, Solution, Term, Tuple,
+    Answers, Call, Cut, Inference, Instant, Instants, Interval, Prover, Reading, Replayed, Search, Solution, Term,
+    Tuple,
 };
 
 /// How many mismatches are reported with their evidence.
-const SHOWN: usize = 5;
+pub(crate) const SHOWN: usize = 5;
 
 /// Compares what is claimed of a model with what the prover finds inside the model's window.
 pub struct Checker<'a> {
@@ -48,31 +49,37 @@ impl<'a> Checker<'a> {
         Self { prover, findings: Findings::default(), search, budget }
     }
 
-    /// Claims each atom of `model`.
-    pub fn claim(&mut self, model: &Model) -> Result<(), Cut> {
-        for (signature, relation) in &model.relations {
-            for (tuple, instants) in rows(relation, &model.values, self.prover.terms_mut(), self.budget)? {
-                self.prover.claim(signature, tuple, instants)?;
-            }
+    /// Claims each atom of `relation`.
+    pub fn claim(&mut self, signature: &Signature, relation: &Relation, values: &Values) -> Result<(), Cut> {
+        for (tuple, instants) in rows(relation, values, self.prover.terms_mut(), self.budget)? {
+            self.prover.claim(signature, tuple, instants)?;
         }
         Ok(())
     }
 
-    /// Compares all the atoms of these predicates. Fails on an arithmetic error, as do the other comparisons.
-    pub fn predicates(&mut self, signatures: &[Signature]) -> Result<(), Diagnostic> {
+    /// Compares all the atoms of these predicates, and returns those that are right. Fails on an arithmetic error, as
+    /// do the other comparisons.
+    pub fn predicates(&mut self, signatures: &[Signature]) -> Result<Vec<Signature>, Diagnostic> {
         let solutions = self.prover.solve_whole(signatures, &self.search, self.budget)?;
         let mut asked = Vec::new();
+        let mut confirmed = Vec::new();
         for (signature, solution) in signatures.iter().zip(solutions) {
             let question = self.about(signature);
-            let claimed = self.prover.claims(signature).map(|(tuple, instants)| (tuple.clone(), instants.clone()));
-            self.compare(&question, claimed.collect(), &solution);
+            if self.compare(&question, self.claims(signature), &solution) {
+                confirmed.push(signature.clone());
+            }
             asked.push((question, solution.answers));
         }
         self.look_past_horizon(&asked);
-        Ok(())
+        Ok(confirmed)
+    }
+
+    pub(crate) fn claims(&self, signature: &Signature) -> Answers {
+        self.prover.claims(signature).map(|(tuple, instants)| (tuple.clone(), instants.clone())).collect()
     }
 
     /// Compares the answers to `goal` at every instant: those of `relation`, or else those that the claims give.
+    /// If they are `confirmed` already, it only looks past the horizon.
     ///
     /// Returns the model's answers at instant 0, as text, for a comparison with other provers.
     pub fn goal(
@@ -80,13 +87,17 @@ impl<'a> Checker<'a> {
         goal: &Body,
         variables: &[Name],
         relation: Option<(&Relation, &Values)>,
+        confirmed: bool,
     ) -> Result<Option<BTreeSet<String>>, Diagnostic> {
         let question = self.asking(goal, variables);
         let Some(claimed) = self.claimed(&question.call, relation)? else { return Ok(None) };
         let at_zero = claimed.iter().filter(|(_, instants)| instants.contains(0));
         let at_zero =
             at_zero.map(|(tuple, _)| self.prover.terms().show_bindings(variables, tuple).join(", ")).collect();
-        let solution = self.prover.solve(&question.call, &self.search, self.budget)?;
+        let solution = match confirmed {
+            true => Solution { answers: claimed.clone(), cut: None },
+            false => self.prover.solve(&question.call, &self.search, self.budget)?,
+        };
         self.compare(&question, claimed, &solution);
         self.look_past_horizon(&[(question, solution.answers)]);
         Ok(Some(at_zero))
@@ -125,7 +136,7 @@ impl<'a> Checker<'a> {
         Question { call: self.prover.predicate(signature), text: signature.name.to_string(), variables: None }
     }
 
-    fn asking(&mut self, goal: &Body, variables: &[Name]) -> Question {
+    pub(crate) fn asking(&mut self, goal: &Body, variables: &[Name]) -> Question {
         Question {
             call: self.prover.goal(goal, variables),
             text: line_excerpt(goal),
@@ -146,34 +157,44 @@ impl<'a> Checker<'a> {
         Ok(answers.map_err(|cut| self.findings.cut = self.findings.cut.or(Some(cut))).ok())
     }
 
+    /// Whether the two sides are known to be the same.
+    ///
     /// An unfinished search can show that the model lacks an atom, but not that it has one too many.
-    pub(crate) fn compare(&mut self, question: &Question, claimed: Answers, solution: &Solution) {
+    pub(crate) fn compare(&mut self, question: &Question, claimed: Answers, solution: &Solution) -> bool {
         let mut proved: FxHashMap<&Tuple, &Instants> = solution.answers.iter().map(|(tuple, at)| (tuple, at)).collect();
         let (none, mut sides) = (Instants::default(), Vec::new());
         sides.extend(claimed.iter().map(|(tuple, instants)| (tuple, instants, proved.remove(tuple).unwrap_or(&none))));
         let unclaimed = solution.answers.iter().filter(|(tuple, _)| proved.contains_key(tuple));
         sides.extend(unclaimed.map(|(tuple, instants)| (tuple, &none, instants)));
         self.findings.tuples += sides.len();
-        self.findings.cut = self.findings.cut.or(solution.cut);
 
         let mut differing = Vec::new();
+        let mut cut = solution.cut;
         for (tuple, claimed, proved) in sides {
             match if solution.cut.is_none() { proved.mismatch(claimed) } else { proved.subtract(claimed) } {
                 Ok(difference) => differing.extend(difference.some_instant().map(|at| (at, tuple, claimed, proved))),
-                Err(error) => self.findings.cut = Some(error.into()),
+                Err(error) => cut = Some(error.into()),
             }
         }
+        self.findings.cut = self.findings.cut.or(cut);
         self.findings.differing += differing.len();
+        let is_right = differing.is_empty() && cut.is_none();
         differing.sort_by_key(|&(instant, ..)| instant);
         for (instant, tuple, claimed, proved) in differing.into_iter().take(SHOWN - self.findings.mismatches.len()) {
             let call = question.call.with(tuple.clone());
-            let search = Search { max_answers: Some(1), ..self.search };
-            let derivations =
-                proved.contains(instant).then(|| self.prover.derivations(&call, instant, 1, &search, self.budget));
-            let inference = derivations.and_then(|found| found.ok()?.pop()?.1.pop());
-            let (subject, claimed, proved) = (self.subject(question, tuple), claimed.clone(), proved.clone());
-            self.findings.mismatches.push(Mismatch { subject, instant, claimed, proved, inference });
+            let is_claimed = claimed.contains(instant);
+            let search = self.search;
+            let inference = if is_claimed { None } else { self.last_inference(&call, instant, &search) };
+            let subject = self.subject(question, tuple);
+            let (claimed, proved) = (claimed.clone(), Some(proved.clone()));
+            self.findings.mismatches.push(Mismatch { subject, instant, is_claimed, claimed, proved, inference });
         }
+        is_right
+    }
+
+    pub(crate) fn last_inference(&mut self, call: &Call, instant: Instant, search: &Search) -> Option<Inference> {
+        let search = Search { max_answers: Some(1), ..*search };
+        self.prover.derivations(call, instant, 1, &search, self.budget).ok()?.pop()?.1.pop()
     }
 
     pub(crate) fn subject(&self, question: &Question, tuple: &[Term]) -> String {

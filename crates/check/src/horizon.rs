@@ -3,7 +3,7 @@
 use crate::checker::Question;
 use crate::{Checker, PastHorizon};
 use rustc_hash::FxHashMap;
-use templog_syntax::MAX_INSTANT;
+use templog_syntax::{MAX_INSTANT, Signature};
 use templog_tsld::{Answers, Call, INFINITY, Instant, Interval, Search, Tuple};
 
 /// The steps of each search: a few, and more for each tuple compared, up to a limit.
@@ -14,6 +14,13 @@ const MAX_STEPS: u64 = 1_000_000;
 const NOTES: usize = 3;
 
 impl Checker<'_> {
+    /// Looks for atoms that only the horizon keeps out of the claims, which have been confirmed.
+    pub fn look_past_claims(&mut self, signatures: &[Signature]) {
+        let asked = Vec::from_iter(signatures.iter().map(|signature| (self.about(signature), self.claims(signature))));
+        self.findings.tuples += asked.iter().map(|(_, answers)| answers.len()).sum::<usize>();
+        self.look_past_horizon(&asked);
+    }
+
     /// For each question, with its answers inside the window, looks for one more that holds without the horizon.
     pub(crate) fn look_past_horizon(&mut self, asked: &[(Question, Answers)]) {
         if self.search.window.hi == INFINITY || self.findings.cut.is_some() || self.findings.differing > 0 {

@@ -26,10 +26,12 @@ pub struct Mismatch {
     pub subject: String,
     /// An instant at which the sides differ.
     pub instant: Instant,
+    /// Whether it is the model that has it then.
+    pub is_claimed: bool,
     /// When the model has it.
     pub claimed: Instants,
-    /// When it was proved.
-    pub proved: Instants,
+    /// When it was proved, if the prover found the difference.
+    pub proved: Option<Instants>,
     /// The last step of its proof at `instant`, if it has one.
     pub inference: Option<Inference>,
 }

@@ -1,4 +1,4 @@
-//! The check of a sample, for models too big to prove whole.
+//! The check of a sample by the tabled prover.
 
 use crate::Checker;
 use fastrand::Rng;

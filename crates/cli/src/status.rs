@@ -55,6 +55,7 @@ impl Failure {
         match self {
             _ if watch::is_interrupted() => Status::Interrupted,
             Self::Library(error) if error.kind() == ErrorKind::Limit => Status::Unknown,
+            Self::Library(error) if error.kind() == ErrorKind::Disagreement => Status::No,
             _ => Status::Invalid,
         }
     }

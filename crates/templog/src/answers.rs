@@ -37,9 +37,9 @@ pub struct Answers {
     /// The values, the clock and the window, with no relations.
     frame: templog_model::Model,
     variables: Vec<Name>,
-    relation: Relation,
+    pub(crate) relation: Relation,
     notes: Vec<Diagnostic>,
-    stats: Option<Stats>,
+    pub(crate) stats: Option<Stats>,
     limits: Limits,
 }
 

@@ -16,6 +16,9 @@ pub enum ErrorKind {
     Io,
     /// A limit was reached, or the model is beyond the engine. The command exits with status 3.
     Limit,
+    /// The check of [`Program::run_checked`](crate::Program::run_checked) or the like found the result wrong. The
+    /// command exits with status 1.
+    Disagreement,
     /// The hook of [`Limits::on_progress`](crate::Limits::on_progress) cancelled the call.
     Interrupted,
 }

@@ -34,10 +34,7 @@ impl Program {
         options: &Options,
         budget: &Budget,
     ) -> Result<Evaluation<'a>, Error> {
-        let mut evaluation = self.lower_in(Form::Simplified, goal, options, budget)?;
-        evaluation.solve(options, budget)?;
-        evaluation.verify()?;
-        Ok(evaluation)
+        self.lower_in(Form::Simplified, goal, options, budget)?.finish(options, budget)
     }
 
     /// The first half of [`Self::evaluate`]: the core rules, with their negations as written, and their facts.
@@ -75,7 +72,7 @@ impl Program {
         let sources = goal.map_or(&self.sources, |goal| &goal.sources);
         let mut request = Request {
             goals: goal.iter().map(|goal| goal.body.clone()).collect(),
-            shown: if goal.is_some() { Some(Vec::new()) } else { options.shown.clone() },
+            shown: if goal.is_some() && !options.shows_beside_goal { Some(Vec::new()) } else { options.shown.clone() },
             horizon: options.horizon,
             from: options.from,
             depth: options.depth,
@@ -99,6 +96,13 @@ impl Program {
 }
 
 impl Evaluation<'_> {
+    /// Solves it, and tests the declared properties that it relied on.
+    pub fn finish(mut self, options: &Options, budget: &Budget) -> Result<Self, Error> {
+        self.solve(options, budget)?;
+        self.verify()?;
+        Ok(self)
+    }
+
     /// The second half of [`Program::evaluate`]: replaces the facts by the model.
     pub fn solve(&mut self, options: &Options, budget: &Budget) -> Result<(), Error> {
         let (core, facts, values) = (&self.core, std::mem::take(&mut self.relations), &*self.values);

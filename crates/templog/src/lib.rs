@@ -37,7 +37,8 @@
 //! | read a result | [`Model::atoms`], [`Answers::iter`], [`Times`], [`TermRef`] |
 //! | write a result as text, a table or a picture | [`Model::write`], [`Format`], [`OutputFile`] |
 //! | learn why a fact holds, or does not | [`Program::explain`] |
-//! | answer a goal top-down, or check the model that way | [`Program::prove`], [`Program::check`] |
+//! | answer a goal top-down | [`Program::prove`] |
+//! | have a result confirmed | [`Program::run_checked`], [`Program::query_checked`], [`Program::check`] |
 //! | rewrite a negative goal | [`Program::simplify`] |
 //! | see the definition at work | [`Program::stages`], [`Program::unfold`] |
 //!

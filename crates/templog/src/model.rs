@@ -25,10 +25,10 @@ impl Evaluation<'_> {
 /// What holds, and when. `Display` gives it in [`Format::Text`](crate::Format::Text).
 #[derive(Clone)]
 pub struct Model {
-    content: templog_model::Model,
-    notes: Vec<Diagnostic>,
-    stats: Option<Stats>,
-    limits: Limits,
+    pub(crate) content: templog_model::Model,
+    pub(crate) notes: Vec<Diagnostic>,
+    pub(crate) stats: Option<Stats>,
+    pub(crate) limits: Limits,
 }
 
 impl Model {

@@ -24,6 +24,8 @@ pub struct Options {
     pub(crate) depth: Option<usize>,
     pub(crate) engine: Engine,
     pub(crate) shown: Option<Vec<Signature>>,
+    /// Whether `shown` counts even where there is a goal.
+    pub(crate) shows_beside_goal: bool,
     pub(crate) stats: bool,
     pub(crate) limits: Limits,
 }

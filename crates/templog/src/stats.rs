@@ -29,6 +29,13 @@ impl Stats {
         result
     }
 
+    /// Counts the time of `earlier` towards the phases of the same names.
+    pub(crate) fn add_times(&mut self, earlier: &Self) {
+        for (phase, time) in &mut self.phases {
+            *time += earlier.phases.iter().filter(|(other, _)| other == phase).map(|(_, time)| time).sum();
+        }
+    }
+
     #[cfg(feature = "cluster")]
     pub(crate) fn remark(&mut self, line: String) {
         self.remarks.push(line);

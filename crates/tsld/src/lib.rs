@@ -2,7 +2,7 @@
 //!
 //! A [`Prover`] answers a goal by tabled resolution, which is fair and knows when it has finished. For TEMPLOG it can
 //! then refute the goal by the eight rules of TSLD-resolution, under any computation rule, with the tables choosing the
-//! clause at each step. It shares the syntax tree with the engines, and nothing else.
+//! clause at each step or with no guide at all. It shares the syntax tree with the engines, and nothing else.
 //!
 //! Internal to templog: this API may change in any release.
 
@@ -17,7 +17,7 @@ mod terms;
 pub use instants::{INFINITY, Instant, Instants, Interval, TooLarge};
 pub use program::Call;
 pub use prover::Prover;
-pub use refutation::{Flaw, Proof, ProofError, Refutation, Refutations, Replayed, Step};
+pub use refutation::{Flaw, Proof, ProofError, Refutation, Refutations, Replayed, Step, Unguided};
 pub use search::{Answers, Cut, Reading, Search, Selection, Solution};
 pub use tabled::Inference;
 pub use terms::{Term, Terms, Tuple};

@@ -1,7 +1,7 @@
 //! A program, ready to be asked about.
 
 use crate::instants::{Instant, Instants, Interval, TooLarge};
-use crate::program::{Call, Facts, Predicate, PredicateId, Preferences, Program, Universe, too_many};
+use crate::program::{Call, Facts, Predicate, PredicateId, Program, Universe, too_many};
 use crate::search::{Answers, Cut, Reading, Search, Solution};
 use crate::tabled::{self, Inference, Lemmas, Purpose, Solver, Task};
 use crate::terms::{Term, Terms, Tuple};
@@ -78,12 +78,6 @@ impl Prover {
     /// Whether the form of the rules leaves it open that a predicate has no end of tuples.
     pub fn may_be_infinite(&self, signature: &Signature) -> bool {
         self.program.named.get(signature).is_some_and(|&predicate| self.program.predicates[predicate].may_be_infinite)
-    }
-
-    /// Makes [`Self::solve_whole`] search for only those atoms of a predicate that its callers ask about.
-    pub fn solve_on_demand(&mut self, signature: &Signature) {
-        let predicate = self.program.named(signature);
-        self.program.predicates[predicate].is_on_demand = true;
     }
 
     /// Adds a ground fact.
@@ -176,7 +170,7 @@ impl Prover {
     }
 
     /// Searches for all the ground atoms of each predicate. Each recursion's tables are completed once, callees first.
-    /// A callee of which only a part is needed is left to the searches that call it.
+    /// Any other callee is left to the searches that call it, which may need only a part.
     pub fn solve_whole(
         &mut self,
         signatures: &[Signature],
@@ -184,18 +178,10 @@ impl Prover {
         budget: &Budget,
     ) -> Result<Vec<Solution>, Diagnostic> {
         let wanted: Vec<PredicateId> = signatures.iter().map(|signature| self.program.named(signature)).collect();
-        let demand = self.program.demand(&wanted, search.instants, search.window);
-        let preferences = Preferences::new(&self.program, &wanted, &self.terms);
-        let is_whole = |id: PredicateId| {
-            let is_subsumed = search.subsumption && !preferences.of(id).is_empty();
-            let is_on_demand = self.program.predicates[id].is_on_demand && !wanted.contains(&id);
-            !demand[id].is_empty() && !is_subsumed && !is_on_demand
-        };
-        let is_whole: Vec<bool> = (0..demand.len()).map(is_whole).collect();
         let (mut lemmas, mut partial, mut cut) = (Lemmas::default(), Lemmas::default(), None);
         for component in self.program.components.clone() {
             let whole = |&id: &PredicateId| Some(self.predicate(&self.program.predicates[id].signature.clone()?));
-            let roots: Vec<Call> = component.iter().filter(|&&id| is_whole[id]).filter_map(whole).collect();
+            let roots: Vec<Call> = component.iter().filter(|id| wanted.contains(id)).filter_map(whole).collect();
             if roots.is_empty() || cut.is_some() {
                 continue;
             }

@@ -7,7 +7,7 @@ use std::num::NonZeroUsize;
 use std::path::PathBuf;
 use templog::{Agreement, CheckOptions};
 
-/// Compare the model with the top-down answers
+/// Confirm the model, independently of the engine
 #[derive(clap::Args)]
 #[command(mut_arg("stats", |stats| stats.hide(true)))]
 #[command(mut_arg("show", |show| show.help("Check only these predicates: `reach/1`, or `reach` for every arity")))]
@@ -18,7 +18,7 @@ Examples:
   templog check rules.tl --horizon 100
   templog check rules.tl --horizon 100 --model printed.tl
   templog check rules.tl --proof reach.json
-  templog check big.tl --sample 1000 --seed 7")]
+  templog check rules.tl --sample 100 --seed 7")]
 pub struct Arguments {
     #[command(flatten)]
     goals: GoalFlags,
@@ -28,7 +28,7 @@ pub struct Arguments {
     /// Replay these refutations, from `prove --proof`, and look their answers up in the model
     #[arg(long, value_name = "FILE", value_hint = clap::ValueHint::FilePath)]
     proof: Option<PathBuf>,
-    /// Check only this many random tuples of the model, and a near miss for each
+    /// Of a small model, prove only this many random tuples top-down, and a near miss for each
     #[arg(long, value_name = "N")]
     sample: Option<NonZeroUsize>,
     /// Which sample to draw [default: 0]
@@ -36,7 +36,7 @@ pub struct Arguments {
     seed: Option<u64>,
     #[command(flatten)]
     evaluation: EvaluationFlags,
-    /// Answer `unknown` after about this many steps of one search [default: millions, by the size of the model]
+    /// Answer `unknown` after about this many steps of the verifier, and of one search [default: millions, by the size of the model]
     #[arg(long, value_name = "N", help_heading = "Limits")]
     steps: Option<u64>,
 }

@@ -29,6 +29,9 @@ pub struct Arguments {
     /// The computation rule: which candidate next-atom is resolved first
     #[arg(long, value_name = "RULE", default_value = "leftmost")]
     select: Rule,
+    /// Search by the eight rules of TSLD-resolution alone, breadth first and with no tables; TEMPLOG only
+    #[arg(long)]
+    unguided: bool,
     /// Print each step before the answers
     #[arg(long)]
     trace: bool,
@@ -63,7 +66,8 @@ pub fn execute(arguments: Arguments) -> Result<Status, Failure> {
         Rule::Rightmost => Selection::Rightmost,
         Rule::Fewest => Selection::FewestMatches,
     };
-    let options = ProveOptions::new().select(selection).trace(arguments.trace).refutations(proof.is_some());
+    let options = ProveOptions::new().select(selection).unguided(arguments.unguided);
+    let options = options.trace(arguments.trace).refutations(proof.is_some());
     let options =
         arguments.at.map(|text| program.instant(&text)).transpose()?.into_iter().fold(options, ProveOptions::at);
     let options = arguments.answers.map(NonZeroUsize::get).into_iter().fold(options, ProveOptions::answers);

@@ -21,6 +21,9 @@ pub struct Arguments {
     /// Only what holds at this instant
     #[arg(long, value_name = "T", allow_hyphen_values = true)]
     at: Option<String>,
+    /// Print the answers only once an independent check has confirmed them
+    #[arg(long)]
+    check: bool,
     #[command(flatten)]
     pub evaluation: EvaluationFlags,
     #[command(flatten)]
@@ -30,6 +33,9 @@ pub struct Arguments {
 }
 
 pub fn execute(arguments: Arguments) -> Result<Status, Failure> {
+    if arguments.check {
+        arguments.evaluation.require_one_machine("--check")?;
+    }
     let cluster = arguments.cluster.choose(&arguments.evaluation)?;
     let style = arguments.output.style()?;
     let (loaded, reading) = report::timed(|| arguments.evaluation.load());
@@ -42,6 +48,7 @@ pub fn execute(arguments: Arguments) -> Result<Status, Failure> {
     let ask = |goal: &Goal| -> Result<_, Failure> {
         let answers = match &cluster {
             Some(cluster) => cluster.query(&program, goal, &options)?,
+            None if arguments.check => Some(program.query_checked(goal, &options)?),
             None => Some(program.query(goal, &options)?),
         };
         Ok(answers.map(|answers| at.into_iter().try_fold(answers, Answers::at)).transpose()?)

@@ -17,6 +17,9 @@ pub struct Arguments {
     /// Print what each application of T_P adds; needs --horizon
     #[arg(long, requires = "horizon", conflicts_with = "stats")]
     stages: bool,
+    /// Print the model only once an independent check has confirmed it
+    #[arg(long, conflicts_with = "stages")]
+    check: bool,
     #[command(flatten)]
     output: OutputFlags,
     #[command(flatten)]
@@ -26,6 +29,9 @@ pub struct Arguments {
 pub fn execute(arguments: Arguments) -> Result<Status, Failure> {
     if arguments.stages {
         arguments.evaluation.require_one_machine("--stages")?;
+    }
+    if arguments.check {
+        arguments.evaluation.require_one_machine("--check")?;
     }
     if let Some(cluster) = arguments.cluster.choose(&arguments.evaluation)? {
         return cluster.run(&arguments.evaluation, &arguments.output);
@@ -45,7 +51,7 @@ pub fn execute(arguments: Arguments) -> Result<Status, Failure> {
         report::all(stages.notes());
         return written.map(|()| Status::Done);
     }
-    let model = program.run(&options)?;
+    let model = if arguments.check { program.run_checked(&options) } else { program.run(&options) }?;
     let (written, writing) = report::timed(|| output::write(path, |out| Ok(model.write(style, out)?)));
     report::all(model.notes());
     report::stats(model.stats());

@@ -21,7 +21,7 @@ fn the_verdict_is_about_what_run_and_query_print() {
 #[test]
 fn hidden_predicates_are_checked_and_each_tuple_is_counted_once() {
     let verdict = run("check -e 'p(a). p(b). q(X) :- p(X). r(c). #show q/1.'").output();
-    assert_eq!(verdict, "agree: 5 tuples of 3 predicates, at every instant\n");
+    assert_eq!(verdict, "agree: 5 tuples of 3 predicates, at every instant; 2 refutations built and replayed\n");
 }
 
 #[test]
@@ -34,10 +34,11 @@ fn a_variable_that_only_a_type_test_reads_gives_no_false_difference() {
         "p(Z) :- (Z : int) since v(0).",
         "p(Z : int).",
     ] {
-        for flags in ["", "--goal 'p(X)'"] {
+        let below = if rules.contains("v(0)") { "; it confirmed every atom of v/1" } else { "" };
+        for (flags, covered) in [("", below), ("--goal 'p(X)'", "")] {
             let outcome = check(rules, flags);
             outcome.assert_fails(3, "floundered");
-            assert_eq!(outcome.stdout, "unknown: the check could not be finished\n");
+            assert_eq!(outcome.stdout, format!("unknown: the check could not be finished{covered}\n"));
         }
         // 5 is no term of the program, so the model has no `p(5)`.
         let beyond = check(&format!("{rules} q :- v(X), Y is X + 2 + 3, not p(Y)."), "--goal 'q, p(0)'");

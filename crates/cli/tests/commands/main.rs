@@ -6,6 +6,7 @@ mod cases;
 mod check;
 #[cfg(all(feature = "cluster", unix))]
 mod cluster;
+mod confirmed;
 mod explain;
 mod limits;
 mod manual;

@@ -1,6 +1,6 @@
 //! `templog prove`. Its manual pages have the main examples.
 
-use crate::support::{Outcome, run};
+use crate::support::{Outcome, folder_with, run, run_in};
 
 /// An indefinite head hands the whole program to the ETP prover.
 const FOR_EACH_PROVER: [&str; 2] = ["", "future unrelated."];
@@ -87,4 +87,34 @@ fn both_provers_test_types() {
 fn a_type_that_no_term_of_the_program_has_is_not_taken_for_empty() {
     let outcome = prove("v(a). future q <- X : int, X != a.", "future q");
     assert_eq!((outcome.status, &*outcome.stdout), (Some(3), "unknown\n"));
+}
+
+#[test]
+fn the_unguided_search_says_no_only_when_it_has_run_out_of_goals() {
+    let prove = |program: &str, flags: &str| run(&format!("prove --unguided -e '{program}' {flags}"));
+    let ring = "always (arc(a, b), arc(b, a)). reach(a). next reach(X) :- reach(Y), arc(Y, X).";
+    for rule in ["leftmost", "rightmost", "fewest"] {
+        assert_eq!(prove(ring, &format!("--select {rule} --goal 'reach(X)' --at 5")).output(), "X = b\nyes\n");
+        assert_eq!(prove(ring, &format!("--select {rule} --goal 'reach(a)' --at 5")).stdout, "no\n");
+    }
+    // A depth-first search would never leave the first clause, nor the first fact.
+    let fair = "p :- next p. p :- q, r. q @ 0 every 2. r @ 7 every 3.";
+    assert_eq!(prove(fair, "--goal 'eventually p'").output(), "yes\n");
+    let endless = prove("p :- next p.", "--goal p --steps 10000");
+    endless.assert_fails(3, "--steps");
+    assert_eq!(endless.stdout, "unknown\n");
+    prove("p :- next p.", "--goal p --steps 100000000000 --timeout 200ms").assert_fails(3, "time limit");
+    prove("p :- not q.", "--goal p").assert_fails(2, "--unguided");
+}
+
+#[test]
+fn an_unguided_refutation_passes_the_replay() {
+    let folder = folder_with(&[("p.tl", "always app([], L, L). app([H | T], L, [H | R]) :- app(T, L, R).")]);
+    let outcome = run_in(folder.path(), "prove p.tl --unguided --goal 'app(X, Y, [a])' --trace");
+    assert!(
+        outcome.stdout.contains("rule 3 with") && outcome.stdout.ends_with("X = [], Y = [a]\nX = [a], Y = []\nyes\n")
+    );
+    let folder = folder_with(&[("p.tl", "q(a) @ 3. p(X) :- next q(X).")]);
+    run_in(folder.path(), "prove p.tl --unguided --goal 'eventually p(X)' --proof r.json").output();
+    assert!(run_in(folder.path(), "check p.tl --proof r.json").output().starts_with("agree: 1 refutation replayed"));
 }

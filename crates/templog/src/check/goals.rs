@@ -7,28 +7,56 @@ use crate::prove::Rules;
 use crate::{Diagnostic, Error, Goal, Severity};
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
-use std::sync::Arc;
-use templog_model::{Relation, Values};
+use templog_check::Stated;
+use templog_model::Relation;
 use templog_syntax::{self as syntax, Timeline, excerpt, line_excerpt};
 use templog_tsld::{Flaw, Prover, Refutation};
 
-/// What the engine answers to a goal.
-type Queried = (Relation, Arc<Values>);
-
 impl Check<'_> {
-    pub(super) fn goal(&mut self, goal: &Goal) -> Result<(), Error> {
-        let rules = Rules::new(self.program, Some(goal), self.budget)?;
-        let (mut checker, queried) = (self.checker(&rules)?, self.query(goal, &rules)?);
-        let relation = queried.as_ref().map(|(relation, values)| (relation, &**values));
-        let at_zero = checker.goal(rules.goal(), &syntax::answer_variables(&goal.body), relation);
+    /// Returns whether it has checked the answers. It has not if they are those of a large stored model, which costs
+    /// less to check whole.
+    pub(super) fn goal(&mut self, goal: &Goal) -> Result<bool, Error> {
+        let rules = self.rules(Some(goal))?;
+        let relation = self.query(goal, &rules)?;
+        if relation.is_none() && !Self::is_small(&rules, &self.stored_claims(&self.covered())) {
+            return Ok(false);
+        }
+        let claims = Vec::from_iter(relation.iter().map(|relation| (None, Stated::Relation(relation))));
+        let verdict = if relation.is_some() { self.verify(&rules, &claims, &[])? } else { None };
+        let scope = |count| format!("{} to `{}`, {}", counted(count, "answer"), line_excerpt(goal), self.instants());
+        match (&verdict, &relation) {
+            (Some(verdict), _) if !verdict.differences.is_empty() => return Ok(true),
+            (Some(_), Some(relation)) if !Self::is_small(&rules, &claims) => {
+                self.report.scope.push(scope(relation.len()));
+                return Ok(true);
+            }
+            _ => {}
+        }
+        let mut checker = self.checker(&rules)?;
+        let relation = relation.as_ref().map(|relation| (relation, rules.values()));
+        let at_zero = checker.goal(rules.goal(), &syntax::answer_variables(&goal.body), relation, verdict.is_some());
         let at_zero = at_zero.map_err(|why| rules.invalid(why))?;
-        let answers = counted(checker.findings.tuples, "answer");
-        self.report.scope.push(format!("{answers} to `{}`, {}", line_excerpt(goal), self.instants()));
+        if checker.findings.cut.is_none() {
+            self.report.scope.push(scope(checker.findings.tuples));
+        }
         self.report.add(&checker.findings, &rules)?;
         if let Some(answers) = at_zero.filter(|_| rules.syntax.timeline == Timeline::Integers) {
             self.against_etp(goal, &rules, &checker.prover, &answers)?;
         }
-        Ok(())
+        Ok(true)
+    }
+
+    /// Reports whatever keeps `relation` from being confirmed as the answers to `goal`.
+    pub(super) fn confirm_answers(&mut self, goal: &Goal, rules: &Rules, relation: &Relation) -> Result<(), Error> {
+        self.report.open([]);
+        if self.verify(rules, &vec![(None, Stated::Relation(relation))], &[])?.is_some() {
+            return Ok(());
+        }
+        let mut checker = self.checker(rules)?;
+        let variables = syntax::answer_variables(&goal.body);
+        let compared = checker.goal(rules.goal(), &variables, Some((relation, rules.values())), false);
+        compared.map_err(|why| rules.invalid(why))?;
+        self.report.add(&checker.findings, rules)
     }
 
     /// The ETP prover has no window, so under a horizon a difference is only worth a note.
@@ -86,7 +114,7 @@ impl Check<'_> {
         let unreadable =
             |error: Error| format!("{}: its goal cannot be read: {}", refutations[0].0, error.diagnostic().message());
         let goal = self.program.goal(goal).map_err(|error| bad_proof(unreadable(error)))?;
-        let rules = Rules::new(self.program, Some(&goal), self.budget)?;
+        let rules = self.rules(Some(&goal))?;
         let (mut checker, mut sound) = (self.checker(&rules)?, Vec::new());
         for (place, refutation) in refutations {
             match checker.prover.replay(refutation, self.budget) {
@@ -97,13 +125,13 @@ impl Check<'_> {
             }
         }
         let queried = if sound.is_empty() { None } else { self.query(&goal, &rules)? };
-        let relation = queried.as_ref().map(|(relation, values)| (relation, &**values));
+        let relation = queried.as_ref().map(|relation| (relation, rules.values()));
         checker.refuted(&sound, relation).map_err(|why| rules.invalid(why))?;
         self.report.add(&checker.findings, &rules)
     }
 
     /// `None` if the model is a stored one, from which the checker reads the answers itself.
-    fn query(&mut self, goal: &Goal, rules: &Rules) -> Result<Option<Queried>, Error> {
+    fn query<'b>(&mut self, goal: &'b Goal, rules: &Rules<'b>) -> Result<Option<Relation>, Error> {
         if self.stored.is_some() {
             let (covered, mut missing) = (self.covered(), None);
             rules.goal().for_each_atom(&mut |atom| {
@@ -114,9 +142,9 @@ impl Check<'_> {
             let why = syntax::Diagnostic::at(atom.span, message);
             return Err(rules.invalid(why.help("print it again with that predicate shown, or name it with --show")));
         }
-        let mut evaluation = self.program.evaluate(Some(goal), self.options, self.budget)?;
-        self.pass_on(&evaluation.notes);
-        Ok(evaluation.goal.map(|goal| (evaluation.relations.swap_remove(goal.predicate), evaluation.values)))
+        let answers = rules.evaluate(Some(goal), self.options, self.budget)?.into_answers(self.options);
+        self.pass_on(answers.notes(), Self::is_small(rules, &vec![(None, Stated::Relation(&answers.relation))]));
+        Ok(Some(answers.relation))
     }
 }
 

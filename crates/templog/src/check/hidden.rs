@@ -1,78 +1,74 @@
-//! Which hidden predicates a check lists. `run` may need only a finite part of one that is infinite.
+//! The engine's atoms of hidden predicates. `run` may need only a finite part of one that is infinite.
 
 use super::Check;
+use super::verifier::{Claims, size, survey_beside};
 use crate::limits::attempt;
 use crate::prove::Rules;
 use crate::{Error, Options};
-use templog_model::Model;
+use templog_model::Relation;
 use templog_syntax::Signature;
-use templog_tsld::Prover;
 
-/// The facts that listing the hidden predicates may take, if one may be infinite: a few, and more for each fact that
-/// `run` reads or derives.
-const FACTS: u64 = 50_000;
-const FACTS_PER_FACT_OF_RUN: u64 = 16;
+/// The facts that listing hidden predicates may take: some, and more for each that is given or that `run` derives.
+/// Those that may be infinite get few. They get no more if they would take all the values of a recursion of which `run`
+/// keeps only the best: every cost of every walk, say, is hopeless on large data.
+const FACTS: u64 = 1 << 24;
+const FEW_FACTS: u64 = 50_000;
+const FACTS_PER_KNOWN_FACT: u64 = 32;
 
-/// What is compared with the prover's answers.
-pub(super) struct Coverage {
-    /// The predicates that are compared.
-    pub signatures: Vec<Signature>,
-    /// The hidden ones that could not be listed.
+#[derive(Default)]
+pub(super) struct Listing {
+    pub relations: Vec<(Signature, Relation)>,
+    /// The predicates that are infinite, or too large.
     pub left_out: Vec<Signature>,
-    /// The engine's model of `signatures`, unless a stored one takes its place.
-    pub claimed: Option<Model>,
-    /// The model of `run`, if that has been computed as well.
-    pub as_run: Option<Model>,
 }
 
 impl Check<'_> {
-    pub(super) fn coverage(&mut self, rules: &Rules, prover: &Prover) -> Result<Coverage, Error> {
-        let signatures = Vec::from_iter(self.covered());
-        let mut coverage = Coverage { signatures, left_out: Vec::new(), claimed: None, as_run: None };
-        if self.stored.is_some() {
-            return Ok(coverage);
+    /// Evaluates the program again, with `hidden` shown. They lie beside `claims`.
+    pub(super) fn list(&mut self, rules: &Rules, claims: &Claims, hidden: Vec<Signature>) -> Result<Listing, Error> {
+        let mut listing = Listing::default();
+        if hidden.is_empty() {
+            return Ok(listing);
         }
-        let shown: Vec<Signature> = self.program.syntax.shows.iter().map(|(each, _)| each.clone()).collect();
-        let is_doubtful = |signature: &&Signature| prover.may_be_infinite(signature) && !shown.contains(signature);
-        let doubtful: Vec<Signature> = coverage.signatures.iter().filter(is_doubtful).cloned().collect();
-        if !doubtful.is_empty() && self.showing_all(&coverage.signatures).is_some() {
-            let before = self.budget.facts();
-            coverage.as_run = Some(self.evaluate(self.options, self.budget)?);
-            let max_facts = FACTS + FACTS_PER_FACT_OF_RUN * (self.budget.facts() - before + rules.given() as u64);
-            coverage.claimed = self.attempt_showing(coverage.signatures.clone(), max_facts)?;
-            if coverage.claimed.is_some() {
-                return Ok(coverage);
+        let prover = rules.prover_without_data()?;
+        let (doubtful, finite): (Vec<_>, Vec<_>) = hidden.into_iter().partition(|each| prover.may_be_infinite(each));
+        let subsumed = survey_beside(rules, claims, None).subsumed;
+        let needs_every_value = |each: &Signature| {
+            !subsumed.is_empty() && {
+                let still = survey_beside(rules, claims, Some(each)).subsumed;
+                subsumed.iter().any(|recursion| !still.contains(recursion))
             }
-            coverage.left_out = self.too_large(doubtful, shown, max_facts)?;
-            coverage.signatures.retain(|signature| !coverage.left_out.contains(signature));
-        }
-        let showing_all = self.showing_all(&coverage.signatures);
-        coverage.claimed = match showing_all {
-            None if coverage.as_run.is_some() => coverage.as_run.take(),
-            _ => Some(self.evaluate(showing_all.as_ref().unwrap_or(self.options), self.budget)?),
         };
-        Ok(coverage)
-    }
-
-    /// Adds each of `doubtful` to `shown` in turn, and returns those with which the model takes over `max_facts`.
-    fn too_large(
-        &mut self,
-        doubtful: Vec<Signature>,
-        mut shown: Vec<Signature>,
-        max_facts: u64,
-    ) -> Result<Vec<Signature>, Error> {
-        let mut left_out = Vec::new();
-        for signature in doubtful {
-            shown.push(signature);
-            if self.attempt_showing(shown.clone(), max_facts)?.is_none() {
-                left_out.extend(shown.pop());
-            }
+        let (hopeless, doubtful): (Vec<_>, Vec<_>) = doubtful.into_iter().partition(needs_every_value);
+        let more = FACTS_PER_KNOWN_FACT * (size(rules, claims) + self.budget.facts());
+        for (group, max_facts) in [(finite, FACTS + more), (doubtful, FEW_FACTS + more), (hopeless, FEW_FACTS)] {
+            self.list_group(rules, &group, max_facts, &mut listing)?;
         }
-        Ok(left_out)
+        listing.left_out.sort();
+        Ok(listing)
     }
 
-    fn attempt_showing(&mut self, shown: Vec<Signature>, max_facts: u64) -> Result<Option<Model>, Error> {
-        let options = Options { shown: Some(shown), ..self.options.clone() };
-        attempt(self.budget, max_facts, |trial| self.evaluate(&options, trial))
+    /// Lists all of `group` at once, or failing that each by itself.
+    fn list_group(
+        &mut self,
+        rules: &Rules,
+        group: &[Signature],
+        max_facts: u64,
+        listing: &mut Listing,
+    ) -> Result<(), Error> {
+        if group.is_empty() {
+            return Ok(());
+        }
+        // The goal's constants are in the universe, so the hidden atoms may depend on it.
+        let options =
+            Options { shown: Some(group.to_vec()), shows_beside_goal: true, stats: false, ..self.options.clone() };
+        let model = attempt(self.budget, max_facts, |trial| {
+            Ok(rules.evaluate(rules.asked, &options, trial)?.into_model(&options))
+        })?;
+        match (model, group) {
+            (Some(model), _) => listing.relations.extend(model.content.relations),
+            (None, [only]) => listing.left_out.push(only.clone()),
+            (None, _) => group.chunks(1).try_for_each(|one| self.list_group(rules, one, max_facts, listing))?,
+        }
+        Ok(())
     }
 }

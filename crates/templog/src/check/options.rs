@@ -26,7 +26,8 @@ impl CheckOptions {
         self
     }
 
-    /// Compares only this many random tuples of the model, at least one, and a near miss for each.
+    /// Compares only this many random tuples of the model, at least one, and a near miss for each, with the
+    /// top-down answers. A large model is checked whole instead, which costs less.
     pub fn sample(self, count: usize, seed: u64) -> Self {
         Self { sample: Some((count.max(1), seed)), ..self }
     }
@@ -41,7 +42,7 @@ impl CheckOptions {
         Self { proof: Some(path.as_ref().into()), ..self }
     }
 
-    /// Gives each search up after about this many steps.
+    /// Gives the verifier and each search up after about this many steps.
     pub fn steps(self, most: u64) -> Self {
         Self { steps: Some(most), ..self }
     }

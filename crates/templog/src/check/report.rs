@@ -2,19 +2,20 @@
 
 use crate::prove::Rules;
 use crate::{Diagnostic, Error, Severity};
+use std::collections::BTreeMap;
 use std::fmt;
 use templog_check::{Findings, Mismatch, PastHorizon};
 use templog_syntax::{self as syntax, Signature, Sources, excerpt, line_excerpt};
 use templog_tsld::{Inference, Instants};
 
-/// Whether the model and the top-down answers are the same.
+/// Whether the model is right.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Agreement {
-    /// They are, on all that was compared.
+    /// It is, in all that was compared.
     Agree,
-    /// They are not, or a stored refutation is unsound.
+    /// It is not, or a stored refutation is unsound.
     Disagree,
-    /// No difference was found, but a search was cut short.
+    /// No difference was found, but the check was cut short.
     Unknown,
 }
 
@@ -23,8 +24,10 @@ pub enum Agreement {
 #[derive(Clone, Debug, Default)]
 pub struct Report {
     pub(super) notes: Vec<Diagnostic>,
-    /// What was compared, for the last line.
+    /// What has been confirmed, for the last line.
     pub(super) scope: Vec<String>,
+    /// The predicates of a comparison that is under way, each with whether it has been confirmed.
+    open: Option<BTreeMap<Signature, bool>>,
     evidence: String,
     differences: usize,
     is_unfinished: bool,
@@ -56,13 +59,47 @@ impl Report {
         self.note(why);
     }
 
+    pub(super) fn is_clean(&self) -> bool {
+        self.agreement() == Agreement::Agree
+    }
+
+    /// Begins a comparison of these predicates.
+    pub(super) fn open(&mut self, signatures: impl IntoIterator<Item = Signature>) {
+        self.open = Some(signatures.into_iter().map(|signature| (signature, false)).collect());
+    }
+
+    pub(super) fn has_begun(&self) -> bool {
+        self.open.is_some()
+    }
+
+    pub(super) fn confirm(&mut self, signature: &Signature) {
+        self.open.iter_mut().filter_map(|open| open.get_mut(signature)).for_each(|is_confirmed| *is_confirmed = true);
+    }
+
+    /// Ends that comparison, which has covered `scope`.
+    pub(super) fn close(&mut self, scope: String) {
+        self.open = None;
+        self.scope.push(scope);
+    }
+
+    /// Says how far a comparison came that was cut short.
+    pub(super) fn note_what_is_open(&mut self) {
+        let Some(open) = self.open.take().filter(|_| self.agreement() == Agreement::Unknown) else { return };
+        let [confirmed, others] = [true, false].map(|wanted| {
+            let names = open.iter().filter(|&(_, &is_confirmed)| is_confirmed == wanted).map(|(name, _)| excerpt(name));
+            Some(line_excerpt(Vec::from_iter(names).join(", "))).filter(|names| !names.is_empty())
+        });
+        self.scope.splice(0..0, confirmed.map(|names| format!("every atom of {names}")));
+        self.notes.extend(others.map(|names| Diagnostic::new(Severity::Note, format!("not confirmed: {names}"))));
+    }
+
     /// Says that the atoms of these hidden predicates were not compared.
     pub(super) fn leave_out(&mut self, signatures: &[Signature]) {
         if signatures.is_empty() {
             return;
         }
         let names = Vec::from_iter(signatures.iter().map(excerpt)).join(", ");
-        self.scope.push(format!("not compared: {names}"));
+        self.scope.extend(self.open.is_none().then(|| format!("not compared: {names}")));
         let note = syntax::Diagnostic::new(format!("hidden, and infinite or too large to list: {names}"))
             .help("what reads such a predicate is still compared; --show compares one that is finite");
         self.note(Diagnostic::resolve(Severity::Note, note, &Sources::default()));
@@ -89,19 +126,19 @@ impl Report {
 }
 
 fn evidence(mismatch: &Mismatch, rules: &Rules) -> String {
-    let Mismatch { subject, instant, claimed, proved, inference } = mismatch;
+    let Mismatch { subject, instant, is_claimed, claimed, proved, inference } = mismatch;
     let when =
         |instants: &Instants| if instants.is_empty() { "at no instant".to_owned() } else { format!("at {instants}") };
-    let (finding, top_down) = match inference {
-        _ if claimed.contains(*instant) => {
-            ("is in the model, but has no proof", format!("the search finished, and proves it {}", when(proved)))
-        }
-        Some(step) => {
-            ("has a proof, but is not in the model", format!("it {}", rules.reason(&with_short_premises(step))))
-        }
-        None => ("has a proof, but is not in the model", format!("it is proved {}", when(proved))),
+    let finding =
+        if *is_claimed { "is in the model, but has no proof" } else { "has a proof, but is not in the model" };
+    let other_side = match (inference, proved) {
+        (Some(step), _) => format!("top-down: it {}", rules.reason(&with_short_premises(step))),
+        (None, Some(proved)) if *is_claimed => format!("top-down: the search finished, and proves it {}", when(proved)),
+        (None, Some(proved)) => format!("top-down: it is proved {}", when(proved)),
+        (None, None) if *is_claimed => "verifier: no derivation of it starts from the facts".to_owned(),
+        (None, None) => "verifier: the rules derive it".to_owned(),
     };
-    format!("{subject} @ {instant} {finding}\n    model: it holds {}\n    top-down: {top_down}", when(claimed))
+    format!("{subject} @ {instant} {finding}\n    model: it holds {}\n    {other_side}", when(claimed))
 }
 
 fn with_short_premises(step: &Inference) -> Inference {
@@ -120,7 +157,8 @@ impl fmt::Display for Report {
         let scope = self.scope.join("; ");
         match self.agreement() {
             Agreement::Agree => writeln!(out, "agree: {scope}"),
-            Agreement::Unknown => writeln!(out, "unknown: the check could not be finished"),
+            Agreement::Unknown if scope.is_empty() => writeln!(out, "unknown: the check could not be finished"),
+            Agreement::Unknown => writeln!(out, "unknown: the check could not be finished; it confirmed {scope}"),
             Agreement::Disagree => {
                 writeln!(out, "{}disagree: {}", self.evidence, counted(self.differences, "difference"))
             }

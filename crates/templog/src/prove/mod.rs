@@ -13,7 +13,7 @@ pub(crate) use rules::Rules;
 use crate::{Diagnostic, Error, ErrorKind, Goal, Program, Severity};
 use templog_limits::{Budget, Stop};
 use templog_syntax::{self as syntax, Fragment, Name, Timeline};
-use templog_tsld::{Call, Cut, Interval, Prover, Search};
+use templog_tsld::{Call, Cut, Interval, Prover, Refutations, Search, Unguided};
 
 impl Program {
     /// Answers `goal` top-down, with no horizon. The prover is chosen to suit the program.
@@ -57,6 +57,9 @@ impl Attempt<'_> {
             let error = Error::new(ErrorKind::Invalid, "a proof file holds TSLD-refutations, which only TEMPLOG has");
             return Err(error.help("this program or goal goes beyond TEMPLOG: use --trace to see its derivation"));
         }
+        if self.options.unguided {
+            return self.unguided(is_templog);
+        }
         if matches!(fragment, Fragment::Indefinite(_)) {
             return self.by_etp();
         }
@@ -75,6 +78,29 @@ impl Attempt<'_> {
         }
         self.report(solution.cut, "there may be more answers", &mut proofs)?;
         self.explain(&mut prover, &call, &mut proofs)?;
+        Ok(proofs)
+    }
+
+    fn unguided(&self, is_templog: bool) -> Result<Proofs, Error> {
+        let outside = || {
+            let error =
+                Error::new(ErrorKind::Invalid, "--unguided searches by the eight rules, which only TEMPLOG has");
+            error.help("this program or goal goes beyond TEMPLOG: leave out --unguided")
+        };
+        let mut prover = is_templog.then(|| self.rules.prover(self.budget)).ok_or_else(outside)??;
+        let is_traced = self.options.trace || self.options.refutations;
+        let found = prover.refute_unguided(self.rules.goal(), self.options.at, is_traced, &self.search(), self.budget);
+        let Unguided { mut answers, refutations, cut } = found.ok_or_else(outside)?;
+        answers.truncate(self.most());
+        let texts = answers.iter().map(|tuple| prover.terms().show_bindings(&self.variables, tuple).join(", "));
+        let mut proofs = Proofs::new(texts.collect());
+        self.report(cut, "there may be more answers", &mut proofs)?;
+        if is_traced {
+            let missing = cut.filter(|_| refutations.len() < answers.len());
+            let found = refutations.into_iter().take(answers.len()).collect();
+            proofs.reached_limit |= self.add_refutations(Refutations { found, cut: missing }, &mut proofs).is_some();
+            self.report(missing, "not every answer has its steps written out", &mut proofs)?;
+        }
         Ok(proofs)
     }
 

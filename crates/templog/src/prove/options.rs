@@ -33,6 +33,7 @@ pub struct ProveOptions {
     pub(super) answers: Option<usize>,
     pub(super) selection: Selection,
     pub(super) steps: Option<u64>,
+    pub(super) unguided: bool,
     pub(super) trace: bool,
     pub(super) refutations: bool,
     pub(super) limits: Limits,
@@ -62,6 +63,13 @@ impl ProveOptions {
     /// Gives up after about this many steps. What counts as a step may change from release to release.
     pub fn steps(self, most: u64) -> Self {
         Self { steps: Some(most), ..self }
+    }
+
+    /// Searches by the eight rules of TSLD-resolution alone, breadth first and with no tables. The program and the
+    /// goal must be in TEMPLOG. Many such searches never end, and then give [`Verdict::Unknown`](crate::Verdict::Unknown)
+    /// where the tables would say no.
+    pub fn unguided(self, unguided: bool) -> Self {
+        Self { unguided, ..self }
     }
 
     /// Writes out how each answer is derived, for [`Proofs::trace`](crate::Proofs::trace).

@@ -1,7 +1,13 @@
 //! A program as the provers take it.
 
-use crate::{Diagnostic, Error, ErrorKind, Goal, Program, Severity};
+use crate::evaluate::Evaluation;
+use crate::predicate::input_signature;
+use crate::simplify::Form;
+use crate::tables::Rows;
+use crate::{Diagnostic, Error, ErrorKind, Goal, Options, Program, Severity};
 use std::borrow::Cow;
+use std::sync::Arc;
+use templog_check::Stated;
 use templog_limits::Budget;
 use templog_lower::Request;
 use templog_model::{Relation, Values};
@@ -12,17 +18,33 @@ use templog_tsld::{Cut, Prover};
 pub(crate) struct Rules<'a> {
     pub syntax: Cow<'a, syntax::Program>,
     pub original: &'a syntax::Program,
+    program: &'a Program,
+    /// The goal as it was asked.
+    pub asked: Option<&'a Goal>,
     pub sources: &'a Sources,
     /// What the tables' readers had to say.
     pub warnings: Vec<Diagnostic>,
     goal: Body,
     tables: Vec<(Signature, Relation)>,
-    values: Values,
+    values: Arc<Values>,
 }
 
 impl<'a> Rules<'a> {
     pub fn new(program: &'a Program, goal: Option<&'a Goal>, budget: &Budget) -> Result<Self, Error> {
+        // Without a goal any table may be asked about.
+        let inputs = program.syntax.inputs.iter().filter(|_| goal.is_none());
+        Self::showing(program, goal, Some(inputs.map(input_signature).collect()), budget)
+    }
+
+    /// Reads only the tables that `run` would, if it showed these predicates.
+    pub fn showing(
+        program: &'a Program,
+        goal: Option<&'a Goal>,
+        shown: Option<Vec<Signature>>,
+        budget: &Budget,
+    ) -> Result<Self, Error> {
         let sources = goal.map_or(&program.sources, |goal| &goal.sources);
+        let asked = goal;
         let truth = || Body { kind: syntax::BodyKind::True, span: syntax::Span::default() };
         let (mut syntax, mut goals) =
             (Cow::Borrowed(&program.syntax), [goal.map_or_else(truth, |goal| goal.body.clone())]);
@@ -30,15 +52,14 @@ impl<'a> Rules<'a> {
             templog_negation::expand_arithmetic(syntax.to_mut(), &mut goals, budget)
                 .map_err(|error| Error::negation(error, sources))?;
         }
-        // Without a goal any table may be asked about.
-        let inputs = program.syntax.inputs.iter().filter(|_| goal.is_none());
-        let shown = inputs.map(|input| Signature { name: input.name.clone(), arity: input.columns.len() }).collect();
-        let (request, values) =
-            (Request { goals: goals.to_vec(), shown: Some(shown), ..Request::default() }, Values::default());
+        let request = Request { goals: goals.to_vec(), shown, ..Request::default() };
+        let values = Arc::new(Values::default());
         let (rows, [goal]) = (program.read_tables(&request, &values, budget)?, goals);
         Ok(Self {
             syntax,
             original: &program.syntax,
+            program,
+            asked,
             sources,
             warnings: Diagnostic::resolve_all(Severity::Warning, rows.warnings, sources),
             goal,
@@ -51,9 +72,36 @@ impl<'a> Rules<'a> {
         &self.goal
     }
 
-    /// How many facts and rows are given.
-    pub fn given(&self) -> usize {
-        self.syntax.facts.len() + self.tables.iter().map(|(_, relation)| relation.len()).sum::<usize>()
+    pub fn values(&self) -> &Values {
+        &self.values
+    }
+
+    pub fn tables(&self) -> Vec<(Signature, Stated<'_>)> {
+        self.tables.iter().map(|(signature, relation)| (signature.clone(), Stated::Relation(relation))).collect()
+    }
+
+    /// What [`Program::evaluate`] gives, from the rows that have been read and with the same values.
+    pub fn evaluate(
+        &self,
+        goal: Option<&'a Goal>,
+        options: &Options,
+        budget: &Budget,
+    ) -> Result<Evaluation<'a>, Error> {
+        let rows = |_: &Request| Ok(Rows { relations: self.tables.clone(), warnings: Vec::new() });
+        let mut evaluation =
+            self.program.lower_rows(Form::Simplified, goal, options, budget, self.values.clone(), rows)?;
+        evaluation.notes.splice(0..0, self.warnings.iter().cloned());
+        evaluation.finish(options, budget)
+    }
+
+    /// A prover that has the clauses, but no facts.
+    pub fn prover_without_data(&self) -> Result<Prover, Error> {
+        let clauses = syntax::Program {
+            timeline: self.syntax.timeline,
+            clauses: self.syntax.clauses.clone(),
+            ..Default::default()
+        };
+        Prover::new(&clauses).map_err(|why| self.invalid(why))
     }
 
     pub fn prover(&self, budget: &Budget) -> Result<Prover, Error> {

@@ -61,8 +61,6 @@ pub(crate) struct Predicate {
     pub component: usize,
     /// Whether it rests on `now`, or on a recursion that makes new terms, and so may have no end of tuples.
     pub may_be_infinite: bool,
-    /// Whether it is never to be listed whole for the sake of its callers.
-    pub is_on_demand: bool,
     /// If it stands for an `until`, how far ahead its right side can matter.
     lookahead: Option<Instant>,
 }

@@ -2,7 +2,7 @@
 
 use super::Step;
 use super::goal::{Candidate, Goal, Item, NextAtom, rule};
-use crate::instants::Instant;
+use crate::instants::{INFINITY, Instant, Instants};
 use crate::terms::{Bindings, Term, Terms, Tuple};
 use rustc_hash::FxHashMap;
 use templog_syntax::templog::{self as paper, CanonicalBody, Form, TemplogClause};
@@ -62,6 +62,30 @@ impl Clause {
         Self { form, head, body: Goal(Vec::new()), names: Vec::new() }
     }
 
+    /// The clause that gives a fact at `instant`, which is one of its `instants`.
+    pub fn stating(name: Name, arguments: Tuple, instants: Option<&Instants>, instant: Instant) -> Self {
+        match instants.and_then(|instants| instants.as_runs()?.last()) {
+            Some(run) if run.hi == INFINITY && run.contains(instant) => {
+                Self::fact(Form::AlwaysHead, run.lo, name, arguments)
+            }
+            _ => Self::fact(Form::Initial, instant, name, arguments),
+        }
+    }
+
+    pub fn lasts_for_ever(&self) -> bool {
+        self.form != Form::Initial
+    }
+
+    /// Gives `body`, which is a copy of its own, variables that are new to `bindings`. Returns its head's arguments.
+    pub fn renamed_apart<T: Clone>(&self, body: &mut Goal<T>, bindings: &mut Bindings, terms: &mut Terms) -> Tuple {
+        let mut head = self.head.arguments.clone();
+        let places: Vec<&mut Term> =
+            head.iter_mut().chain(body.atoms_mut().flat_map(|atom| &mut atom.arguments)).collect();
+        let renamed = bindings.import(&places.iter().map(|place| **place).collect::<Tuple>(), terms);
+        places.into_iter().zip(renamed).for_each(|(place, term)| *place = term);
+        head
+    }
+
     pub fn show(&self, terms: &Terms) -> String {
         let names = |number: usize| self.names[number].clone();
         if self.names.is_empty() && self.body.0.is_empty() {
@@ -79,7 +103,7 @@ impl Clause {
     }
 
     /// With an empty body, □N ← B is also □(N ← B), which keeps a TL1 program to rules 1 and 3.
-    fn form(&self) -> Form {
+    pub fn form(&self) -> Form {
         if self.form == Form::AlwaysHead && self.body.0.is_empty() { Form::Permanent } else { self.form }
     }
 }
@@ -108,7 +132,7 @@ fn show_goal<T>(goal: &Goal<T>, terms: &Terms, names: &dyn Fn(usize) -> String) 
 
 impl Goal<Span> {
     /// The same goal with other notes, unless some atom gets none.
-    fn noted<T>(&self, note: impl Fn(Span) -> Option<T>) -> Option<Goal<T>> {
+    pub fn noted<T>(&self, note: impl Fn(Span) -> Option<T>) -> Option<Goal<T>> {
         let items = self.0.iter().cloned().map(|item| match item {
             Item::Atom(NextAtom { offset, name, arguments, note: span }) => {
                 Some(Item::Atom(NextAtom { offset, name, arguments, note: note(span)? }))
@@ -120,6 +144,7 @@ impl Goal<Span> {
     }
 }
 
+#[derive(Clone)]
 pub(super) struct Derivation<T> {
     pub goal: Goal<T>,
     /// The composition of the unifiers so far.
@@ -170,7 +195,9 @@ impl<T: Clone> Derivation<T> {
         let (i, j) = (selected.offset, clause.head.offset);
         let rule = rule(place.scope.is_some(), i, clause.form(), j).ok_or("no rule applies at these instants")?;
         let mut body = clause.body.noted(note).ok_or("an atom of the clause has no proof")?;
-        let head = self.rename_apart(clause, &mut body, terms);
+        self.steps += 1;
+        self.names.extend(clause.names.iter().map(|name| format!("{name}'{}", self.steps)));
+        let head = clause.renamed_apart(&mut body, &mut self.bindings, terms);
         let free = self.bindings.variables(&[&head[..], &selected.arguments].concat(), terms);
         let same_predicate = clause.head.name == selected.name && head.len() == selected.arguments.len();
         if !same_predicate || !self.bindings.unify_all(&head, &selected.arguments, terms) {
@@ -193,17 +220,5 @@ impl<T: Clone> Derivation<T> {
                 .collect(),
             resolvent: self.show(terms),
         })
-    }
-
-    /// Gives the clause new variables, named after the step, and returns its head's arguments.
-    fn rename_apart(&mut self, clause: &Clause, body: &mut Goal<T>, terms: &mut Terms) -> Tuple {
-        self.steps += 1;
-        self.names.extend(clause.names.iter().map(|name| format!("{name}'{}", self.steps)));
-        let mut head = clause.head.arguments.clone();
-        let places: Vec<&mut Term> =
-            head.iter_mut().chain(body.atoms_mut().flat_map(|atom| &mut atom.arguments)).collect();
-        let renamed = self.bindings.import(&places.iter().map(|place| **place).collect::<Tuple>(), terms);
-        places.into_iter().zip(renamed).for_each(|(place, term)| *place = term);
-        head
     }
 }

@@ -3,11 +3,11 @@
 use crate::instants::Instant;
 use crate::terms::Tuple;
 use std::ops::Range;
-use templog_syntax::Name;
 use templog_syntax::templog::Form;
+use templog_syntax::{Name, Signature};
 
 /// ○ⁱA, with a note for whoever is searching.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(super) struct NextAtom<T> {
     pub offset: Instant,
     pub name: Name,
@@ -15,7 +15,13 @@ pub(super) struct NextAtom<T> {
     pub note: T,
 }
 
-#[derive(Clone, Debug)]
+impl<T> NextAtom<T> {
+    pub fn signature(&self) -> Signature {
+        Signature { name: self.name.clone(), arity: self.arguments.len() }
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Item<T> {
     Atom(NextAtom<T>),
     /// `◇(`.
@@ -25,7 +31,7 @@ pub(super) enum Item<T> {
 }
 
 /// A canonical body, as the sequence of its symbols: a derivation can nest ◇ without bound.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(super) struct Goal<T>(pub Vec<Item<T>>);
 
 /// A next-atom in the scope of at most one ◇.
@@ -49,6 +55,10 @@ pub(super) fn rule(under_eventually: bool, i: Instant, form: Form, j: Instant) -
 }
 
 impl<T: Clone> Goal<T> {
+    pub fn atoms(&self) -> impl Iterator<Item = &NextAtom<T>> {
+        self.0.iter().filter_map(|item| if let Item::Atom(atom) = item { Some(atom) } else { None })
+    }
+
     pub fn atoms_mut(&mut self) -> impl Iterator<Item = &mut NextAtom<T>> {
         self.0.iter_mut().filter_map(|item| if let Item::Atom(atom) = item { Some(atom) } else { None })
     }

@@ -1,23 +1,20 @@
-//! The search for TSLD-refutations.
+//! TSLD-refutations that follow a tabled proof.
 //!
-//! Left to itself it would not end: a goal such as ◇p has endless derivations under `p :- next p`. So the tables
+//! Left to itself a search may not end: a goal such as ◇p has endless derivations under `p :- next p`. So the tables
 //! guide it. Each next-atom of the goal carries a ground next-atom that the tables have proved, and is resolved with
 //! the clause that proved that. By the temporal lifting lemma (5.6) some rule always applies, whichever candidate is
 //! selected, and the refutation is as long as the temporally ground one.
 
-use super::Refutation;
 use super::derivation::{Clause, Derivation};
-use crate::instants::{INFINITY, Instant, Interval};
+use super::{BYTES_PER_STEP, Refutation};
+use crate::instants::Interval;
 use crate::search::{Cut, Search, Selection};
 use crate::tabled::{Fact, Purpose, Solver};
 use crate::{Prover, Terms};
 use rustc_hash::FxHashMap;
 use templog_limits::Budget;
-use templog_syntax::templog::{CanonicalBody, Form};
+use templog_syntax::templog::CanonicalBody;
 use templog_syntax::{Body, Name, Span};
-
-/// Writing down this many bytes of a refutation counts as one step of the search.
-const BYTES_PER_STEP: usize = 16;
 
 /// The refutations of a goal, one for each answer.
 #[derive(Clone, Debug, Default)]
@@ -125,10 +122,10 @@ fn premise(premises: &[(Span, Fact)]) -> impl Fn(Span) -> Option<Fact> {
 fn stated(solver: &Solver, fact: Fact) -> Clause {
     let (predicate, tuple) = solver.atom_of(fact);
     let program = solver.task.program;
-    let run = program.predicates[predicate].facts.get(tuple).and_then(|instants| instants.as_runs()?.last());
-    let (form, offset): (Form, Instant) = match run {
-        Some(run) if run.hi == INFINITY && run.contains(fact.instant) => (Form::AlwaysHead, run.lo),
-        _ => (Form::Initial, fact.instant),
-    };
-    Clause::fact(form, offset, program.name(predicate).into(), tuple.into())
+    Clause::stating(
+        program.name(predicate).into(),
+        tuple.into(),
+        program.predicates[predicate].facts.get(tuple),
+        fact.instant,
+    )
 }
