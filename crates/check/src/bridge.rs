@@ -60,13 +60,12 @@ impl<'a> Translation<'a> {
                 View::Number(number) => terms.number(number),
                 View::Symbol(name) => terms.symbol(name),
                 View::Compound(function, arguments) => {
-                    if let Some(&new) = arguments.iter().chain([&function]).find(|part| !self.known.contains_key(part))
-                    {
+                    if let Some(&new) = arguments.iter().find(|part| !self.known.contains_key(part)) {
                         pending.push(new);
                         continue;
                     }
                     let arguments: Tuple = arguments.iter().map(|argument| self.known[argument]).collect();
-                    terms.compound(self.known[&function], &arguments)
+                    terms.compound(self.values.name(function).into(), &arguments)
                 }
             };
             self.known.insert(value, term);

@@ -198,7 +198,7 @@ impl<'a> Checker<'a> {
     }
 
     pub(crate) fn subject(&self, question: &Question, tuple: &[Term]) -> String {
-        let values = tuple.iter().map(|&term| self.prover.terms().excerpt(term));
+        let values = tuple.iter().map(|&term| templog_syntax::excerpt(self.prover.terms().display(term)));
         match question.variables.as_deref() {
             None if tuple.is_empty() => excerpt(predicate_name(&question.text)),
             None => format!("{}({})", excerpt(predicate_name(&question.text)), Vec::from_iter(values).join(", ")),

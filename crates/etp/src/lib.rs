@@ -25,7 +25,6 @@ mod outcome;
 mod rounds;
 mod rules;
 mod search;
-mod term;
 mod time;
 mod tree;
 

@@ -3,11 +3,11 @@
 use crate::meter::{Halt, Meter, Work};
 use crate::rules::{Rules, compile};
 use crate::search::{Caps, Findings, Gap, Search};
-use crate::term::{Term, Terms};
 use crate::{Answer, Cut, DEFAULT_STEPS, Options, Outcome, Verdict, automaton, tree};
 use indexmap::IndexMap;
 use templog_limits::Budget;
-use templog_syntax::{Body, Diagnostic, Program};
+use templog_syntax::{Body, Diagnostic, MAX_TERM_BYTES, Program, append_within};
+use templog_terms::{Term, Terms};
 
 /// Answers `goal` from `program`. Rows of `#input` tables must be among the program's facts already.
 ///
@@ -152,9 +152,14 @@ impl Prover<'_> {
         let meter = Meter::new(options.max_steps.max(DEFAULT_STEPS), &unlimited);
         let found = self.most_general();
         for (values, tree) in &found {
-            let pairs = self.rules.answer_variables.iter().zip(self.terms.parts(*values));
-            let bindings = pairs.map(|(name, &value)| Ok((name.clone(), self.terms.text(value, &meter)?)));
-            let Ok(bindings) = bindings.collect::<Work<_>>() else {
+            let pairs = self.rules.answer_variables.iter().zip(self.terms.arguments(*values));
+            let bindings = pairs.map(|(name, &value)| {
+                // Sharing can make a term's text exponentially long.
+                meter.trifles(4 * self.terms.size(&[value]) as usize).ok()?;
+                let mut text = String::new();
+                append_within(&mut text, self.terms.display(value), MAX_TERM_BYTES).then(|| (name.clone(), text))
+            });
+            let Some(bindings) = bindings.collect() else {
                 cut = Some(Cut::Undecided("its answers are too long to print".into()));
                 break;
             };

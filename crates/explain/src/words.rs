@@ -5,8 +5,8 @@ use crate::explanation::{Kind, Step, write_instant, write_interval};
 use crate::lookup::GroundAtom;
 use crate::solve::Bindings;
 use templog_lower::{Aggregate, Expression, Formula, Rule, Term};
-use templog_model::{Value, View};
-use templog_syntax::{CONS, Operation, functor, predicate_name};
+use templog_model::Value;
+use templog_syntax::{MAX_TERM_BYTES, append_within, predicate_name};
 use templog_time::{INFINITY, Instant, Interval, NEG_INFINITY, TimeSet};
 
 /// How many intervals of a set a remark lists.
@@ -144,11 +144,7 @@ impl Writer<'_> {
             Expression::Term(term) => self.term(term),
             _ => format!("({})", self.expression(each)),
         };
-        match operation {
-            Operation::Min | Operation::Max => call(),
-            _ if operands.len() == 1 => call(),
-            _ => joined(operands.iter().map(bracketed), &format!(" {operation} ")),
-        }
+        if operation.is_infix() { joined(operands.iter().map(bracketed), &format!(" {operation} ")) } else { call() }
     }
 
     fn terms(&self, terms: &[Term]) -> String {
@@ -156,18 +152,14 @@ impl Writer<'_> {
     }
 
     fn term(&self, term: &Term) -> String {
-        match term {
-            _ if term.is_bound(&self.bindings.bound) => {
-                self.world.write_value(term.value(&self.bindings.values, self.world.values))
-            }
-            Term::Variable(variable) => self.rule.variables[*variable].to_string(),
-            Term::Compound(function, arguments) => match (self.world.values.view(*function), arguments.as_slice()) {
-                (View::Symbol(CONS), [first, rest]) => format!("[{} | {}]", self.term(first), self.term(rest)),
-                (View::Symbol(name), _) => format!("{}({})", functor(name), self.terms(arguments)),
-                _ => "_".to_owned(),
-            },
-            Term::Wildcard | Term::Constant(_) => "_".to_owned(),
+        let Bindings { bound, values, .. } = self.bindings;
+        let value_of = |variable| bound.contains(&variable).then(|| values[variable]);
+        let written = term.display(&self.rule.variables, value_of, self.world.values);
+        let mut text = String::new();
+        if !append_within(&mut text, written, MAX_TERM_BYTES) {
+            text.push('…');
         }
+        text
     }
 }
 

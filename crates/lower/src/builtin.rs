@@ -4,7 +4,7 @@ use crate::{Expression, Term};
 use std::cmp::Ordering;
 use std::ops::RangeBounds;
 use templog_model::{Value, Values, View};
-use templog_syntax::{AggregateFunction, ArithmeticError, CONS, Comparison, NIL, Number, Type};
+use templog_syntax::{AggregateFunction, ArithmeticError, CONS, Comparison, NIL, Number, Plain, Type};
 
 impl Term {
     /// Its value. `bindings` has a slot for each variable of the rule, and the term must be bound.
@@ -43,7 +43,8 @@ impl Expression {
 
     #[inline(never)]
     fn interned(&self, bindings: &[Value], values: &Values) -> Result<Value, ArithmeticError> {
-        Ok(values.number(self.number(bindings, values)?))
+        let Self::Apply(operation, operands) = self else { return self.value(bindings, values) };
+        Ok(values.of_result(operation.apply(operands.iter().map(|operand| operand.plain(bindings, values)))?))
     }
 
     /// Whether `self comparison other` holds under `bindings`. It interns no number.
@@ -59,27 +60,15 @@ impl Expression {
             (Some(a), Some(b)) => a.cmp(&b),
             _ => self.order(other, bindings, values)?,
         };
-        Ok(match comparison {
-            Comparison::Less => order.is_lt(),
-            Comparison::LessOrEqual => order.is_le(),
-            Comparison::Greater => order.is_gt(),
-            Comparison::GreaterOrEqual => order.is_ge(),
-        })
+        Ok(comparison.accepts(order))
     }
 
     fn order(&self, other: &Self, bindings: &[Value], values: &Values) -> Result<Ordering, ArithmeticError> {
-        let number = |side: &Self| match side {
-            Self::Term(term) => Ok(values.as_number(term.value(bindings, values))),
-            Self::Apply(..) => side.number(bindings, values).map(Some),
-        };
-        Ok(match (self, other) {
-            (Self::Term(a), Self::Term(b)) => values.compare(a.value(bindings, values), b.value(bindings, values)),
-            _ => match (number(self)?, number(other)?) {
-                (Some(a), Some(b)) => a.cmp(&b),
-                // Numbers come before all other terms.
-                (a, b) => a.is_none().cmp(&b.is_none()),
-            },
-        })
+        if let (Self::Term(a), Self::Term(b)) = (self, other) {
+            return Ok(values.compare(a.value(bindings, values), b.value(bindings, values)));
+        }
+        // One side is computed, and so is no compound.
+        Ok(self.plain(bindings, values)?.compare(&other.plain(bindings, values)?).unwrap_or(Ordering::Equal))
     }
 
     /// Its value, in the usual case that it has only integers that are their own ids, and stays within 64 bits.
@@ -108,14 +97,18 @@ impl Expression {
 
     /// Its value, which must be a number. It interns none.
     pub fn number(&self, bindings: &[Value], values: &Values) -> Result<Number, ArithmeticError> {
+        match self.small(bindings) {
+            Some(small) => Ok(Number::Small(small)),
+            None => self.plain(bindings, values)?.number().cloned(),
+        }
+    }
+
+    /// Its value, which it does not intern.
+    pub fn plain<'v>(&self, bindings: &[Value], values: &'v Values) -> Result<Plain<'v>, ArithmeticError> {
         match self {
-            Self::Term(term) => values.as_number(term.value(bindings, values)).ok_or(ArithmeticError::NotANumber),
+            Self::Term(term) => Ok(values.plain(term.value(bindings, values))),
             Self::Apply(operation, operands) => {
-                let first = operands[0].number(bindings, values)?;
-                match operands.get(1) {
-                    Some(second) => first.apply(*operation, &second.number(bindings, values)?),
-                    None => first.apply(*operation, &first),
-                }
+                operation.apply(operands.iter().map(|operand| operand.plain(bindings, values))).map(Plain::from)
             }
         }
     }

@@ -12,6 +12,7 @@ mod generators;
 mod matching;
 mod names;
 mod pipeline;
+mod print;
 mod reads;
 mod report;
 mod rules;

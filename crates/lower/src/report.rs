@@ -1,10 +1,9 @@
 //! The error for arithmetic that has no value.
 
 use crate::{Expression, Failure, Fault, Term, VariableId, Variables};
+use std::fmt::Display;
 use templog_model::{Value, Values, View};
-use templog_syntax::{
-    self as syntax, ArithmeticError, CONS, Diagnostic, NIL, Span, VALUE_LENGTH, excerpt, line_excerpt,
-};
+use templog_syntax::{self as syntax, ArithmeticError, Diagnostic, Layer, display_term, excerpt, line_excerpt};
 use templog_time::{Instant, TimeRef};
 
 /// How many levels of a value a message shows.
@@ -51,8 +50,10 @@ impl Fault {
     /// The variables of the innermost part of the expression that has no value, and their values.
     fn culprits(&self, bindings: &[Value], values: &Values) -> (Variables, Vec<Value>) {
         let mut part = &self.expression;
-        while let Expression::Apply(_, operands) = part
-            && let Some(operand) = operands.iter().find(|operand| operand.number(bindings, values).is_err())
+        while let Expression::Apply(operation, operands) = part
+            && let Some((_, operand)) = operands.iter().enumerate().find(|(position, operand)| {
+                operand.plain(bindings, values).and_then(|value| operation.takes(*position).admit(&value)).is_err()
+            })
         {
             part = operand;
         }
@@ -90,59 +91,35 @@ impl Fault {
         Diagnostic::at(self.rule.span, format!("{cause} in {place}{given}, for instant {instant}")).help(help)
     }
 
+    /// `expression` as a tree to print. A compound in it goes in as its text, under the guise of a variable.
     fn written(&self, expression: &Expression, values: &Values) -> syntax::Expression {
-        match expression {
-            Expression::Term(term) => syntax::Expression::Term(self.written_term(term, values)),
+        let term = match expression {
+            Expression::Term(term) => term,
             Expression::Apply(operation, operands) => {
-                syntax::Expression::Apply(*operation, operands.iter().map(|each| self.written(each, values)).collect())
+                let operands = operands.iter().map(|operand| self.written(operand, values));
+                return syntax::Expression::Apply(*operation, operands.collect());
             }
-        }
-    }
-
-    fn written_term(&self, term: &Term, values: &Values) -> syntax::Term {
-        match term {
-            Term::Variable(variable) => {
-                let name = self.rule.variables[*variable].clone();
+        };
+        let constant = if let Term::Constant(value) = term { Some(values.view(*value)) } else { None };
+        syntax::Expression::Term(match constant {
+            Some(View::Number(number)) => syntax::Term::Number(number),
+            Some(View::Symbol(name)) => syntax::Term::Symbol(name.into()),
+            Some(View::Compound(..)) | None => {
+                let name = line_excerpt(term.display(&self.rule.variables, |_| None, values)).into();
                 syntax::Term::Variable(syntax::Variable { name, annotation: None, span: self.rule.span })
             }
-            Term::Wildcard => syntax::Term::Wildcard(self.rule.span),
-            Term::Constant(value) => sketch(*value, values),
-            Term::Compound(function, arguments) => {
-                compound(*function, arguments.iter().map(|each| self.written_term(each, values)).collect(), values)
-            }
+        })
+    }
+}
+
+/// The top levels of a value, with `_` for the rest.
+fn sketch(value: Value, values: &Values) -> impl Display {
+    display_term((value, SHOWN_DEPTH), |(value, depth)| match values.view(value) {
+        View::Number(number) => Layer::Number(number),
+        View::Symbol(name) => Layer::Symbol(name),
+        View::Compound(..) if depth == 0 => Layer::Verbatim("_".into()),
+        View::Compound(function, parts) => {
+            Layer::applying(values.name(function), parts.iter().map(|&part| (part, depth - 1)))
         }
-    }
-}
-
-/// As much of a value as a message can show, with `_` for the rest.
-fn sketch(value: Value, values: &Values) -> syntax::Term {
-    // A compound takes at least a character, so no later one would be seen.
-    let mut compounds = VALUE_LENGTH;
-    top_of(value, values, SHOWN_DEPTH, &mut compounds)
-}
-
-/// Values share their parts, so even a few levels of one can be vast: `compounds` is how many more may be opened.
-fn top_of(value: Value, values: &Values, depth: usize, compounds: &mut usize) -> syntax::Term {
-    match values.view(value) {
-        View::Number(number) => syntax::Term::Number(number),
-        View::Symbol(name) => syntax::Term::Symbol(name.into()),
-        View::Compound(..) if depth == 0 || *compounds == 0 => syntax::Term::Wildcard(Span::default()),
-        View::Compound(function, arguments) => {
-            *compounds -= 1;
-            let arguments = arguments.iter().map(|&each| top_of(each, values, depth - 1, compounds));
-            compound(function, arguments.collect(), values)
-        }
-    }
-}
-
-fn compound(function: Value, mut arguments: Vec<syntax::Term>, values: &Values) -> syntax::Term {
-    let name = if let View::Symbol(name) = values.view(function) { name } else { "" };
-    if name != CONS || arguments.len() != 2 {
-        return syntax::Term::Compound(name.into(), arguments);
-    }
-    match arguments.remove(1) {
-        syntax::Term::List(items, tail) => syntax::Term::List([arguments, items].concat(), tail),
-        syntax::Term::Symbol(end) if &*end == NIL => syntax::Term::List(arguments, None),
-        tail => syntax::Term::List(arguments, Some(Box::new(tail))),
-    }
+    })
 }

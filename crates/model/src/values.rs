@@ -5,10 +5,11 @@ use hashbrown::HashTable;
 use rustc_hash::FxBuildHasher;
 use smallvec::SmallVec;
 use std::cmp::Ordering;
+use std::fmt::Display;
 use std::hash::BuildHasher;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::{Mutex, PoisonError};
-use templog_syntax::{GroundNode, Number};
+use templog_syntax::{Computed, GroundNode, Layer, Number, Plain, display_term};
 
 const SHARDS: usize = 64;
 
@@ -103,6 +104,42 @@ impl Values {
             View::Number(number) => Some(number),
             _ => None,
         }
+    }
+
+    /// The text of `value`, which must be a symbol.
+    pub fn name(&self, value: Value) -> &str {
+        if let View::Symbol(name) = self.view(value) { name } else { "" }
+    }
+
+    /// `value` as a built-in takes it.
+    pub fn plain(&self, value: Value) -> Plain<'_> {
+        match self.view(value) {
+            View::Number(number) => Plain::Number(number),
+            View::Symbol(name) => Plain::Symbol(name.into()),
+            View::Compound(..) => Plain::Compound,
+        }
+    }
+
+    /// The id of what a built-in gives.
+    pub fn of_result(&self, result: Computed) -> Value {
+        match result {
+            Computed::Number(number) => self.number(number),
+            Computed::Symbol(name) => self.symbol(&name),
+        }
+    }
+
+    /// `value` as the printer takes it.
+    pub fn layer(&self, value: Value) -> Layer<'_, Value> {
+        match self.view(value) {
+            View::Number(number) => Layer::Number(number),
+            View::Symbol(name) => Layer::Symbol(name),
+            View::Compound(function, arguments) => Layer::applying(self.name(function), arguments.iter().copied()),
+        }
+    }
+
+    /// `value` as a program writes it. Terms share their parts, so whoever prints this must bound its length.
+    pub fn display(&self, value: Value) -> impl Display {
+        display_term(value, |value| self.layer(value))
     }
 
     /// How many terms have been interned.

@@ -11,7 +11,7 @@ use crate::{Pass, join};
 use std::sync::atomic::Ordering::Relaxed;
 use templog_lower::{Expression, Failure, Fault, Formula, Term, VariableId};
 use templog_model::Values;
-use templog_syntax::{AggregateFunction, MAX_INSTANT, Operation, Type};
+use templog_syntax::{AggregateFunction, Function, MAX_INSTANT, Operation, Type};
 
 /// Definitions are followed so deep.
 const MAX_DEPTH: usize = 12;
@@ -112,13 +112,13 @@ impl Survey<'_> {
                 Magnitude { is_positive, ..Magnitude::up_to(a.most / b.least + 1.0) }
             }
             Operation::Modulo if b.least > 0.0 => Magnitude { is_positive: b.is_positive, ..Magnitude::up_to(b.most) },
-            Operation::SquareRoot if is_positive => {
+            Operation::Call(Function::SquareRoot) if is_positive => {
                 Magnitude { least: a.least.sqrt(), most: a.most.sqrt(), is_positive }
             }
-            Operation::Divide | Operation::FloorDivide | Operation::Modulo | Operation::SquareRoot => return None,
-            Operation::Min | Operation::Max => a.hull(b),
+            Operation::Call(Function::Min | Function::Max) => a.hull(b),
             Operation::Negate => Magnitude { is_positive: false, ..a },
-            Operation::Abs => Magnitude { is_positive: true, ..a },
+            Operation::Call(Function::Abs) => Magnitude { is_positive: true, ..a },
+            Operation::Divide | Operation::FloorDivide | Operation::Modulo | Operation::Call(_) => return None,
         };
         result.finite()
     }

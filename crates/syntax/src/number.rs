@@ -1,6 +1,6 @@
 //! Numbers: integers of any size and finite floats, and what the arithmetic operations mean on them.
 
-use crate::Operation;
+use crate::{Operation, Plain};
 use num_bigint::BigInt;
 use num_integer::Integer;
 use num_rational::BigRational;
@@ -35,6 +35,9 @@ pub enum ArithmeticError {
     /// An operand is a symbol or a compound.
     #[error("arithmetic on a term that is not a number")]
     NotANumber,
+    /// An operand that should be a symbol is not.
+    #[error("a function on text, of a term that is not a symbol")]
+    NotText,
     /// The operand of `sqrt` is below 0.
     #[error("the square root of a negative number")]
     NegativeRoot,
@@ -113,11 +116,11 @@ impl Number {
         }
         let integers = self.to_big().zip(other.to_big());
         match (operation, integers) {
-            (Min, _) => Ok(self.min(other).clone()),
-            (Max, _) => Ok(self.max(other).clone()),
+            (Call(function), _) => {
+                let operands = [self, other].into_iter().take(function.definition().parameters.len());
+                Plain::from(operation.apply(operands.map(|each| Ok(Plain::Number(each.clone()))))?).number().cloned()
+            }
             (Negate, _) => Self::from_rational(&-self.to_rational()),
-            (Abs, _) => Self::from_rational(&self.to_rational().abs()),
-            (SquareRoot, _) => self.square_root(),
             (Add, Some((a, b))) => Self::from_big(a + b),
             (Subtract, Some((a, b))) => Self::from_big(a - b),
             (Multiply, Some((a, b))) => Self::from_big(a * b),
@@ -139,7 +142,11 @@ impl Number {
         }
     }
 
-    fn square_root(&self) -> Outcome {
+    pub(crate) fn abs(&self) -> Outcome {
+        Self::from_rational(&self.to_rational().abs())
+    }
+
+    pub(crate) fn square_root(&self) -> Outcome {
         if *self < Self::Small(0) {
             return Err(ArithmeticError::NegativeRoot);
         }
@@ -163,26 +170,6 @@ impl Number {
         match i64::try_from(small) {
             Ok(total) if rest.is_zero() => Ok(Self::Small(total)),
             _ => Self::from_rational(&(rest + BigInt::from(small))),
-        }
-    }
-}
-
-impl Operation {
-    /// Its result, if that is a 64-bit integer. An operation on one operand ignores `b`.
-    #[inline(always)]
-    pub fn apply_small(self, a: i64, b: i64) -> Option<i64> {
-        match self {
-            Operation::Add => a.checked_add(b),
-            Operation::Subtract => a.checked_sub(b),
-            Operation::Multiply => a.checked_mul(b),
-            Operation::Divide => (a.checked_rem(b)? == 0).then(|| a / b),
-            Operation::FloorDivide => a.checked_div(b).map(|_| Integer::div_floor(&a, &b)),
-            Operation::Modulo => a.checked_rem(b).map(|_| a.mod_floor(&b)),
-            Operation::Min => Some(a.min(b)),
-            Operation::Max => Some(a.max(b)),
-            Operation::Negate => a.checked_neg(),
-            Operation::Abs => a.checked_abs(),
-            Operation::SquareRoot => None,
         }
     }
 }

@@ -12,7 +12,6 @@ mod prover;
 mod refutation;
 mod search;
 mod tabled;
-mod terms;
 
 pub use instants::{INFINITY, Instant, Instants, Interval, TooLarge};
 pub use program::Call;
@@ -20,4 +19,4 @@ pub use prover::Prover;
 pub use refutation::{Flaw, Proof, ProofError, Refutation, Refutations, Replayed, Step, Unguided};
 pub use search::{Answers, Cut, Reading, Search, Selection, Solution};
 pub use tabled::Inference;
-pub use terms::{Term, Terms, Tuple};
+pub use templog_terms::{Term, Terms, Tuple};

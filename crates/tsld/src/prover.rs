@@ -4,12 +4,12 @@ use crate::instants::{Instant, Instants, Interval, TooLarge};
 use crate::program::{Call, Facts, Predicate, PredicateId, Program, Universe, too_many};
 use crate::search::{Answers, Cut, Reading, Search, Solution};
 use crate::tabled::{self, Inference, Lemmas, Purpose, Solver, Task};
-use crate::terms::{Term, Terms, Tuple};
 use indexmap::{IndexMap, IndexSet};
 use rustc_hash::FxBuildHasher;
 use templog_limits::Budget;
 use templog_syntax::templog::TemplogClause;
 use templog_syntax::{self as syntax, Body, Diagnostic, Name, Signature, Span, Timeline};
+use templog_terms::{Term, Terms, Tuple};
 
 /// Proves goals from a definite program.
 #[derive(Debug)]

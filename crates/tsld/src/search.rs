@@ -1,9 +1,9 @@
 //! What a search is asked, and what it returns.
 
 use crate::instants::{Instants, Interval, TooLarge};
-use crate::terms::Tuple;
 use templog_limits::Stop;
 use templog_syntax::Span;
+use templog_terms::Tuple;
 
 /// The computation rule: which of the atoms that may be resolved next is.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

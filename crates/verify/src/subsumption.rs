@@ -8,7 +8,7 @@
 use crate::compile::Definition;
 use crate::formula::{Best, Expression, Formula, Kind, Pattern, Predicate, Test, Variables, each, variables_of};
 use crate::terms::Terms;
-use templog_syntax::{AggregateFunction, Comparison, Operation};
+use templog_syntax::{AggregateFunction, Comparison, Function, Operation};
 
 /// The variables, or columns, that may fall and those that may rise.
 type Loose = [Variables; 2];
@@ -176,13 +176,13 @@ impl Analysis<'_> {
         for (position, operand) in operands.iter().enumerate().filter(|(_, each)| each.variables() >> variable & 1 == 1)
         {
             let way = match (operation, position) {
-                (Operation::Add | Operation::Min | Operation::Max, _) | (Operation::Subtract, 0) => way,
+                (Operation::Add | Operation::Call(Function::Min | Function::Max), _) | (Operation::Subtract, 0) => way,
                 (Operation::Subtract | Operation::Negate, _) => reversed,
                 (Operation::Multiply, _) | (Operation::Divide | Operation::FloorDivide, 0) => {
                     scaled(operands.get(1 - position)?)?
                 }
                 (Operation::Divide | Operation::FloorDivide, _) => return None,
-                (Operation::Modulo | Operation::Abs | Operation::SquareRoot, _) => return None,
+                (Operation::Modulo | Operation::Call(_), _) => return None,
             };
             slopes.extend(self.slopes(operand, variable, way)?);
         }

@@ -7,7 +7,7 @@ use std::cmp::Ordering;
 use std::ops::RangeBounds;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use templog_model::{Value, Values, View};
-use templog_syntax::{CONS, Comparison, NIL, Number, Type};
+use templog_syntax::{ArithmeticError, CONS, Comparison, Computed, NIL, Number, Operation, Plain, Type};
 
 pub(crate) struct Terms<'a> {
     pub values: &'a Values,
@@ -79,21 +79,30 @@ impl<'a> Terms<'a> {
     pub fn evaluate(&self, expression: &Expression, bindings: &[Value]) -> Option<Value> {
         match expression {
             Expression::Term(term) => Some(self.build(term, bindings)),
-            Expression::Apply(..) => Some(self.values.number(self.number(expression, bindings)?)),
+            Expression::Apply(operation, operands) => {
+                self.apply(*operation, operands, bindings).ok().map(|result| self.values.of_result(result))
+            }
         }
     }
 
-    fn number(&self, expression: &Expression, bindings: &[Value]) -> Option<Number> {
-        let number = match expression {
-            Expression::Term(term) => self.values.as_number(self.build(term, bindings))?,
-            Expression::Apply(operation, operands) => {
-                let first = self.number(operands.first()?, bindings)?;
-                let second = operands.get(1).map_or(Some(first.clone()), |second| self.number(second, bindings))?;
-                first.apply(*operation, &second).ok()?
+    fn apply(
+        &self,
+        operation: Operation,
+        operands: &[Expression],
+        bindings: &[Value],
+    ) -> Result<Computed, ArithmeticError> {
+        let result = operation.apply(operands.iter().map(|operand| match operand {
+            Expression::Apply(inner, operands) => self.apply(*inner, operands, bindings).map(Plain::from),
+            Expression::Term(term) => {
+                let value = self.values.plain(self.build(term, bindings));
+                value.number().into_iter().for_each(|number| self.note(number));
+                Ok(value)
             }
-        };
-        self.note(&number);
-        Some(number)
+        }))?;
+        if let Computed::Number(number) = &result {
+            self.note(number);
+        }
+        Ok(result)
     }
 
     /// Remembers what [`Self::may_have_reversed_an_order`] needs to know.

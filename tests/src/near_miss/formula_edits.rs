@@ -3,7 +3,7 @@
 use super::editor::Editor;
 use super::tree::{self, parse_body, parse_term};
 use super::{atom, chance, pick};
-use templog_syntax::{AggregateFunction, Body, BodyKind, Clause, Expression, Operation, Operator, Term};
+use templog_syntax::{AggregateFunction, Body, BodyKind, Clause, Expression, Function, Operation, Operator, Term};
 
 impl Editor<'_> {
     /// Applies `change` to a random one of the formulas that it suits.
@@ -159,7 +159,7 @@ impl Editor<'_> {
                     *operation = pick(self.rng, &[Add, Subtract, Multiply, Divide, FloorDivide, Modulo, Min, Max]);
                 }
                 operand => {
-                    let operation = pick(self.rng, &[Operation::Negate, Operation::Abs]);
+                    let operation = pick(self.rng, &[Operation::Negate, Operation::Call(Function::Abs)]);
                     *operand = Expression::Apply(operation, vec![operand.clone()]);
                 }
             },

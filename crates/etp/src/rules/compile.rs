@@ -3,10 +3,10 @@
 use super::analysis::analyse;
 use super::order::order;
 use super::{Expression, Kind, Node, NodeId, Predicate, Rules, Traits, Variables};
-use crate::term::{Parts, Shape, Term, Terms};
 use crate::time::{INF, Interval, Time};
 use rustc_hash::FxHashMap;
-use templog_syntax::{self as ast, Asserted, BodyKind, GroundNode, HeadKind, Name, Operator, Span};
+use templog_syntax::{self as ast, Asserted, BodyKind, HeadKind, Name, Operator, Span};
+use templog_terms::{self as terms, Term, Terms};
 
 /// The most arbitrary constants. Each lets an answer leave one more promised value open, and enlarges the universe.
 const MAX_ARBITRARY: usize = 4;
@@ -33,7 +33,7 @@ pub fn compile(program: &ast::Program, goal: &ast::Body, at: i64, terms: &mut Te
     let indefinite = has(|kind| matches!(kind, Kind::Promise(..)));
     if indefinite && !computes && !has(|kind| matches!(kind, Kind::Not(_) | Kind::Differ(..) | Kind::Compare(..))) {
         (0..answer_variables.len().clamp(1, MAX_ARBITRARY))
-            .for_each(|number| _ = terms.make(Shape::Arbitrary(number as u32)));
+            .for_each(|number| _ = terms.intern(terms::Node::Arbitrary(number)));
     }
 
     let (universe, open_universe) = (terms.ground_terms().collect(), computes || nests);
@@ -61,19 +61,19 @@ struct Shared {
 /// The variables of the current clause.
 #[derive(Default)]
 struct Scope {
-    numbers: FxHashMap<Name, u32>,
+    numbers: FxHashMap<Name, usize>,
     /// Those that stand for a `_`.
     wildcards: Variables,
 }
 
 impl Scope {
-    fn number(&mut self, name: &Name) -> u32 {
+    fn number(&mut self, name: &Name) -> usize {
         let next = self.next();
         *self.numbers.entry(name.clone()).or_insert(next)
     }
 
-    fn next(&self) -> u32 {
-        (self.numbers.len() + self.wildcards.len()) as u32
+    fn next(&self) -> usize {
+        self.numbers.len() + self.wildcards.len()
     }
 }
 
@@ -97,18 +97,8 @@ fn offsets(operator: Operator) -> (Interval, bool) {
 
 impl Compiler<'_> {
     fn fact(&mut self, fact: &ast::Fact) {
-        let mut stack = Vec::new();
-        for step in &fact.arguments {
-            let shape = match step {
-                GroundNode::Number(number) => Shape::Number(number.clone()),
-                GroundNode::Symbol(name) => Shape::Apply(name.clone(), Parts::new()),
-                GroundNode::Apply(name, arity) => {
-                    Shape::Apply(name.clone(), stack.drain(stack.len() - *arity as usize..).collect())
-                }
-            };
-            stack.push(self.terms.make(shape));
-        }
-        let (head, body) = (self.terms.tuple(stack), self.times(fact.times));
+        let arguments = self.terms.read_ground(&fact.arguments);
+        let (head, body) = (self.terms.tuple(arguments), self.times(fact.times));
         self.rule(&fact.predicate, head, body);
     }
 
@@ -316,32 +306,19 @@ impl Compiler<'_> {
     }
 
     fn arguments(&mut self, arguments: &[ast::Term]) -> Term {
-        let parts = arguments.iter().map(|argument| self.term(argument)).collect();
-        self.terms.make(Shape::Tuple(parts))
+        let parts = Vec::from_iter(arguments.iter().map(|argument| self.term(argument)));
+        self.terms.tuple(parts)
     }
 
     fn term(&mut self, term: &ast::Term) -> Term {
-        let shape = match term {
-            ast::Term::Variable(variable) => Shape::Variable(self.scope.number(&variable.name)),
-            ast::Term::Wildcard(_) => {
+        self.terms.read(term, &mut |name| match name {
+            Some(name) => self.scope.number(name),
+            None => {
                 let number = self.scope.next();
                 self.scope.wildcards.insert(number);
-                Shape::Variable(number)
+                number
             }
-            ast::Term::Number(number) => Shape::Number(number.clone()),
-            ast::Term::Symbol(name) => Shape::Apply(name.clone(), Parts::new()),
-            ast::Term::Compound(name, parts) => {
-                Shape::Apply(name.clone(), parts.iter().map(|p| self.term(p)).collect())
-            }
-            ast::Term::List(items, tail) => {
-                let end = self.term(tail.as_deref().unwrap_or(&ast::Term::Symbol(ast::NIL.into())));
-                return items.iter().rev().fold(end, |rest, item| {
-                    let parts = Parts::from_slice(&[self.term(item), rest]);
-                    self.terms.make(Shape::Apply(ast::CONS.into(), parts))
-                });
-            }
-        };
-        self.terms.make(shape)
+        })
     }
 
     /// The named variables of some nodes and terms.
@@ -359,8 +336,9 @@ impl Compiler<'_> {
 
     fn node(&mut self, kind: Kind, span: Span, variables: Variables) -> NodeId {
         let (needs, binds) = super::order::modes(&kind, &variables, &self.nodes, self.terms);
-        let parts: Parts = variables.iter().map(|&number| self.terms.variable(number)).collect();
-        let (parameters, variables) = (self.terms.tuple(parts), variables.into_iter().collect());
+        let parts = variables.iter().map(|&number| Term::variable(number));
+        let parameters = self.terms.tuple(parts);
+        let variables = variables.into_iter().collect();
         let traits =
             Traits { window: Interval::EMPTY, component: 0, recursive: false, negative: false, unstratified: false };
         self.nodes.push(Node { kind, span, variables, parameters, needs, binds, traits });

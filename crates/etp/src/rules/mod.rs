@@ -4,26 +4,24 @@
 //! asserted: `b -> next a` is `a` if `prev (b, asserted at 0)`. An indefinite head becomes a [`Kind::Promise`].
 
 mod analysis;
-mod arithmetic;
 mod compile;
 mod order;
 mod predicate;
-mod types;
 
-pub use arithmetic::Expression;
 pub use compile::compile;
 pub use predicate::Predicate;
+pub use templog_terms::Expression;
 
-use crate::term::{Term, Terms};
 use crate::time::{Interval, Time};
 use std::collections::BTreeSet;
 use templog_syntax::{AggregateFunction, Comparison, Name, Span, Type};
+use templog_terms::{Term, Terms};
 
 /// A position in [`Rules::nodes`].
 pub type NodeId = usize;
 
 /// The numbers of some variables of a clause.
-pub type Variables = BTreeSet<u32>;
+pub type Variables = BTreeSet<usize>;
 
 /// The forms of a formula. Its terms are written in the variables of its clause.
 pub enum Kind {
@@ -70,7 +68,7 @@ pub enum Kind {
 pub struct Node {
     pub kind: Kind,
     pub span: Span,
-    pub variables: Vec<u32>,
+    pub variables: Vec<usize>,
     /// The tuple of `variables`.
     pub parameters: Term,
     /// The variables that should have values before a call.
@@ -132,17 +130,17 @@ impl Node {
             return arguments;
         }
         terms.substitute(template, |terms, number| match self.variables.binary_search(&number) {
-            Ok(position) => terms.parts(arguments)[position],
-            Err(_) => terms.variable(terms.width(arguments) + number),
+            Ok(position) => terms.arguments(arguments)[position],
+            Err(_) => Term::variable(terms.width(arguments) + number),
         })
     }
 
     /// The variables in `arguments` that stand where the node needs values.
-    pub fn unbound(&self, arguments: Term, terms: &mut Terms) -> Vec<u32> {
+    pub fn unbound(&self, arguments: Term, terms: &mut Terms) -> Vec<usize> {
         if self.needs.is_empty() || terms.is_ground(arguments) {
             return Vec::new();
         }
-        let pairs = self.variables.iter().zip(terms.parts(arguments));
+        let pairs = self.variables.iter().zip(terms.arguments(arguments));
         let needed: Vec<Term> =
             pairs.filter(|(number, _)| self.needs.contains(number)).map(|(_, &term)| term).collect();
         let needed = terms.tuple(needed);

@@ -1,7 +1,7 @@
 //! The order in which conjuncts are called, which never changes their meaning.
 
 use super::{Kind, Node, NodeId, Variables};
-use crate::term::Terms;
+use templog_terms::Terms;
 
 /// How many conjuncts each choice looks at before it settles for one that is ready.
 const LOOKAHEAD: usize = 64;
@@ -33,7 +33,7 @@ const UNREADY: u8 = 5;
 
 /// Lower ranks go first.
 fn rank(node: &Node, bound: &Variables, terms: &mut Terms) -> u8 {
-    let is_bound = |number: &u32| bound.contains(number);
+    let is_bound = |number: &usize| bound.contains(number);
     let joins = node.variables.is_empty() || bound.is_empty() || node.variables.iter().any(is_bound);
     match node.kind {
         Kind::Unify(a, b) if [a, b].iter().any(|&side| terms.variables(side).iter().all(is_bound)) => 0,

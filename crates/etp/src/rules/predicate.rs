@@ -1,9 +1,9 @@
 //! The rules of one predicate, indexed by each argument.
 
 use super::NodeId;
-use crate::term::{Term, Terms};
 use rustc_hash::FxHashMap;
 use templog_syntax::Name;
+use templog_terms::{Term, Terms};
 
 /// The atom with these arguments holds wherever the body does.
 pub struct Rule {
@@ -24,7 +24,7 @@ impl Predicate {
     }
 
     pub fn add(&mut self, head: Term, body: NodeId, terms: &Terms) {
-        for (position, &argument) in terms.parts(head).iter().enumerate() {
+        for (position, &argument) in terms.arguments(head).iter().enumerate() {
             let value = terms.is_ground(argument).then_some(argument);
             self.index.entry((position, value)).or_default().push(self.rules.len());
         }
@@ -34,7 +34,7 @@ impl Predicate {
     /// The rules whose heads may unify with `arguments`.
     pub fn candidates(&self, arguments: Term, terms: &Terms) -> Vec<&Rule> {
         let bucket = |position, value| self.index.get(&(position, value)).map_or(&[][..], Vec::as_slice);
-        let bound = terms.parts(arguments).iter().enumerate().filter(|&(_, &argument)| terms.is_ground(argument));
+        let bound = terms.arguments(arguments).iter().enumerate().filter(|&(_, &argument)| terms.is_ground(argument));
         let buckets = bound.map(|(position, &value)| (bucket(position, Some(value)), bucket(position, None)));
         match buckets.min_by_key(|(exact, open)| exact.len() + open.len()) {
             Some((exact, open)) => exact.iter().chain(open).map(|&index| &self.rules[index]).collect(),

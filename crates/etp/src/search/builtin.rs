@@ -3,9 +3,9 @@
 use super::{Gap, ProofId, Reason, Search, TableId};
 use crate::meter::Work;
 use crate::rules::{Expression, Kind, NodeId};
-use crate::term::{Shape, Term};
 use crate::time::{INF, Interval, Time, Zone};
-use templog_syntax::{ArithmeticError, Comparison, Diagnostic, Number};
+use templog_syntax::{ArithmeticError, Diagnostic, Number};
+use templog_terms::{Node, Term, Terms};
 
 impl Search<'_> {
     pub(super) fn builtin(&mut self, table: TableId) -> Work {
@@ -16,9 +16,9 @@ impl Search<'_> {
             _ => self.test(table),
         };
         // Arithmetic on long integers takes more than a step.
-        let values = holds.iter().flatten().flat_map(|&arguments| self.terms.parts(arguments));
+        let values = holds.iter().flatten().flat_map(|&arguments| self.terms.arguments(arguments));
         let bits =
-            values.map(|&value| if let Shape::Number(Number::Big(n)) = self.terms.shape(value) { n.bits() } else { 0 });
+            values.map(|&value| if let Some(Number::Big(n)) = self.terms.as_number(value) { n.bits() } else { 0 });
         self.meter.steps(bits.sum::<u64>() as usize / 256)?;
         match holds {
             Ok(Some(arguments)) => self.conclude(table, arguments, Zone::all(), Reason::Given),
@@ -31,8 +31,15 @@ impl Search<'_> {
     fn test(&mut self, table: TableId) -> Result<Option<Term>, ArithmeticError> {
         let (arguments, node) = (self.call(table).arguments, self.node(table));
         let terms = &mut *self.terms;
-        let mut value = |expression: &Expression| {
-            expression.evaluate(terms, &|terms, term| node.instantiate(term, arguments, terms))
+        let mut value = |expression: &Expression| match expression {
+            Expression::Term(term) => Ok(node.instantiate(*term, arguments, terms)),
+            Expression::Apply(..) => {
+                let resolve = |terms: &Terms, term: Term| {
+                    let position = term.as_variable().and_then(|number| node.variables.binary_search(&number).ok());
+                    position.map_or(term, |position| terms.arguments(arguments)[position])
+                };
+                expression.compute(terms, &resolve, &|_| {})
+            }
         };
         Ok(match node.kind {
             Kind::Unify(a, b) => self.equate(table, a, b),
@@ -43,14 +50,7 @@ impl Search<'_> {
             }
             Kind::Compare(ref a, comparison, ref b) => {
                 let (a, b) = (value(a)?, value(b)?);
-                let order = self.terms.compare(a, b);
-                let holds = match comparison {
-                    Comparison::Less => order.is_lt(),
-                    Comparison::LessOrEqual => order.is_le(),
-                    Comparison::Greater => order.is_gt(),
-                    Comparison::GreaterOrEqual => order.is_ge(),
-                };
-                holds.then_some(arguments)
+                comparison.accepts(self.terms.compare(a, b)).then_some(arguments)
             }
             Kind::HasType(template, ref wanted) => {
                 let term = node.instantiate(template, arguments, self.terms);
@@ -110,13 +110,11 @@ impl Search<'_> {
         let instant = node.instantiate(template, arguments, self.terms);
         let (zone, reason) =
             first.map_or((Zone::all(), Reason::Given), |id| (self.proofs[id].zone.clone(), Reason::From(id)));
-        let mut instants = match *self.terms.shape(instant) {
-            Shape::Variable(_) if !matches!(self.terms.shape(template), Shape::Variable(n) if node.variables.contains(n)) =>
-            {
-                return self.conclude(table, arguments, zone, reason);
-            }
-            Shape::Variable(_) => zone.hull().meet(node.traits.window),
-            Shape::Number(Number::Small(value)) => Interval::point(value.into()),
+        let is_named = template.as_variable().is_some_and(|number| node.variables.contains(&number));
+        let mut instants = match self.terms.node(instant) {
+            None if !is_named => return self.conclude(table, arguments, zone, reason),
+            None => zone.hull().meet(node.traits.window),
+            Some(&Node::Number(Number::Small(value))) => Interval::point(value.into()),
             _ => return Ok(()),
         };
         if self.is_timeless() {
@@ -133,7 +131,7 @@ impl Search<'_> {
             let (Ok(number), Some(zone)) = (i64::try_from(value), zone.clone().clip(Interval::point(value))) else {
                 continue;
             };
-            let number = self.terms.make(Shape::Number(Number::Small(number)));
+            let number = self.terms.number(Number::Small(number));
             if let Some(arguments) = self.terms.unify_into(arguments, instant, number) {
                 self.conclude(table, arguments, zone, reason)?;
             }

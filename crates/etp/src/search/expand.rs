@@ -3,8 +3,8 @@
 use super::{Call, Gap, ProofId, Reason, Role, Search, TableId, Waiter, WaiterId};
 use crate::meter::Work;
 use crate::rules::{Kind, NodeId, Predicate};
-use crate::term::Term;
 use crate::time::Zone;
+use templog_terms::Term;
 
 impl Search<'_> {
     /// Opens the subgoals of a new call.
@@ -50,8 +50,7 @@ impl Search<'_> {
             let width = self.terms.width(rule.head).max(self.terms.width(parameters));
             let goal = self.terms.rename_apart(call.arguments, width);
             if let Some(bindings) = self.terms.unify(rule.head, goal) {
-                let (result, arguments) =
-                    (self.terms.resolve(goal, &bindings), self.terms.resolve(parameters, &bindings));
+                let (result, arguments) = (bindings.apply(goal, self.terms), bindings.apply(parameters, self.terms));
                 self.wait(table, Call { node: rule.body, arguments, ..call }, result, Role::Child)?;
             }
         }
@@ -59,11 +58,11 @@ impl Search<'_> {
     }
 
     /// Calls the formula again for each value of a variable that it needs and that nothing has bound.
-    pub(super) fn try_every_term(&mut self, table: TableId, arguments: Term, variable: u32) -> Work {
+    pub(super) fn try_every_term(&mut self, table: TableId, arguments: Term, variable: usize) -> Work {
         if self.rules.open_universe {
             self.mark(table, Gap::Universe);
         }
-        let variable = self.terms.variable(variable);
+        let variable = Term::variable(variable);
         for &value in &self.rules.universe {
             if let Some(instance) = self.terms.unify_into(arguments, variable, value) {
                 self.specialise(table, instance)?;

@@ -2,10 +2,10 @@
 
 use super::{Call, Gap, Instance, ProofId, Reason, Search, TableId};
 use crate::meter::Work;
-use crate::term::Term;
 use crate::time::{Cover, Interval, Zone};
 use indexmap::{IndexMap, IndexSet};
 use rustc_hash::FxHashMap;
+use templog_terms::Term;
 
 /// The cases that prove an answer, each with its proof.
 pub type Proved = Vec<(Zone, ProofId)>;

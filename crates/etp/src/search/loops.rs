@@ -4,8 +4,8 @@
 use super::{ProofId, Reason, Search, TableId};
 use crate::meter::Work;
 use crate::rules::Kind;
-use crate::term::Term;
 use crate::time::{Cover, INF, Interval, Point, Time, Zone};
+use templog_terms::Term;
 
 /// Outside a recursion, a new proof is compared with only this many of the latest: a repeat costs time, not an end.
 const RECENT: usize = 256;

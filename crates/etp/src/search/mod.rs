@@ -18,12 +18,12 @@ pub use table::*;
 
 use crate::meter::{Halt, Meter, Work};
 use crate::rules::{Kind, Node, NodeId, Rules};
-use crate::term::{Term, Terms};
 use crate::time::{Interval, Point, Time, Unknowns, Zone};
 use indexmap::{IndexMap, IndexSet};
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use std::collections::{BTreeSet, VecDeque};
 use templog_syntax::Diagnostic;
+use templog_terms::{Term, Terms};
 
 /// The steps charged for each thing that is stored, so that the budget bounds memory as well.
 const STORAGE: usize = 4;

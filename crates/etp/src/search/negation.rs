@@ -3,10 +3,10 @@
 use super::{Call, Gap, Reason, Role, Search, TableId, View};
 use crate::meter::Work;
 use crate::rules::Kind;
-use crate::term::Term;
 use crate::time::{Interval, Point, Side, Zone};
 use indexmap::IndexMap;
 use templog_syntax::AggregateFunction;
+use templog_terms::Term;
 
 impl Search<'_> {
     pub(super) fn open_negative(&mut self, table: TableId) -> Work {
@@ -133,7 +133,9 @@ impl Search<'_> {
             }
         }
         for (cell, members) in self.cells(self.node(table).traits.window, tuples)? {
-            match self.terms.aggregate(function, &members).map(|value| self.equate(table, result, value?)) {
+            let firsts =
+                Vec::from_iter(members.iter().flat_map(|&member| self.terms.arguments(member).first().copied()));
+            match self.terms.aggregate(function, firsts.into_iter()).map(|value| self.equate(table, result, value?)) {
                 Ok(Some(arguments)) => self.conclude(table, arguments, cell, Reason::Given)?,
                 Ok(None) => {}
                 Err(error) => self.fault(table, cell, error)?,

@@ -3,9 +3,9 @@
 
 use super::{Gap, Instance, ProofId, Reason, Search, TableId};
 use crate::meter::Work;
-use crate::term::Term;
 use crate::time::{INF, Interval, Point, Side, Time, Unknown, Zone};
 use rustc_hash::FxHashMap;
+use templog_terms::Term;
 
 /// An instant: a point and an offset from it.
 type Site = (Point, Time);

@@ -1,8 +1,8 @@
 //! What a search stores.
 
 use crate::rules::NodeId;
-use crate::term::Term;
 use crate::time::{Interval, Point, Time, Zone};
+use templog_terms::Term;
 
 pub type TableId = usize;
 pub type ProofId = usize;

@@ -4,8 +4,8 @@
 use super::{ProofId, Reason, Role, Search, TableId};
 use crate::meter::Work;
 use crate::rules::Kind;
-use crate::term::Term;
 use crate::time::{INF, Interval, Point, Zone};
+use templog_terms::Term;
 
 impl Search<'_> {
     /// One binding must serve for the whole range, so each binding that turns up gets a call of its own.

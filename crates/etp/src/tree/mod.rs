@@ -11,10 +11,10 @@ pub use text::formula_excerpt;
 use crate::meter::{Meter, Work};
 use crate::rules::{Kind, NodeId};
 use crate::search::{Instance, ProofId, Proved, Reason, Role, Search, TableId, WaiterId};
-use crate::term::Term;
 use crate::time::{Cover, Interval, Zone};
 use indexmap::IndexSet;
 use rustc_hash::FxHashSet;
+use templog_terms::Term;
 use text::Names;
 
 /// Deeper lines show their depth as a number, so that the text grows only as fast as the tree.

@@ -2,10 +2,10 @@
 
 use crate::rules::{Expression, Kind, NodeId, Rules};
 use crate::search::Instance;
-use crate::term::{Term, Terms};
 use crate::time::{INF, Interval, Point, Side, Time, Unknowns, Zone};
 use indexmap::IndexSet;
-use templog_syntax::{AggregateFunction, Comparison, Operation, VALUE_LENGTH, predicate_name};
+use templog_syntax::{AggregateFunction, Comparison, VALUE_LENGTH, predicate_name};
+use templog_terms::{Term, Terms};
 
 /// How many characters of a term a line of the tree shows.
 const TERM_LENGTH: usize = 400;
@@ -46,7 +46,7 @@ struct Writer<'a> {
     terms: &'a mut Terms,
     root: Instance,
     /// The variables that are local to a part of the formula, in order of appearance.
-    locals: IndexSet<u32>,
+    locals: IndexSet<usize>,
     term_length: usize,
 }
 
@@ -108,7 +108,7 @@ impl Writer<'_> {
                     self.formula(body, Strength::Or)
                 )
             }
-            _ => self.atom(node, &self.terms.excerpt(self.root.1, self.term_length)),
+            _ => self.atom(node, &templog_syntax::shortened(self.terms.display(self.root.1), self.term_length)),
         }
     }
 
@@ -132,29 +132,20 @@ impl Writer<'_> {
             Expression::Apply(operation, operands) => (operation, operands),
         };
         let operands: Vec<_> = operands.iter().map(|operand| self.expression(operand, true)).collect();
-        let sign = match operation {
-            Operation::Min => return format!("min({})", operands.join(", ")),
-            Operation::Max => return format!("max({})", operands.join(", ")),
-            Operation::Abs => return format!("abs({})", operands.concat()),
-            Operation::SquareRoot => return format!("sqrt({})", operands.concat()),
-            Operation::Negate => return format!("-({})", operands.concat()),
-            Operation::Add => " + ",
-            Operation::Subtract => " - ",
-            Operation::Multiply => " * ",
-            Operation::Divide => " / ",
-            Operation::FloorDivide => " // ",
-            Operation::Modulo => " mod ",
-        };
-        if nested { format!("({})", operands.join(sign)) } else { operands.join(sign) }
+        if !operation.is_infix() {
+            return format!("{operation}({})", operands.join(", "));
+        }
+        let text = operands.join(&format!(" {operation} "));
+        if nested { format!("({text})") } else { text }
     }
 
     fn term(&mut self, template: Term) -> String {
         let (variables, arguments) = (&self.rules.nodes[self.root.0].variables, self.root.1);
         let term = self.terms.substitute(template, |terms, number| match variables.binary_search(&number) {
-            Ok(position) => terms.parts(arguments)[position],
-            Err(_) => terms.variable(terms.width(arguments) + self.locals.insert_full(number).0 as u32),
+            Ok(position) => terms.arguments(arguments)[position],
+            Err(_) => Term::variable(terms.width(arguments) + self.locals.insert_full(number).0),
         });
-        self.terms.excerpt(term, self.term_length)
+        templog_syntax::shortened(self.terms.display(term), self.term_length)
     }
 }
 

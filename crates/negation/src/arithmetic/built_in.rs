@@ -4,7 +4,7 @@ use super::{ZERO, non_negative};
 use crate::bodies::{and, has_type, or};
 use crate::terms::as_variable;
 use crate::types::Type;
-use templog_syntax::{Atom, Body, BodyKind, Expression, Number, Operation, Program, Signature, Term};
+use templog_syntax::{Atom, Body, BodyKind, Expression, Function, Number, Operation, Program, Signature, Term};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum BuiltIn {
@@ -86,9 +86,11 @@ impl BuiltIn {
                 conjuncts.push(is(0, Operation::Divide, vec![operand(last), two]));
             }
             (_, Direction::Root) => {
-                let root = Expression::Apply(Operation::SquareRoot, vec![operand(last)]);
-                let roots =
-                    vec![is(0, Operation::Negate, vec![root]), is(0, Operation::SquareRoot, vec![operand(last)])];
+                let root = Expression::Apply(Operation::Call(Function::SquareRoot), vec![operand(last)]);
+                let roots = vec![
+                    is(0, Operation::Negate, vec![root]),
+                    is(0, Operation::Call(Function::SquareRoot), vec![operand(last)]),
+                ];
                 conjuncts.extend([test(last, &non_negative()), or(roots, span)]);
             }
         }

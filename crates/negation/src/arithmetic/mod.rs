@@ -13,7 +13,9 @@ use crate::bodies::any_within;
 use crate::terms::is_ground;
 use crate::types::Type;
 use std::ops::Bound;
-use templog_syntax::{AggregateFunction, ArithmeticError, Body, BodyKind, Expression, Name, Number, Operation, Term};
+use templog_syntax::{
+    AggregateFunction, ArithmeticError, Body, BodyKind, Expression, Function, Name, Number, Operation, Plain, Term,
+};
 
 pub(crate) const ZERO: Number = Number::Small(0);
 
@@ -21,15 +23,15 @@ pub(crate) fn non_negative() -> Type {
     Type::reals(Bound::Included(&ZERO), Bound::Unbounded)
 }
 
-/// The number that an expression stands for; `None` while it has variables.
-pub(crate) fn evaluate(expression: &Expression) -> Option<Result<Number, ArithmeticError>> {
+/// The value of an expression; `None` while it has variables.
+pub(crate) fn evaluate(expression: &Expression) -> Option<Result<Plain<'_>, ArithmeticError>> {
     match expression {
-        Expression::Term(Term::Number(number)) => Some(Ok(number.clone())),
-        Expression::Term(term) => is_ground(term).then_some(Err(ArithmeticError::NotANumber)),
+        Expression::Term(Term::Number(number)) => Some(Ok(Plain::Number(number.clone()))),
+        Expression::Term(Term::Symbol(name)) => Some(Ok(Plain::Symbol((**name).into()))),
+        Expression::Term(term) => is_ground(term).then_some(Ok(Plain::Compound)),
         Expression::Apply(operation, operands) => {
             let values: Vec<_> = operands.iter().map(evaluate).collect::<Option<_>>()?;
-            let (first, last) = (values.first()?.clone(), values.last()?.clone());
-            Some(first.and_then(|first| first.apply(*operation, &last?)))
+            Some(operation.apply(values.into_iter()).map(Plain::from))
         }
     }
 }
@@ -44,14 +46,13 @@ pub(crate) fn value_type(expression: &Expression, types: &impl Fn(&Name) -> Type
     let last = operands.last()?;
     let is_defined = match operation {
         Operation::Divide | Operation::FloorDivide | Operation::Modulo => !last.intersects(&Type::number(&ZERO)),
-        Operation::SquareRoot => last.is_subtype_of(&non_negative()),
-        _ => true,
+        Operation::Call(Function::SquareRoot) => last.is_subtype_of(&non_negative()),
+        Operation::Add | Operation::Subtract | Operation::Multiply | Operation::Negate => true,
+        Operation::Call(function) => matches!(function, Function::Abs | Function::Min | Function::Max),
     };
-    let is_integer = match operation {
-        Operation::FloorDivide => true,
-        Operation::Divide | Operation::SquareRoot => false,
-        _ => operands.iter().all(|operand| operand.is_subtype_of(&Type::int())),
-    };
+    let is_exact = !matches!(operation, Operation::Divide | Operation::Call(Function::SquareRoot));
+    let is_integer = *operation == Operation::FloorDivide
+        || (is_exact && operands.iter().all(|operand| operand.is_subtype_of(&Type::int())));
     is_defined.then(|| if is_integer { Type::int() } else { Type::real() })
 }
 

@@ -9,7 +9,7 @@ use crate::terms::{Fresh, Substitution, as_variable, decompose, has_room, is_gro
 use crate::theory::Theory;
 use crate::types::Type;
 use std::collections::VecDeque;
-use templog_syntax::{Atom, Body, BodyKind, Expression, Name, Span, Term};
+use templog_syntax::{Atom, Body, BodyKind, Expression, Name, Plain, Span, Term};
 
 /// The literals of a conjunction, sorted by what can be done with them.
 #[derive(Clone, Debug, Default)]
@@ -88,7 +88,9 @@ impl State {
                 None => self.constraints.push(literal),
             },
             BodyKind::Is(result, expression) => match evaluate(expression) {
-                Some(Ok(value)) => self.pending.push(equation(result.clone(), Term::Number(value), span)),
+                Some(Ok(Plain::Number(value))) => {
+                    self.pending.push(equation(result.clone(), Term::Number(value), span))
+                }
                 _ => self.constraints.push(literal),
             },
             BodyKind::Atom(atom) => match theory.built_ins.of(atom).map(|built_in| self.compute(built_in, atom)) {

@@ -79,11 +79,12 @@ fn equal(left: &Term, right: &Term, types: &impl Fn(&Name) -> Type) -> Option<bo
 /// A comparison of a term with a constant number, as the type that it gives the term.
 pub(crate) fn as_type_test(literal: &Body) -> Option<(Term, Type)> {
     let BodyKind::Compare(left, comparison, right) = &literal.kind else { return None };
-    let test = |side: &Expression, comparison, bound| {
-        let bound = evaluate(bound)?.ok()?;
+    let test = |side: &Expression, comparison, bound: &Expression| {
+        let number = |side: &Expression| evaluate(side)?.ok()?.number().ok().cloned();
+        let bound = number(bound)?;
         let term = match side {
             Expression::Term(term) => term.clone(),
-            _ => Term::Number(evaluate(side)?.ok()?),
+            _ => Term::Number(number(side)?),
         };
         Some((term, Type::compared(comparison, &bound)))
     };

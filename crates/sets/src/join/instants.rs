@@ -11,7 +11,7 @@ use crate::{Pass, Passes};
 use smallvec::SmallVec;
 use templog_lower::{Expression, Formula, Term, VariableId, Variables};
 use templog_model::Value;
-use templog_syntax::{Comparison, MAX_INSTANT, Number, Operation};
+use templog_syntax::{Comparison, Function, MAX_INSTANT, Number, Operation};
 use templog_time::{INFINITY, Instant, Interval, NEG_INFINITY, TimeRef};
 
 /// So few instants are quicker to try one by one than to bisect.
@@ -96,8 +96,8 @@ fn sign_of_difference(left: Term, right: Term) -> Expression {
     let integer = |integer| Expression::Term(Term::Constant(Value::inline(integer).unwrap_or_default()));
     let difference = Expression::Apply(Operation::Subtract, vec![Expression::Term(left), Expression::Term(right)]);
     Expression::Apply(
-        Operation::Min,
-        vec![Expression::Apply(Operation::Max, vec![difference, integer(-1)]), integer(1)],
+        Operation::Call(Function::Min),
+        vec![Expression::Apply(Operation::Call(Function::Max), vec![difference, integer(-1)]), integer(1)],
     )
 }
 

@@ -4,7 +4,7 @@ use crate::context::Context;
 use std::ops::RangeInclusive;
 use templog_lower::{Expression, Formula, Term, VariableId, Variables};
 use templog_model::{Value, Values};
-use templog_syntax::{Comparison, Number, Operation};
+use templog_syntax::{Comparison, Function, Number, Operation};
 
 /// Below this magnitude floats tell all integers apart, so that mixing the two keeps their order.
 const EXACT: f64 = (1_u64 << 52) as f64;
@@ -59,7 +59,7 @@ impl Threshold {
     /// `abs(E) < F` is `E < F, -E < F`.
     fn without_abs(self) -> Vec<Self> {
         let rising = self.rising();
-        let Expression::Apply(Operation::Abs, operands) = &rising.left else { return vec![rising] };
+        let Expression::Apply(Operation::Call(Function::Abs), operands) = &rising.left else { return vec![rising] };
         let negated = Expression::Apply(Operation::Negate, operands.clone());
         [operands[0].clone(), negated].map(|left| Self { left, ..rising.clone() }).into()
     }
@@ -130,11 +130,11 @@ pub(super) fn is_monotone(expression: &Expression, variable: VariableId, bound: 
         others.all(|(_, other)| other.is_bound(bound)) && is_monotone(&operands[position], variable, bound)
     };
     match operation {
-        Operation::Add | Operation::Subtract | Operation::Multiply | Operation::Min | Operation::Max => {
+        Operation::Add | Operation::Subtract | Operation::Multiply | Operation::Call(Function::Min | Function::Max) => {
             through(0) || through(1)
         }
         Operation::Negate | Operation::Divide | Operation::FloorDivide => through(0),
-        Operation::Modulo | Operation::Abs | Operation::SquareRoot => false,
+        Operation::Modulo | Operation::Call(_) => false,
     }
 }
 
@@ -150,7 +150,12 @@ pub(super) fn keeps_order(expression: &Expression, are_integers: bool, bindings:
     }
     let is_integral = |part: &Expression| match part {
         Expression::Term(_) => matches!(part.number(bindings, values), Ok(Number::Small(_) | Number::Big(_))),
-        Expression::Apply(operation, _) => !matches!(operation, Operation::Divide | Operation::SquareRoot),
+        Expression::Apply(operation, _) => match operation {
+            Operation::Add | Operation::Subtract | Operation::Multiply | Operation::Negate => true,
+            Operation::FloorDivide | Operation::Modulo => true,
+            Operation::Call(Function::Abs | Function::Min | Function::Max) => true,
+            Operation::Divide | Operation::Call(_) => false,
+        },
     };
     let is_small = |part: &Expression| part.number(bindings, values).is_ok_and(|number| number.to_f64().abs() < EXACT);
     matches!(expression, Expression::Term(_))

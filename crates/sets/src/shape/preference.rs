@@ -7,7 +7,7 @@
 use super::split;
 use templog_lower::{Atom, Expression, Formula, PredicateId, Rule, Term, VariableId};
 use templog_model::Values;
-use templog_syntax::{AggregateFunction, Comparison, Number, Operation, Span};
+use templog_syntax::{AggregateFunction, Comparison, Function, Number, Operation, Span};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Preference {
@@ -163,12 +163,14 @@ impl<'a> Scope<'a> {
             _ => None,
         };
         match operation {
-            Operation::Add | Operation::Min | Operation::Max => of(0, wanted).and(of(1, wanted), self.span),
+            Operation::Add | Operation::Call(Function::Min | Function::Max) => {
+                of(0, wanted).and(of(1, wanted), self.span)
+            }
             Operation::Subtract => of(0, wanted).and(of(1, wanted.reversed()), self.span),
             Operation::Negate => of(0, wanted.reversed()),
             Operation::Multiply => scaled(0).or_else(|| scaled(1)).unwrap_or(self.all()),
             Operation::Divide | Operation::FloorDivide => scaled(0).unwrap_or(self.all()),
-            Operation::Modulo | Operation::Abs | Operation::SquareRoot => self.all(),
+            Operation::Modulo | Operation::Call(_) => self.all(),
         }
     }
 

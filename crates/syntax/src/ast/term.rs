@@ -1,6 +1,6 @@
 //! Terms, atoms and arithmetic expressions.
 
-use crate::{Number, Span, Type};
+use crate::{Number, Operation, Span, Type};
 
 /// The name of a symbol, function, predicate or variable.
 pub type Name = std::sync::Arc<str>;
@@ -76,38 +76,11 @@ impl Atom {
     }
 }
 
-/// An arithmetic function.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Operation {
-    /// `A + B`.
-    Add,
-    /// `A - B`.
-    Subtract,
-    /// `A * B`.
-    Multiply,
-    /// `A / B`.
-    Divide,
-    /// `A // B`, floored.
-    FloorDivide,
-    /// `A mod B`, floored.
-    Modulo,
-    /// `min(A, B)`.
-    Min,
-    /// `max(A, B)`.
-    Max,
-    /// `-A`.
-    Negate,
-    /// `abs(A)`.
-    Abs,
-    /// `sqrt(A)`, which is exact for a perfect square.
-    SquareRoot,
-}
-
 /// What `is` and the comparisons evaluate.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Expression {
     /// A term, which is its own value.
     Term(Term),
-    /// An operation on one or two operands.
+    /// An operation on as many operands as it takes.
     Apply(Operation, Vec<Expression>),
 }

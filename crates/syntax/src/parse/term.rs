@@ -3,7 +3,7 @@
 use super::node::{Infix, Kind, Node};
 use super::reader::{Outcome, Reader};
 use crate::excerpt::excerpt;
-use crate::{CONS, Diagnostic, Expression, GroundNode, NIL, Operation, Span, Term, Type, Variable};
+use crate::{CONS, Diagnostic, Expression, Function, GroundNode, NIL, Operation, Span, Term, Type, Variable};
 
 impl Reader<'_> {
     pub(super) fn terms(&self, nodes: Vec<Node>) -> Outcome<Vec<Term>> {
@@ -49,11 +49,11 @@ impl Reader<'_> {
     pub(super) fn expression(&self, node: Node) -> Outcome<Expression> {
         let node = node.ungrouped();
         let function = match &node.kind {
-            Kind::Call { name, is_quoted: false, arguments } => Operation::named(name, arguments.len()),
+            Kind::Call { name, is_quoted: false, arguments } => Function::named(name, arguments.len()),
             _ => None,
         };
         let (operation, operands) = match (node.kind, function) {
-            (Kind::Call { arguments, .. }, Some(function)) => (function, arguments),
+            (Kind::Call { arguments, .. }, Some(function)) => (Operation::Call(function), arguments),
             (Kind::Negate(operand), _) => (Operation::Negate, vec![*operand]),
             (Kind::Infix(left, Infix::Arithmetic(operation), _, right), _) => (operation, vec![*left, *right]),
             (kind, _) => return Ok(Expression::Term(self.term(Node::new(kind, node.span)?)?)),

@@ -1,10 +1,12 @@
 //! Trees as ASCII text that parses back to the same trees.
 
 mod formula;
+mod layers;
 mod program;
 mod term;
 mod types;
 
+pub use layers::{Layer, MAX_TERM_BYTES, append_within, display_term};
 pub use term::{functor, predicate_name, symbol};
 
 use std::fmt::{Display, Formatter, Result};

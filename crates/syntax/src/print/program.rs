@@ -1,8 +1,9 @@
 //! Facts, directives and whole programs.
 
 use super::term::quoted_unless;
-use super::{functor, predicate_name, symbol, write_arguments};
-use crate::{CONS, Column, Fact, GroundNode, Input, NIL, Program, TimeColumns, Timeline, Times};
+use super::{Layer, display_term, functor, predicate_name, write_arguments};
+use crate::{Column, Fact, GroundNode, Input, Program, TimeColumns, Timeline, Times};
+use smallvec::{SmallVec, smallvec};
 use std::fmt::{Display, Formatter, Result};
 
 impl Display for Times {
@@ -22,73 +23,47 @@ impl Display for Fact {
     fn fmt(&self, out: &mut Formatter<'_>) -> Result {
         predicate_name(&self.predicate.name).fmt(out)?;
         if !self.arguments.is_empty() {
-            Postfix::new(&self.arguments).write(out, self.predicate.arity)?;
+            let terms = Postfix::new(&self.arguments, self.predicate.arity);
+            write!(out, "({})", display_term(self.arguments.len(), |term| terms.layer(term)))?;
         }
         write!(out, " @ {}.", self.times)
     }
 }
 
-/// Terms in postfix order, each known by the position of its last node.
+/// Terms in postfix order, each known by the position of its last node. The position past the end stands for them all.
 struct Postfix<'f> {
     nodes: &'f [GroundNode],
     starts: Vec<usize>,
-}
-
-/// What is left to write.
-enum Step {
-    Text(&'static str),
-    Term(usize),
-    /// What follows an item of a list.
-    Tail(usize),
+    count: usize,
 }
 
 impl<'f> Postfix<'f> {
-    fn new(nodes: &'f [GroundNode]) -> Self {
+    fn new(nodes: &'f [GroundNode], count: usize) -> Self {
         let mut starts: Vec<usize> = Vec::with_capacity(nodes.len());
         for (position, node) in nodes.iter().enumerate() {
             let arity = if let GroundNode::Apply(_, arity) = node { *arity } else { 0 };
             starts.push((0..arity).fold(position, |start, _| starts[start - 1]));
         }
-        Self { nodes, starts }
+        Self { nodes, starts, count }
     }
 
-    /// Plans the parenthesised `arity` terms that end before `end`.
-    fn plan_arguments(&self, steps: &mut Vec<Step>, mut end: usize, arity: usize) {
-        steps.push(Step::Text(")"));
-        for left in (0..arity).rev() {
-            steps.extend([Step::Term(end - 1), Step::Text(if left == 0 { "(" } else { ", " })]);
-            end = self.starts[end - 1];
+    fn layer(&self, term: usize) -> Layer<'f, usize> {
+        match self.nodes.get(term) {
+            Some(GroundNode::Number(number)) => Layer::Number(number.clone()),
+            Some(GroundNode::Symbol(name)) => Layer::Symbol(name),
+            Some(GroundNode::Apply(name, arity)) => Layer::applying(name, self.before(term, *arity as usize)),
+            None => Layer::Sequence(self.before(term, self.count)),
         }
     }
 
-    fn write(&self, out: &mut Formatter<'_>, arity: usize) -> Result {
-        let mut steps = Vec::new();
-        self.plan_arguments(&mut steps, self.nodes.len(), arity);
-        while let Some(step) = steps.pop() {
-            let (at, is_tail) = match step {
-                Step::Term(at) => (at, false),
-                Step::Tail(at) => (at, true),
-                Step::Text(text) => {
-                    out.write_str(text)?;
-                    continue;
-                }
-            };
-            match &self.nodes[at] {
-                GroundNode::Apply(name, 2) if &**name == CONS => {
-                    out.write_str(if is_tail { ", " } else { "[" })?;
-                    steps.extend([Step::Tail(at - 1), Step::Term(self.starts[at - 1] - 1)]);
-                }
-                GroundNode::Symbol(name) if is_tail && &**name == NIL => out.write_str("]")?,
-                _ if is_tail => steps.extend([Step::Text("]"), Step::Term(at), Step::Text(" | ")]),
-                GroundNode::Number(number) => write!(out, "{number}")?,
-                GroundNode::Symbol(name) => symbol(name).fmt(out)?,
-                GroundNode::Apply(name, arity) => {
-                    functor(name).fmt(out)?;
-                    self.plan_arguments(&mut steps, at, *arity as usize);
-                }
-            }
+    /// The `count` terms that end before `end`.
+    fn before(&self, mut end: usize, count: usize) -> SmallVec<[usize; 4]> {
+        let mut terms = smallvec![0; count];
+        for term in terms.iter_mut().rev() {
+            *term = end - 1;
+            end = self.starts[*term];
         }
-        Ok(())
+        terms
     }
 }
 

@@ -1,8 +1,9 @@
 //! Names, terms and arithmetic.
 
-use super::{Written, join, parenthesised_if, write_arguments};
+use super::layers::{Layer, write_term};
+use super::{Written, parenthesised_if, write_arguments};
 use crate::lexical::{is_bare, is_invisible, is_reserved};
-use crate::{Atom, Expression, NIL, Operation, Signature, Term, Type, Variable};
+use crate::{Atom, Expression, Function, NIL, Operation, Signature, Term, Type, Variable};
 use std::fmt::{Display, Formatter, Result, Write};
 
 /// A symbol: bare where it can be, and in double quotes otherwise.
@@ -52,19 +53,24 @@ impl Display for Variable {
 
 impl Display for Term {
     fn fmt(&self, out: &mut Formatter<'_>) -> Result {
-        match self {
-            Self::Variable(variable) => variable.fmt(out),
-            Self::Wildcard(_) => out.write_str("_"),
-            Self::Number(number) => write!(out, "{number}"),
-            Self::Symbol(name) => symbol(name).fmt(out),
-            Self::Compound(name, arguments) => functor(name).fmt(out).and_then(|()| write_arguments(out, arguments)),
-            Self::List(items, tail) => {
-                out.write_str("[")?;
-                join(out, items, ", ")?;
-                tail.iter().try_for_each(|tail| write!(out, " | {tail}"))?;
-                out.write_str("]")
-            }
-        }
+        write_term(out, (self, 0), &layer)
+    }
+}
+
+/// The layer of `term`, or if that is a list, of what follows its first `skipped` items.
+fn layer((term, skipped): (&Term, usize)) -> Layer<'_, (&Term, usize)> {
+    match term {
+        Term::Variable(variable) => Layer::Verbatim(variable.to_string().into()),
+        Term::Wildcard(_) => Layer::Verbatim("_".into()),
+        Term::Number(number) => Layer::Number(number.clone()),
+        Term::Symbol(name) => Layer::Symbol(name),
+        Term::Compound(name, arguments) => Layer::Compound(name, arguments.iter().map(|each| (each, 0)).collect()),
+        Term::List(items, tail) => match (items.get(skipped), tail) {
+            (Some(item), _) => Layer::Cons((item, 0), (term, skipped + 1)),
+            (None, None) => Layer::Symbol(NIL),
+            // A tail that is written out as a list stays so: a proof file quotes its clauses to the letter.
+            (None, Some(tail)) => Layer::Verbatim(tail.to_string().into()),
+        },
     }
 }
 
@@ -86,36 +92,6 @@ pub(super) fn exposed(term: &Term, is_special: fn(&str, usize) -> bool) -> impl 
     })
 }
 
-impl Operation {
-    /// The operation that is written as a call of `name`.
-    pub(crate) fn named(name: &str, arity: usize) -> Option<Self> {
-        match (name, arity) {
-            ("abs", 1) => Some(Self::Abs),
-            ("sqrt", 1) => Some(Self::SquareRoot),
-            ("min", 2) => Some(Self::Min),
-            ("max", 2) => Some(Self::Max),
-            _ => None,
-        }
-    }
-}
-
-impl Display for Operation {
-    fn fmt(&self, out: &mut Formatter<'_>) -> Result {
-        out.write_str(match self {
-            Self::Add => "+",
-            Self::Subtract | Self::Negate => "-",
-            Self::Multiply => "*",
-            Self::Divide => "/",
-            Self::FloorDivide => "//",
-            Self::Modulo => "mod",
-            Self::Min => "min",
-            Self::Max => "max",
-            Self::Abs => "abs",
-            Self::SquareRoot => "sqrt",
-        })
-    }
-}
-
 #[derive(PartialEq, PartialOrd)]
 enum Strength {
     Sum,
@@ -128,7 +104,7 @@ fn strength(expression: &Expression) -> Strength {
     match expression {
         Expression::Apply(Add | Subtract, _) => Strength::Sum,
         Expression::Apply(Multiply | Divide | FloorDivide | Modulo, _) => Strength::Product,
-        _ => Strength::Operand,
+        Expression::Apply(Negate | Call(_), _) | Expression::Term(_) => Strength::Operand,
     }
 }
 
@@ -137,7 +113,7 @@ impl Display for Expression {
         let (operation, operands) = match self {
             Self::Apply(operation, operands) => (operation, operands),
             Self::Term(term) => {
-                return exposed(term, |name, arity| is_reserved(name) || Operation::named(name, arity).is_some())
+                return exposed(term, |name, arity| is_reserved(name) || Function::named(name, arity).is_some())
                     .fmt(out);
             }
         };

@@ -97,7 +97,7 @@ fn programs_decode_however_they_were_saved() {
 
 #[test]
 fn square_roots_are_exact_where_they_can_be() {
-    let root = |value: Number| value.apply(Operation::SquareRoot, &value);
+    let root = |value: Number| value.apply(Operation::Call(Function::SquareRoot), &value);
     let odd = Number::Small(i64::MAX);
     assert_eq!(root(odd.apply(Operation::Multiply, &odd).unwrap()), Ok(odd));
     assert_eq!(root(Number::Small(2)), Ok(Number::Float(std::f64::consts::SQRT_2)));

@@ -3,8 +3,8 @@
 use super::compiler::{Compiler, Conjunction};
 use super::{Call, Expression, LiteralKind};
 use crate::instants::{INFINITY, Instant, Interval};
-use crate::terms::{Term, Tuple};
 use templog_syntax::{self as syntax, Aggregate, Body, BodyKind, Operator, Range, Span};
+use templog_terms::{Term, Tuple};
 
 pub(super) fn offsets(range: Range) -> Interval {
     Interval::new(range.lo.into(), range.hi.map_or(INFINITY, Into::into))

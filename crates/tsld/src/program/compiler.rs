@@ -2,9 +2,9 @@
 
 use super::{Call, Literal, LiteralKind, PredicateId, Program, Rule};
 use crate::instants::{Instant, Interval};
-use crate::terms::{Bindings, Term, Terms, Tuple};
 use rustc_hash::{FxHashMap, FxHashSet};
 use templog_syntax::{self as syntax, Atom, Name, Span};
+use templog_terms::{Bindings, Term, Terms, Tuple};
 
 /// Turns one clause or goal, with its scopes resolved, into rules.
 pub(super) struct Compiler<'a> {

@@ -1,12 +1,12 @@
 //! Ground facts, indexed on whichever arguments a call binds.
 
 use crate::instants::{Instants, Interval, TooLarge};
-use crate::terms::{Term, Terms, Tuple};
 use indexmap::IndexMap;
 use indexmap::map::Entry;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use std::cell::RefCell;
 use std::rc::Rc;
+use templog_terms::{Term, Terms, Tuple};
 
 /// The rows, by their values in some columns.
 type Index = FxHashMap<Tuple, Rc<[Posting]>>;

@@ -4,9 +4,9 @@ use super::bodies::offsets;
 use super::compiler::{Compiler, Conjunction};
 use super::{Call, LiteralKind, Program};
 use crate::instants::{Instant, Instants, Interval};
-use crate::terms::{Term, Terms, Tuple};
 use rustc_hash::FxHashSet;
 use templog_syntax::{Asserted, Atom, Body, Clause, Diagnostic, Head, HeadKind, Name, Operator, Span, Times};
+use templog_terms::{Term, Terms, Tuple};
 
 impl Program {
     pub fn add_clause(&mut self, clause: &Clause, terms: &mut Terms) -> Result<(), Diagnostic> {

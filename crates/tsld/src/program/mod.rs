@@ -14,9 +14,10 @@ pub(crate) use preferences::{Preference, Preferences};
 pub(crate) use universe::Universe;
 
 use crate::instants::{INFINITY, Instant, Interval};
-use crate::terms::{Term, Terms, Tuple};
 use rustc_hash::FxHashMap;
-use templog_syntax::{AggregateFunction, Comparison, Name, Operation, Signature, Span, Timeline, Type};
+use templog_syntax::{AggregateFunction, Comparison, Name, Signature, Span, Timeline, Type};
+pub(crate) use templog_terms::Expression;
+use templog_terms::{Term, Terms, Tuple};
 
 pub(crate) type PredicateId = usize;
 
@@ -109,12 +110,6 @@ pub(crate) enum LiteralKind {
     /// A variable that occurs only in the head, or there and in type tests. A type binds nothing, so one of the second
     /// kind is the literal's input: its value is tested, and never listed.
     InUniverse(Term),
-}
-
-#[derive(Clone, Debug)]
-pub(crate) enum Expression {
-    Term(Term),
-    Apply(Operation, Vec<Expression>),
 }
 
 impl Program {
@@ -216,14 +211,5 @@ impl Literal {
             LiteralKind::Compare(left, _, right) => terms.extend([left.operands(), right.operands()].concat()),
         }
         terms
-    }
-}
-
-impl Expression {
-    pub fn operands(&self) -> Vec<Term> {
-        match self {
-            Self::Term(term) => vec![*term],
-            Self::Apply(_, operands) => operands.iter().flat_map(Self::operands).collect(),
-        }
     }
 }

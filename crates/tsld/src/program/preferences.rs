@@ -7,10 +7,10 @@
 //! subsumer of each true atom, and so hold every atom of the predicates that are asked about.
 
 use super::{Expression, Literal, LiteralKind, PredicateId, Program, Rule};
-use crate::terms::{Bindings, Term, Terms};
 use rustc_hash::FxHashSet;
 use std::cmp::Ordering;
-use templog_syntax::{AggregateFunction, Comparison, Number, Operation};
+use templog_syntax::{AggregateFunction, Comparison, Function, Number, Operation};
+use templog_terms::{Bindings, Term, Terms};
 
 /// A way for a number to move.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -226,13 +226,13 @@ impl Reader<'_> {
                 continue;
             }
             let inner = match operation {
-                Operation::Add | Operation::Min | Operation::Max => direction,
+                Operation::Add | Operation::Call(Function::Min | Function::Max) => direction,
                 Operation::Subtract if position == 0 => direction,
                 Operation::Subtract | Operation::Negate => direction.reversed(),
                 Operation::Multiply => scaled(operands.get(usize::from(position == 0)))?,
                 Operation::Divide | Operation::FloorDivide if position == 0 => scaled(operands.get(1))?,
                 Operation::Divide | Operation::FloorDivide => return None,
-                Operation::Modulo | Operation::Abs | Operation::SquareRoot => return None,
+                Operation::Modulo | Operation::Call(_) => return None,
             };
             slopes.extend(self.slopes(operand, variable, inner)?);
         }

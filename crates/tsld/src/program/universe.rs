@@ -1,9 +1,9 @@
 //! The Herbrand universe, over which a variable ranges if it occurs only in a head.
 
 use super::{Literal, LiteralKind, Program};
-use crate::terms::{Node, Term, Terms, Tuple};
 use indexmap::IndexSet;
 use rustc_hash::FxHashSet;
+use templog_terms::{Node, Term, Terms, Tuple};
 
 const MAX_TERMS: usize = 10_000_000;
 
@@ -34,22 +34,22 @@ impl Program {
             if known == 0 || sizes.fold(0, usize::saturating_add) > MAX_TERMS {
                 return (known == 0).then_some(universe);
             }
-            for &(function, arity) in &functions {
+            for (function, arity) in &functions {
                 let mut tuples = vec![Tuple::new()];
-                for _ in 0..arity {
+                for _ in 0..*arity {
                     let longer = |tuple: &Tuple, last: Term| tuple.iter().copied().chain([last]).collect();
                     let choices =
                         tuples.iter().flat_map(|tuple| universe[..known].iter().map(move |&last| (tuple, last)));
                     tuples = choices.map(|(tuple, last)| longer(tuple, last)).collect();
                 }
-                universe.extend(tuples.iter().map(|arguments| terms.compound(function, arguments)));
+                universe.extend(tuples.iter().map(|arguments| terms.compound(function.clone(), arguments)));
             }
         }
         Some(universe)
     }
 
     /// The constants, and the function symbols with their arities.
-    fn alphabet(&self, terms: &Terms) -> (Universe, IndexSet<(Term, usize)>) {
+    fn alphabet(&self, terms: &Terms) -> (Universe, IndexSet<(templog_syntax::Name, usize)>) {
         let facts = self.predicates.iter().flat_map(|predicate| predicate.facts.iter());
         let mut pending: Vec<Term> = facts.flat_map(|(tuple, _)| tuple.iter().copied()).collect();
         for rule in self.rules() {
@@ -61,7 +61,7 @@ impl Program {
             match terms.node(term).filter(|_| seen.insert(term)) {
                 None => {}
                 Some(Node::Compound(function, arguments)) => {
-                    functions.insert((*function, arguments.len()));
+                    functions.insert((function.clone(), arguments.len()));
                     pending.extend(arguments);
                 }
                 Some(_) => drop(constants.insert(term)),

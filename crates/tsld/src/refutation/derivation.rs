@@ -3,10 +3,10 @@
 use super::Step;
 use super::goal::{Candidate, Goal, Item, NextAtom, rule};
 use crate::instants::{INFINITY, Instant, Instants};
-use crate::terms::{Bindings, Term, Terms, Tuple};
 use rustc_hash::FxHashMap;
 use templog_syntax::templog::{self as paper, CanonicalBody, Form, TemplogClause};
 use templog_syntax::{Name, Span};
+use templog_terms::{Bindings, Term, Terms, Tuple};
 
 /// A clause whose variables are numbered from 0.
 #[derive(Clone, Debug)]

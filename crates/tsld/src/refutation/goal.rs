@@ -1,10 +1,10 @@
 //! Canonical goals, and the eight rules of Table 1.
 
 use crate::instants::Instant;
-use crate::terms::Tuple;
 use std::ops::Range;
 use templog_syntax::templog::Form;
 use templog_syntax::{Name, Signature};
+use templog_terms::Tuple;
 
 /// ○ⁱA, with a note for whoever is searching.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]

@@ -11,7 +11,6 @@ use super::{BYTES_PER_STEP, Refutation};
 use crate::Prover;
 use crate::instants::{INFINITY, Instant, Interval};
 use crate::search::{Cut, Search, Selection};
-use crate::terms::{Bindings, Term, Tuple};
 use indexmap::{IndexMap, IndexSet};
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use std::collections::VecDeque;
@@ -19,6 +18,7 @@ use std::rc::Rc;
 use templog_limits::Budget;
 use templog_syntax::templog::CanonicalBody;
 use templog_syntax::{Body, Name, Signature};
+use templog_terms::{Bindings, Term, Tuple};
 
 /// The default limit. A step is one symbol of a resolvent, which is what the search has to store.
 const STEPS: u64 = 3_000_000;

@@ -4,10 +4,9 @@ use super::{AnswerId, Frame, Solver, Work};
 use crate::instants::{INFINITY, Instant, Instants, Interval};
 use crate::program::{Expression, Literal, LiteralKind};
 use crate::search::{Cut, Reading};
-use crate::terms::Term;
 use std::cmp::Ordering;
-use std::ops::RangeBounds;
-use templog_syntax::{ArithmeticError, Comparison, NIL, Number, Type, excerpt};
+use templog_syntax::{ArithmeticError, Number, Plain, excerpt};
+use templog_terms::Term;
 
 impl<'a> Solver<'a> {
     pub(super) fn built_in(&mut self, mut frame: Frame<'a>, literal: &'a Literal) -> Result<(), Cut> {
@@ -21,11 +20,11 @@ impl<'a> Solver<'a> {
             }
             LiteralKind::Compare(left, comparison, right) => self.value(&frame, left).and_then(|left| {
                 let right = self.value(&frame, right)?;
-                Ok(satisfies(self.terms.compare(left, right), *comparison))
+                Ok(comparison.accepts(self.terms.compare(left, right)))
             }),
             LiteralKind::HasType(term, wanted) => {
                 let term = frame.bindings.apply(*term, self.terms);
-                Ok(self.has_type(term, wanted))
+                Ok(self.terms.has_type(term, wanted))
             }
             _ => Ok(false),
         };
@@ -35,8 +34,11 @@ impl<'a> Solver<'a> {
             for (position, (name, variable)) in literal.inputs.iter().filter_map(name).enumerate() {
                 let value = frame.bindings.apply(*variable, self.terms);
                 let name = excerpt(templog_syntax::written_name(name));
-                message +=
-                    &format!("{} {name} = {}", if position == 0 { ", with" } else { "," }, self.terms.excerpt(value));
+                message += &format!(
+                    "{} {name} = {}",
+                    if position == 0 { ", with" } else { "," },
+                    excerpt(self.terms.display(value))
+                );
             }
             frame.fault = frame.fault.or(Some(self.task.fault(literal.span, message)));
         }
@@ -55,38 +57,9 @@ impl<'a> Solver<'a> {
     fn value(&mut self, frame: &Frame<'a>, expression: &Expression) -> Result<Term, ArithmeticError> {
         match expression {
             Expression::Term(term) => Ok(frame.bindings.apply(*term, self.terms)),
-            Expression::Apply(..) => self.number(frame, expression).map(|number| self.terms.number(number)),
-        }
-    }
-
-    fn number(&self, frame: &Frame<'a>, expression: &Expression) -> Result<Number, ArithmeticError> {
-        match expression {
-            Expression::Term(term) => {
-                self.terms.as_number(frame.bindings.walk(*term)).cloned().ok_or(ArithmeticError::NotANumber)
-            }
-            Expression::Apply(operation, operands) => {
-                let numbers: Result<Vec<_>, _> = operands.iter().map(|operand| self.number(frame, operand)).collect();
-                let numbers = numbers?;
-                let (first, last) = numbers.first().zip(numbers.last()).ok_or(ArithmeticError::NotANumber)?;
-                let result = first.apply(*operation, last)?;
-                [first, last, &result].into_iter().for_each(|number| self.subsumption.note(number));
-                Ok(result)
-            }
-        }
-    }
-
-    fn has_type(&self, term: Term, wanted: &Type) -> bool {
-        match (wanted, self.terms.as_number(term)) {
-            (Type::Any | Type::Variable(_), _) => true,
-            (Type::None, _) | (Type::Int(..), Some(Number::Float(_))) | (Type::Int(..) | Type::Real(..), None) => false,
-            (Type::Int(lo, hi) | Type::Real(lo, hi), Some(number)) => (lo.as_ref(), hi.as_ref()).contains(number),
-            (Type::And(parts), _) => parts.iter().all(|part| self.has_type(term, part)),
-            (Type::Or(parts), _) => parts.iter().any(|part| self.has_type(term, part)),
-            (Type::Not(part), _) => !self.has_type(term, part),
-            (Type::List(items), _) => {
-                let next = |&list: &Term| self.terms.as_cons(list).filter(|&(item, _)| self.has_type(item, items));
-                let suffixes = std::iter::successors(Some(term), |list| next(list).map(|(_, rest)| rest));
-                suffixes.last().is_some_and(|end| self.terms.is_symbol(end, NIL))
+            Expression::Apply(..) => {
+                let observe = &|number: &Number| self.subsumption.note(number);
+                expression.compute(self.terms, &|_, term| frame.bindings.walk(term), observe)
             }
         }
     }
@@ -130,8 +103,9 @@ impl<'a> Solver<'a> {
             (_, true) => (left, Ordering::Greater),
             _ => return None,
         };
-        let Ok(Number::Small(bound)) = self.number(frame, bound) else { return None };
-        let is_upper = satisfies(order, *comparison);
+        let bound = bound.evaluate(self.terms, &|term| frame.bindings.walk(term), &|_| {});
+        let Ok(Plain::Number(Number::Small(bound))) = bound else { return None };
+        let is_upper = comparison.accepts(order);
         Some(if is_upper { Interval::new(-INFINITY, bound.into()) } else { Interval::new(bound.into(), INFINITY) })
     }
 
@@ -158,13 +132,5 @@ impl<'a> Solver<'a> {
         let (breadth_first, work) = (self.task.breadth_first, &mut self.level(frame.table).work);
         work.insert(if breadth_first { work.len() } else { 0 }, Work::Tick(clock, rest));
         Ok(())
-    }
-}
-
-fn satisfies(order: Ordering, comparison: Comparison) -> bool {
-    match order {
-        Ordering::Less => matches!(comparison, Comparison::Less | Comparison::LessOrEqual),
-        Ordering::Equal => matches!(comparison, Comparison::LessOrEqual | Comparison::GreaterOrEqual),
-        Ordering::Greater => matches!(comparison, Comparison::Greater | Comparison::GreaterOrEqual),
     }
 }

@@ -4,9 +4,9 @@ use super::{AnswerId, DeltaId, Solver};
 use crate::instants::{Instant, Interval};
 use crate::program::{LiteralKind, PredicateId, Rule};
 use crate::search::Cut;
-use crate::terms::Term;
 use rustc_hash::FxHashSet;
 use templog_syntax::Span;
+use templog_terms::Term;
 
 /// An answer at one instant.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

@@ -23,7 +23,6 @@ pub(crate) use task::{Lemmas, Purpose, Task};
 use crate::instants::{Instant, Instants};
 use crate::program::{Call, Literal, Rule};
 use crate::search::{Cut, Reading};
-use crate::terms::{Bindings, Terms, Tuple};
 use negation::Negations;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
@@ -32,6 +31,7 @@ use std::collections::{BinaryHeap, VecDeque};
 use subsumption::Subsumption;
 use task::Fault;
 use templog_syntax::Span;
+use templog_terms::{Bindings, Terms, Tuple};
 
 type TableId = usize;
 type AnswerId = usize;

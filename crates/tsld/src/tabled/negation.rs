@@ -5,12 +5,12 @@ use super::{Frame, Mode, Solver, TableId};
 use crate::instants::{self, Instant, Instants, Interval};
 use crate::program::{Call, Literal, LiteralKind};
 use crate::search::Cut;
-use crate::terms::{Bindings, Term, Tuple};
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use std::collections::BTreeSet;
 use std::rc::Rc;
-use templog_syntax::{AggregateFunction, ArithmeticError, Number};
+use templog_syntax::{AggregateFunction, Number};
+use templog_terms::{Bindings, Term, Tuple};
 
 /// All the answers of a call.
 pub(super) type Rows = IndexMap<(Tuple, Option<Fault>), Instants, FxBuildHasher>;
@@ -180,14 +180,9 @@ impl<'a> Solver<'a> {
             (AggregateFunction::Max, last) | (_, last @ Some(Err(_))) => last,
             (AggregateFunction::Min, _) => firsts.next(),
             (AggregateFunction::Count, _) => Some(Ok(self.terms.number(Number::Small(firsts.len() as i64)))),
-            (AggregateFunction::Sum, _) => {
-                let numbers: Option<Vec<_>> =
-                    firsts.flatten().map(|term| self.terms.as_number(term).cloned()).collect();
-                Some(match numbers.ok_or(ArithmeticError::NotANumber).and_then(Number::sum) {
-                    Ok(sum) => Ok(self.terms.number(sum)),
-                    Err(error) => Err(self.task.fault(literal.span, format!("{error}, in this sum"))),
-                })
-            }
+            (AggregateFunction::Sum, _) => (self.terms.aggregate(function, firsts.flatten()))
+                .map_err(|error| self.task.fault(literal.span, format!("{error}, in this sum")))
+                .transpose(),
         }
     }
 }

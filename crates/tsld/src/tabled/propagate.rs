@@ -5,9 +5,9 @@ use super::{Answer, AnswerId, Delta, DeltaId, Instance, InstanceId, Read, Solver
 use crate::instants::{INFINITY, Instant, Instants, Interval, TooLarge};
 use crate::program::{Literal, LiteralKind, Rule};
 use crate::search::Cut;
-use crate::terms::Tuple;
 use smallvec::SmallVec;
 use std::cmp::Reverse;
+use templog_terms::Tuple;
 
 impl Literal {
     /// Those of `candidates` at which it holds, if its atom holds at `instants`.

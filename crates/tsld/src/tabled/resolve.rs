@@ -4,8 +4,8 @@ use super::{Answer, AnswerId, Consumer, Frame, Mode, Read, Role, Solver, TableId
 use crate::instants::{Instants, Interval};
 use crate::program::{Call, Literal, LiteralKind};
 use crate::search::{Cut, Reading};
-use crate::terms::{Bindings, Term};
 use smallvec::SmallVec;
+use templog_terms::{Bindings, Term};
 
 impl<'a> Solver<'a> {
     /// Resolves a new table's call against the facts and the heads of the rules.

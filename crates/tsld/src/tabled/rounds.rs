@@ -9,9 +9,9 @@ use super::subsumption::Subsumption;
 use super::{AnswerId, Mode, Solver, Task};
 use crate::instants::{INFINITY, Instant, Instants, Interval, TooLarge, shortest_period};
 use crate::search::{Answers, Cut};
-use crate::terms::Terms;
 use std::rc::Rc;
 use templog_syntax::Diagnostic;
+use templog_terms::Terms;
 
 /// After this many rounds, assumptions that are still wrong infinitely far back are taken never to settle.
 const PATIENCE: usize = 64;

@@ -3,7 +3,7 @@
 use super::{Frame, Solver};
 use crate::program::{Call, Literal, LiteralKind};
 use crate::search::{Reading, Selection};
-use crate::terms::Tuple;
+use templog_terms::Tuple;
 
 /// The literals that can be resolved, in the order in which they are. The computation rule breaks ties.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]

@@ -7,10 +7,10 @@ use super::{AnswerId, Solver, TableId};
 use crate::instants::Instants;
 use crate::program::Preference;
 use crate::search::Cut;
-use crate::terms::{Term, Tuple};
 use rustc_hash::FxHashMap;
 use std::cell::Cell;
 use templog_syntax::Number;
+use templog_terms::{Term, Tuple};
 
 /// Every integer of a lesser magnitude is a float too.
 const EXACT_FLOATS: f64 = (1_u64 << f64::MANTISSA_DIGITS) as f64;

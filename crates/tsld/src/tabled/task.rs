@@ -3,12 +3,12 @@
 use crate::instants::{Instant, Interval};
 use crate::program::{Call, Facts, PredicateId, Preferences, Program, Universe};
 use crate::search::{Cut, Reading, Search};
-use crate::terms::{Term, Terms};
 use indexmap::IndexSet;
 use rustc_hash::FxHashMap;
 use std::cell::{Cell, RefCell};
 use templog_limits::Budget;
 use templog_syntax::{Diagnostic, Span};
+use templog_terms::{Term, Terms};
 
 /// The default limits: for a search that has an end, for one that may have none, and what each stored tuple adds.
 const STEPS: u64 = 30_000_000;

@@ -10,7 +10,6 @@ pub(super) use svg::write as write_svg;
 pub(super) use terminal::write as write_terminal;
 
 use super::order::Order;
-use super::term::write_within;
 use super::{Report, WriteError, text};
 use std::borrow::Cow;
 use templog_limits::{Budget, Stop};
@@ -123,8 +122,8 @@ impl<'a> Picture<'a> {
             for (keys, times) in tables.iter().flat_map(|table| table.iter()) {
                 let mut label = frame[0].clone();
                 for (&key, after) in std::iter::zip(keys, &frame[1..]) {
-                    let is_whole =
-                        write_within(&mut label, &self.report.model.values, self.order.value(key), MAX_VALUE);
+                    let value = self.report.model.values.display(self.order.value(key));
+                    let is_whole = templog_syntax::append_within(&mut label, value, MAX_VALUE);
                     label.extend((!is_whole).then_some('…'));
                     label.push_str(after);
                 }

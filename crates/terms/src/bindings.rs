@@ -1,15 +1,16 @@
 //! Substitutions, and unification with the occurs check.
 
-use super::{Node, Term, Terms, Tuple};
+use crate::{Node, Term, Terms, Tuple};
 use indexmap::IndexSet;
-use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
+use rustc_hash::{FxBuildHasher, FxHashSet};
 use smallvec::SmallVec;
 
 /// The value of each variable. An unbound one is its own value, and values may mention other variables.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub(crate) struct Bindings(SmallVec<[Term; 8]>);
+pub struct Bindings(SmallVec<[Term; 8]>);
 
 impl Bindings {
+    /// So many variables, none of them bound.
     pub fn unbound(count: usize) -> Self {
         Self((0..count).map(Term::variable).collect())
     }
@@ -45,6 +46,7 @@ impl Bindings {
         self.unify_all(&theirs, ours, terms)
     }
 
+    /// Unifies two tuples, column by column.
     pub fn unify_all(&mut self, left: &[Term], right: &[Term], terms: &Terms) -> bool {
         left.iter().zip(right).all(|(&left, &right)| self.unify(left, right, terms))
     }
@@ -54,13 +56,18 @@ impl Bindings {
         let (mut pending, mut seen) = (Vec::new(), FxHashSet::default());
         let mut next = Some((left, right));
         while let Some((left, right)) = next {
-            let (left, right) = (self.walk(left), self.walk(right));
+            terms.count_visit();
+            let [left, right] = [left, right].map(|side| self.walk(side));
             let unifiable = match (terms.node(left), terms.node(right)) {
                 _ if left == right => true,
                 (None, _) => self.bind(left, right, terms),
                 (_, None) => self.bind(right, left, terms),
                 _ if terms.is_ground(left) && terms.is_ground(right) => false,
-                (Some(Node::Compound(f, xs)), Some(Node::Compound(g, ys))) if f == g && xs.len() == ys.len() => {
+                (Some(Node::Compound(f, _)), Some(Node::Compound(g, _))) if f != g => false,
+                (Some(Node::Compound(_, xs)), Some(Node::Compound(_, ys)))
+                | (Some(Node::Tuple(xs)), Some(Node::Tuple(ys)))
+                    if xs.len() == ys.len() =>
+                {
                     if seen.insert((left, right)) {
                         pending.extend(xs.iter().copied().zip(ys.iter().copied()));
                     }
@@ -78,8 +85,11 @@ impl Bindings {
 
     fn bind(&mut self, variable: Term, value: Term, terms: &Terms) -> bool {
         let Some(number) = variable.as_variable() else { return false };
-        let occurs = !terms.is_ground(value) && self.variables(&[value], terms).contains(&number);
+        let occurs = !terms.is_ground(value)
+            && value.as_variable().is_none()
+            && self.variables(&[value], terms).contains(&number);
         if !occurs {
+            self.0.extend((self.0.len()..=number).map(Term::variable));
             self.0[number] = value;
         }
         !occurs
@@ -92,6 +102,7 @@ impl Bindings {
         while let Some(term) = pending.pop() {
             let term = self.walk(term);
             if !terms.is_ground(term) && seen.insert(term) {
+                terms.count_visit();
                 found.extend(term.as_variable());
                 pending.extend(terms.arguments(term).iter().rev());
             }
@@ -99,11 +110,13 @@ impl Bindings {
         found
     }
 
+    /// Whether `term` has no unbound variable.
     pub fn is_ground(&self, term: Term, terms: &Terms) -> bool {
         let term = self.walk(term);
         terms.is_ground(term) || (term.as_variable().is_none() && self.variables(&[term], terms).is_empty())
     }
 
+    /// `term`, with each bound variable replaced by its value.
     pub fn apply(&self, term: Term, terms: &mut Terms) -> Term {
         self.rebuild(term, terms, &mut Term::variable)
     }
@@ -115,36 +128,27 @@ impl Bindings {
         tuple.iter().map(|&term| self.rebuild(term, terms, &mut rename)).collect()
     }
 
-    /// Applies the bindings, then replaces each unbound variable. A shared subterm is visited once.
+    /// Applies the bindings, then replaces each unbound variable.
     fn rebuild(&self, term: Term, terms: &mut Terms, replace: &mut impl FnMut(usize) -> Term) -> Term {
-        let term = self.walk(term);
-        if terms.is_ground(term) {
-            return term;
-        }
-        if let Some(number) = term.as_variable() {
-            return replace(number);
-        }
-        let mut built = FxHashMap::default();
-        let mut pending = vec![(term, false)];
-        while let Some((part, has_arguments)) = pending.pop() {
-            if built.contains_key(&part) {
-                continue;
-            }
-            let result = match (part.as_variable(), terms.node(part)) {
-                (Some(number), _) => replace(number),
-                (_, Some(Node::Compound(function, arguments))) if has_arguments => {
-                    let arguments: Tuple = arguments.iter().map(|&argument| built[&self.walk(argument)]).collect();
-                    terms.compound(*function, &arguments)
-                }
-                _ if terms.is_ground(part) => part,
-                _ => {
-                    pending.push((part, true));
-                    pending.extend(terms.arguments(part).iter().rev().map(|&argument| (self.walk(argument), false)));
-                    continue;
-                }
-            };
-            built.insert(part, result);
-        }
-        built[&term]
+        terms.rewrite(term, self, Terms::is_ground, &mut |_, leaf| leaf.as_variable().map_or(leaf, &mut *replace))
+    }
+}
+
+impl Terms {
+    /// A most general unifier. Of two variables, the one in `right` gets bound.
+    pub fn unify(&self, left: Term, right: Term) -> Option<Bindings> {
+        let mut bindings = Bindings::default();
+        bindings.unify(right, left, self).then_some(bindings)
+    }
+
+    /// The canonical form of `template` once `left` and `right` are unified.
+    pub fn unify_into(&mut self, template: Term, left: Term, right: Term) -> Option<Term> {
+        Some(self.unify(left, right)?.variant(&[template], self)[0])
+    }
+
+    /// Whether the canonical `special` is an instance of `general`.
+    pub fn subsumes(&mut self, general: Term, special: Term) -> bool {
+        let general = self.rename_apart(general, self.width(special));
+        self.unify_into(special, general, special) == Some(special)
     }
 }
