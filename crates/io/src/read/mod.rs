@@ -1,57 +1,48 @@
 //! Reading the table of an `#input` into a relation.
 //!
+//! The modules lie as the data flows, and each uses only those above it.
+//!
+//! | module | job |
+//! | --- | --- |
+//! | `options`, `report`, `halt` | what the directive says; errors and warnings; why a pass ends early |
+//! | `bytes` | from a path to bytes, decompressed and decoded |
+//! | `reader`, `plan` | what is read, and which columns |
+//! | `cells` | the cells, rows and visitors that all formats share |
+//! | `formats` | from bytes to rows of cells |
+//! | `values` | from cells to terms and instants |
+//! | `facts` | from those to batches of facts |
+//!
 //! Each format cuts its file into pieces and shows their rows to a visitor, in parallel. What can only be decided
 //! from a whole column, such as the order of day and month, is asked when a cell first needs it: the load stops, a
 //! survey finds the answer, and the load starts again. A clean file is therefore read once.
 
-mod chunks;
-mod data;
-mod date;
-mod delimited;
-mod encoding;
-mod json;
-mod load;
+mod bytes;
+mod cells;
+mod facts;
+mod formats;
+mod halt;
 mod options;
-#[cfg(feature = "parquet")]
-mod parquet;
 mod plan;
+mod reader;
 mod report;
-mod survey;
-mod symbols;
-mod table;
-mod time;
-mod value;
+mod values;
 
-pub use data::Data;
+pub use bytes::data::Data;
+pub use reader::Reader;
 pub use report::{Place, ReadError};
 
-use load::{Context, Load, Piece};
+use cells::{Piece, Share};
+use facts::load::Load;
+use formats::{Source, Table, format_names};
+use halt::Halt;
 use options::Options;
 use plan::Plan;
-use report::{Halt, Remark, Remarks};
-use survey::Conventions;
-use table::{Share, Table};
-use templog_limits::Budget;
-use templog_model::{Batch, Relation, Value, Values};
-use templog_syntax::{Clock, Diagnostic, Input, Timeline};
+use report::{Remark, Remarks};
+use templog_model::{Batch, Relation, Value};
+use templog_syntax::Diagnostic;
 use templog_time::Instant;
-
-/// Reads one `#input`, in the current thread pool.
-#[derive(Clone, Copy)]
-pub struct Reader<'a> {
-    /// The directive. Its path is ignored.
-    pub input: &'a Input,
-    /// What to read.
-    pub data: &'a Data,
-    /// The program's clock.
-    pub clock: Option<Clock>,
-    /// The program's timeline.
-    pub timeline: Timeline,
-    /// Where the cells' values go.
-    pub values: &'a Values,
-    /// The limits.
-    pub budget: &'a Budget,
-}
+use values::Context;
+use values::survey::Conventions;
 
 /// What an `#input` gives.
 #[derive(Debug)]
@@ -99,12 +90,13 @@ impl Reader<'_> {
     }
 
     fn pass(&self, share: Share, sought: Option<(&[Value], Instant)>) -> Result<Outcome, ReadError> {
-        let mut options = Options::parse(self.input, self.clock.is_some()).map_err(ReadError::Invalid)?;
+        let mut options =
+            Options::parse(self.input, self.clock.is_some(), &format_names()).map_err(ReadError::Invalid)?;
         loop {
             let mut remarks = Remarks::default();
-            let source = Table::prepare(self, &options, &mut remarks).map_err(|halt| self.error(halt, None))?;
-            let result = Table::open(self, &options, &source, &mut remarks).and_then(|table| {
-                let plan = Plan::new(self.input, &options, table.header(), table.width())?;
+            let source = Source::new(self, &options, &mut remarks).map_err(|halt| self.error(halt, None))?;
+            let result = source.open(self, &options, &mut remarks).and_then(|table| {
+                let plan = Plan::new(self.input, &options, table.format.header(), table.format.width())?;
                 self.load(&table, &plan, &options, share, sought, remarks)
             });
             match result {
@@ -125,12 +117,12 @@ impl Reader<'_> {
     ) -> Result<Outcome, Halt> {
         let mut conventions = Conventions::default();
         let mut pieces = loop {
-            let commas_may_be_decimal = table.commas_may_be_decimal();
+            let commas_may_be_decimal = table.format.commas_may_be_decimal();
             let context =
                 Context { reader: self, plan, options, conventions: &conventions, commas_may_be_decimal, sought };
-            match table.scan(share, self.budget, &|| Load::new(context)) {
+            match table.scan(share, self.budget, &|| Box::new(Load::new(context))) {
                 Err(Halt::Ask(question)) => conventions.decide(*question, table, self.budget)?,
-                Err(Halt::Found(at)) => return Ok(Outcome::Found(table.place(self.data.name(), at)?)),
+                Err(Halt::Found(at)) => return Ok(Outcome::Found(table.source.place(self.data.name(), at)?)),
                 result => break result?,
             }
         };
@@ -138,7 +130,27 @@ impl Reader<'_> {
         if share.count == 1 && pieces.iter().all(|piece| piece.batch.is_empty()) {
             remarks.add_for_file(plan.why_empty(pieces.iter().any(|piece| piece.passed_over)));
         }
-        let describe = |remark: Remark| self.diagnostic(remark, Some(table.source()));
+        let describe = |remark: Remark| self.diagnostic(remark, Some(table.source));
         Ok(Outcome::Read(pieces, remarks.into_sorted().map(describe).collect()))
+    }
+
+    fn error(&self, halt: Halt, source: Option<&Source>) -> ReadError {
+        let remark = match halt {
+            Halt::Stopped(stop) => return stop.into(),
+            Halt::Fault(remark) => *remark,
+            Halt::NotUtf8 => Remark::new("some text is not UTF-8", ""),
+            Halt::Ask(_) | Halt::Answer(_) | Halt::Found(_) => unreachable!("whoever starts such a pass ends it"),
+        };
+        ReadError::Invalid(self.diagnostic(remark, source))
+    }
+
+    fn diagnostic(&self, remark: Remark, source: Option<&Source>) -> Diagnostic {
+        let (name, message) = (self.data.name(), remark.message);
+        let message = match (remark.at.and_then(|at| source?.line(at).ok()), remark.column) {
+            (Some(line), Some(column)) => format!("{name}:{line}: column {}: {message}", column + 1),
+            (Some(line), None) => format!("{name}:{line}: {message}"),
+            (None, _) => format!("{name}: {message}"),
+        };
+        Diagnostic { message, span: Some(self.input.span), help: Some(remark.help).filter(|help| !help.is_empty()) }
     }
 }

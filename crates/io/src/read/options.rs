@@ -1,8 +1,5 @@
 //! The `with key = value` list of an `#input`: an override for each thing that is otherwise detected.
 
-use super::date::DateOrder;
-use super::delimited::Separator;
-use super::time::TimeUnit;
 use encoding_rs::Encoding;
 use jiff::tz::TimeZone;
 use templog_syntax::{Diagnostic, Input, InputOption, excerpt};
@@ -11,22 +8,60 @@ const KEYS: &str = "the options are format, encoding, separator, quote, comment,
                     thousands, dates, times, zone, export and predicate";
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum FileFormat {
-    Delimited,
-    JsonLines,
-    Parquet,
+pub(crate) enum Separator {
+    Byte(u8),
+    /// Any run of spaces and tabs.
+    Spaces,
+}
+
+/// How to read a date of three numbers that does not start with a full year.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum DateOrder {
+    Dmy,
+    Mdy,
+    Ymd,
+}
+
+impl DateOrder {
+    pub const NAMES: &[(&str, Self)] =
+        &[("day_first", Self::Dmy), ("month_first", Self::Mdy), ("year_first", Self::Ymd)];
+}
+
+/// What a number in a time column counts, under a clock.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum TimeUnit {
+    Instants,
+    /// Units of this many nanoseconds, since 1970.
+    Unix(i128),
+    /// A spreadsheet's days.
+    Serial,
+    /// A date without its dashes.
+    Compact,
+}
+
+impl TimeUnit {
+    pub const NAMES: &[(&str, Self)] = &[
+        ("seconds", Self::Unix(1_000_000_000)),
+        ("milliseconds", Self::Unix(1_000_000)),
+        ("microseconds", Self::Unix(1_000)),
+        ("nanoseconds", Self::Unix(1)),
+        ("instants", Self::Instants),
+        ("spreadsheet_days", Self::Serial),
+        ("yyyymmdd", Self::Compact),
+    ];
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Decimal {
+pub(crate) enum Decimal {
     Point,
     Comma,
 }
 
 /// `None` leaves a thing to be detected.
 #[derive(Debug, Default)]
-pub(super) struct Options {
-    pub format: Option<FileFormat>,
+pub(crate) struct Options {
+    /// One of the names of a format.
+    pub format: Option<&'static str>,
     pub encoding: Option<&'static Encoding>,
     /// Set once a pass has met bytes that are not UTF-8.
     pub known_not_utf8: bool,
@@ -47,7 +82,7 @@ pub(super) struct Options {
 }
 
 impl Options {
-    pub fn parse(input: &Input, has_clock: bool) -> Result<Self, Diagnostic> {
+    pub fn parse(input: &Input, has_clock: bool, formats: &[&'static str]) -> Result<Self, Diagnostic> {
         let mut options = Self::default();
         for (position, option) in input.options.iter().enumerate() {
             let refuse =
@@ -58,7 +93,7 @@ impl Options {
             if !has_clock && matches!(&*option.key, "dates" | "times" | "zone") && option.value != "instants" {
                 return refuse("needs a `#clock`");
             }
-            options.set(option)?;
+            options.set(option, formats)?;
         }
         options.decimal = match (options.thousands, options.decimal) {
             (Some(b','), Some(Decimal::Comma)) | (Some(b'.'), Some(Decimal::Point)) => {
@@ -71,16 +106,13 @@ impl Options {
         Ok(options)
     }
 
-    fn set(&mut self, option: &InputOption) -> Result<(), Diagnostic> {
+    fn set(&mut self, option: &InputOption, formats: &[&'static str]) -> Result<(), Diagnostic> {
         const TRUTH: &[(&str, bool)] = &[("true", true), ("false", false)];
         let value = option.value.as_str();
         let expect = |what: &str| invalid(option, what);
         match &*option.key {
             "format" => {
-                let text = FileFormat::Delimited;
-                let formats =
-                    [("csv", text), ("tsv", text), ("jsonl", FileFormat::JsonLines), ("parquet", FileFormat::Parquet)];
-                self.format = Some(choose(option, &formats)?);
+                self.format = Some(choose(option, &Vec::from_iter(formats.iter().map(|&name| (name, name))))?);
                 self.separator = self.separator.or((value == "tsv").then_some(Separator::Byte(b'\t')));
             }
             "encoding" => {

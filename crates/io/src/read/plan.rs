@@ -8,7 +8,7 @@ use templog_syntax::{Column, Input, Signature, TimeColumns, excerpt};
 
 /// Columns, counted from 0.
 #[derive(Debug)]
-pub(super) struct Plan {
+pub(crate) struct Plan {
     pub arguments: Vec<usize>,
     pub start: Option<usize>,
     pub end: Option<usize>,
@@ -20,18 +20,18 @@ pub(super) struct Plan {
 
 /// The rows of an exported model that belong to one predicate.
 #[derive(Debug)]
-pub(super) struct Only {
+pub(crate) struct Only {
     pub predicate: Signature,
     /// The columns of all arguments. Those past a row's arity are empty.
     pub arguments: Range<usize>,
 }
 
 /// Every column that `input` names, its times last.
-pub(super) fn columns(input: &Input) -> impl Iterator<Item = &Column> + Clone {
+pub(crate) fn columns(input: &Input) -> impl Iterator<Item = &Column> + Clone {
     input.columns.iter().chain(time_columns(input).into_iter().flatten())
 }
 
-pub(super) fn time_columns(input: &Input) -> [Option<&Column>; 2] {
+pub(crate) fn time_columns(input: &Input) -> [Option<&Column>; 2] {
     match &input.time {
         TimeColumns::Always => [None, None],
         TimeColumns::Instant(column) => [Some(column), None],
@@ -40,20 +40,20 @@ pub(super) fn time_columns(input: &Input) -> [Option<&Column>; 2] {
 }
 
 /// A header's name without its letter case, spacing and ornament.
-pub(super) fn folded(name: &str) -> String {
+pub(crate) fn folded(name: &str) -> String {
     let kept = |character: &char| !character.is_whitespace() && !matches!(character, '_' | '-' | '\u{feff}');
     name.trim_start_matches(['#', '%']).chars().filter(kept).flat_map(char::to_lowercase).collect()
 }
 
 /// The columns called `name`: exactly, or failing that loosely.
-pub(super) fn columns_named(name: &str, header: &[String]) -> Vec<usize> {
+pub(crate) fn columns_named(name: &str, header: &[String]) -> Vec<usize> {
     let matching =
         |test: &dyn Fn(&str) -> bool| (0..header.len()).filter(|&column| test(&header[column])).collect::<Vec<_>>();
     let (exact, name) = (matching(&|cell| cell == name), folded(name));
     if exact.is_empty() && !name.is_empty() { matching(&|cell| folded(cell) == name) } else { exact }
 }
 
-pub(super) fn is_export(header: &[String]) -> bool {
+pub(crate) fn is_export(header: &[String]) -> bool {
     header.last_chunk::<3>().is_some_and(|last| *last == export::TIMES)
 }
 
@@ -139,7 +139,7 @@ fn find(column: &Column, header: Option<&[String]>, width: Option<usize>) -> Res
 }
 
 /// A header with all that `input` asks for, to stand in for that of a file with nothing in it.
-pub(super) fn assumed_header(input: &Input) -> Vec<String> {
+pub(crate) fn assumed_header(input: &Input) -> Vec<String> {
     let mut names: Vec<_> = names(input).map(String::from).collect();
     names.sort();
     names.dedup();
@@ -147,6 +147,6 @@ pub(super) fn assumed_header(input: &Input) -> Vec<String> {
 }
 
 /// The columns that `input` gives by name.
-pub(super) fn names(input: &Input) -> impl Iterator<Item = &str> + Clone {
+pub(crate) fn names(input: &Input) -> impl Iterator<Item = &str> + Clone {
     columns(input).filter_map(|column| if let Column::Named(name) = column { Some(&**name) } else { None })
 }

@@ -1,8 +1,5 @@
 //! Errors and warnings, and the places that they name.
 
-use super::Reader;
-use super::survey::{Answer, Question};
-use super::table::Source;
 use std::fmt;
 use templog_limits::Stop;
 use templog_syntax::{Diagnostic, VALUE_LENGTH, shortened};
@@ -36,11 +33,11 @@ impl fmt::Display for Place {
 }
 
 /// Where a row is: the offset of its first byte, or in Parquet its number. Lines are counted only for a message.
-pub(super) type At = u64;
+pub(crate) type At = u64;
 
 /// An error or a warning, not yet put into its final words.
 #[derive(Clone, Debug)]
-pub(super) struct Remark {
+pub(crate) struct Remark {
     pub at: Option<At>,
     /// From 0.
     pub column: Option<usize>,
@@ -64,7 +61,7 @@ impl Remark {
 
 /// The kinds of warning. Each is given once for a column, at its first row.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Doubt {
+pub(crate) enum Doubt {
     File,
     Comment,
     NotComment,
@@ -78,7 +75,7 @@ pub(super) enum Doubt {
 
 /// Warnings.
 #[derive(Debug, Default)]
-pub(super) struct Remarks(Vec<(Doubt, Remark)>);
+pub(crate) struct Remarks(Vec<(Doubt, Remark)>);
 
 impl Remarks {
     /// Adds a warning, unless an earlier row gave the like.
@@ -103,45 +100,8 @@ impl Remarks {
     }
 }
 
-/// Why a pass over a table ends early. Where rows give several reasons, the first row's counts.
-#[derive(Debug)]
-pub(super) enum Halt {
-    Fault(Box<Remark>),
-    Stopped(Stop),
-    /// The text must be decoded first.
-    NotUtf8,
-    /// A cell cannot be read without a look at its whole column.
-    Ask(Box<Question>),
-    /// A survey has seen enough.
-    Answer(Answer),
-    /// This is the row that was sought.
-    Found(At),
-}
-
-impl From<Remark> for Halt {
-    fn from(remark: Remark) -> Self {
-        Self::Fault(Box::new(remark))
-    }
-}
-
-impl From<Stop> for Halt {
-    fn from(stop: Stop) -> Self {
-        Self::Stopped(stop)
-    }
-}
-
-impl From<std::io::Error> for Halt {
-    fn from(error: std::io::Error) -> Self {
-        let help = match error.kind() {
-            std::io::ErrorKind::NotFound => "a relative path is looked up beside the program, or in `--data-dir`",
-            _ => "",
-        };
-        Remark::new(format!("cannot read the file: {error}"), help).into()
-    }
-}
-
 /// The start of `text`, safe to show on a terminal.
-pub(super) fn excerpt(text: &[u8], length: usize) -> String {
+pub(crate) fn excerpt(text: &[u8], length: usize) -> String {
     let start = String::from_utf8_lossy(&text[..text.len().min(4 * length + 4)]);
     let mut shown = String::new();
     for character in shortened(start, length).chars() {
@@ -155,28 +115,6 @@ pub(super) fn excerpt(text: &[u8], length: usize) -> String {
 }
 
 /// A cell as a message shows it.
-pub(super) fn quoted(text: impl AsRef<[u8]>) -> String {
+pub(crate) fn quoted(text: impl AsRef<[u8]>) -> String {
     format!("`{}`", excerpt(text.as_ref(), VALUE_LENGTH))
-}
-
-impl Reader<'_> {
-    pub(super) fn error(&self, halt: Halt, source: Option<&Source>) -> ReadError {
-        let remark = match halt {
-            Halt::Stopped(stop) => return stop.into(),
-            Halt::Fault(remark) => *remark,
-            Halt::NotUtf8 => Remark::new("some text is not UTF-8", ""),
-            Halt::Ask(_) | Halt::Answer(_) | Halt::Found(_) => unreachable!("whoever starts such a pass ends it"),
-        };
-        ReadError::Invalid(self.diagnostic(remark, source))
-    }
-
-    pub(super) fn diagnostic(&self, remark: Remark, source: Option<&Source>) -> Diagnostic {
-        let (name, message) = (self.data.name(), remark.message);
-        let message = match (remark.at.and_then(|at| source?.line(at).ok()), remark.column) {
-            (Some(line), Some(column)) => format!("{name}:{line}: column {}: {message}", column + 1),
-            (Some(line), None) => format!("{name}:{line}: {message}"),
-            (None, _) => format!("{name}: {message}"),
-        };
-        Diagnostic { message, span: Some(self.input.span), help: Some(remark.help).filter(|help| !help.is_empty()) }
-    }
 }

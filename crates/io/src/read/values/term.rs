@@ -1,23 +1,19 @@
 //! From a cell to a value.
 
-use super::load::Load;
-use super::options::Decimal;
-use super::report::{At, Doubt, Halt, Remark, quoted};
-use super::survey::{Answer, Question, Topic};
-use super::table::Cell;
+use super::Converter;
 use crate::export;
 use crate::numeral::{self, Numeral};
+use crate::read::cells::Cell;
+use crate::read::halt::{Answer, Halt, Question, Topic, utf8};
+use crate::read::options::Decimal;
+use crate::read::report::{At, Doubt, Remark, quoted};
 use templog_model::Value;
 
 const MEANT_AS_TEXT: &str = "`with decimal = point` says that text is meant as text";
 const STATE_MARK: &str =
     "say `with decimal = comma`, `with thousands = \",\"`, or `with decimal = point` to keep it as text";
 
-pub(super) fn utf8(text: &[u8]) -> Result<&str, Halt> {
-    str::from_utf8(text).map_err(|_| Halt::NotUtf8)
-}
-
-impl Load<'_> {
+impl Converter<'_> {
     pub fn value(&mut self, cell: Cell<'_>, at: At, column: usize) -> Result<Value, Halt> {
         let values = self.context.reader.values;
         match cell {

@@ -6,9 +6,11 @@
 
 #![allow(unexpected_cfgs, reason = "cargo-fuzz sets `fuzzing`")]
 
-use super::data::Store;
-use super::report::{Halt, Remark};
-use super::table::{Row, Share, Visitor};
+use crate::read::bytes::data::Store;
+use crate::read::cells::lines::{Chunk, PADDING, line_after};
+use crate::read::cells::{NewVisitor, Piece, Row, Share, Visitor};
+use crate::read::halt::Halt;
+use crate::read::report::Remark;
 use rayon::prelude::*;
 use std::ops::Range;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
@@ -18,31 +20,10 @@ use templog_limits::Budget;
 const CHUNK: u64 = if cfg!(fuzzing) { 61 } else { 1 << 19 };
 /// How far past its end a chunk reads at first, for its last row.
 const SLACK: usize = if cfg!(fuzzing) { 16 } else { 1 << 10 };
-pub(super) const MAX_ROW: usize = 1 << 28;
-/// The line feeds after a chunk's text, which let a reader look a word ahead anywhere.
-const PADDING: usize = 32;
-
-/// Whole lines in memory.
-pub(super) struct Chunk<'a> {
-    /// The lines, and then padding.
-    pub padded: &'a [u8],
-    /// Where the rows to be read start. The last of them may run on past it.
-    pub rows: Range<usize>,
-    /// The position of `padded` in the file.
-    pub offset: u64,
-    /// Whether the lines reach the end of the file.
-    pub is_last: bool,
-}
-
-impl<'a> Chunk<'a> {
-    /// The lines. Each ends in a line feed.
-    pub fn text(&self) -> &'a [u8] {
-        &self.padded[..self.padded.len() - PADDING]
-    }
-}
+pub(crate) const MAX_ROW: usize = 1 << 28;
 
 /// A format whose rows start at the starts of lines.
-pub(super) trait LineFormat: Sync {
+pub(crate) trait LineFormat: Sync {
     /// The position of the first row.
     fn start(&self) -> u64;
 
@@ -50,14 +31,12 @@ pub(super) trait LineFormat: Sync {
     fn quote(&self) -> Option<u8>;
 
     /// Shows the chunk's rows to `visitor`, and returns where they end. `None` asks for more lines.
-    fn parse(&self, chunk: &Chunk<'_>, visitor: &mut impl Visitor) -> Result<Option<usize>, Halt>;
+    fn parse(&self, chunk: &Chunk<'_>, visitor: &mut dyn Visitor) -> Result<Option<usize>, Halt>;
 }
 
 struct Ignore;
 
 impl Visitor for Ignore {
-    type Output = ();
-
     fn columns(&self) -> Vec<usize> {
         Vec::new()
     }
@@ -65,24 +44,22 @@ impl Visitor for Ignore {
     fn row(&mut self, _: u64, _: Row<'_, '_>) -> Result<(), Halt> {
         Ok(())
     }
-
-    fn finish(&mut self) {}
 }
 
 /// What came of reading a chunk from a guessed start.
-struct Attempt<T> {
+struct Attempt {
     start: u64,
     /// Where its rows end, and what was made of them. `None` if they outran the lines at hand.
-    result: Result<Option<(u64, T)>, Halt>,
+    result: Result<Option<(u64, Piece)>, Halt>,
 }
 
-pub(super) fn scan<V: Visitor>(
-    format: &impl LineFormat,
+pub(crate) fn scan(
+    format: &dyn LineFormat,
     store: &Store,
     share: Share,
     budget: &Budget,
-    new: &(impl Fn() -> V + Sync),
-) -> Result<Vec<V::Output>, Halt> {
+    new: NewVisitor<'_, '_>,
+) -> Result<Vec<Piece>, Halt> {
     let bytes = share.of(format.start()..store.len());
     let chunks: Vec<_> = cut(bytes.clone()).collect();
     let mut buffer = Buffer { store, bytes: Vec::new() };
@@ -97,7 +74,7 @@ pub(super) fn scan<V: Visitor>(
         let (end, output) = match right.map(|attempt| attempt.result).transpose()?.flatten() {
             Some(done) => done,
             None => {
-                let visitor = visitor.get_or_insert_with(new);
+                let visitor = &mut **visitor.get_or_insert_with(new);
                 buffer.read_rows(position..chunk.end, |chunk| visit(format, chunk, visitor))?
             }
         };
@@ -111,17 +88,13 @@ fn cut(bytes: Range<u64>) -> impl Iterator<Item = Range<u64>> {
     bytes.clone().step_by(CHUNK as usize).map(move |start| start..bytes.end.min(start + CHUNK))
 }
 
-fn visit<V: Visitor>(
-    format: &impl LineFormat,
-    chunk: &Chunk<'_>,
-    visitor: &mut V,
-) -> Result<Option<(u64, V::Output)>, Halt> {
+fn visit(format: &dyn LineFormat, chunk: &Chunk<'_>, visitor: &mut dyn Visitor) -> Result<Option<(u64, Piece)>, Halt> {
     let (end, output) = (format.parse(chunk, visitor), visitor.finish());
     Ok(end?.map(|end| (chunk.offset + end as u64, output)))
 }
 
 /// The start of the first row at or after `target`. Only chunks with quotes need be parsed to find it.
-fn first_row(format: &impl LineFormat, buffer: &mut Buffer<'_>, target: u64, budget: &Budget) -> Result<u64, Halt> {
+fn first_row(format: &dyn LineFormat, buffer: &mut Buffer<'_>, target: u64, budget: &Budget) -> Result<u64, Halt> {
     cut(format.start()..target).try_fold(format.start(), |position, chunk| {
         budget.check()?;
         let pass = |chunk: &Chunk<'_>| {
@@ -138,20 +111,15 @@ fn first_row(format: &impl LineFormat, buffer: &mut Buffer<'_>, target: u64, bud
     })
 }
 
-/// The start of the line after the one with the byte at `position`.
-pub(super) fn line_after(text: &[u8], position: usize) -> usize {
-    memchr::memchr(b'\n', &text[position..]).map_or(text.len(), |length| position + length + 1)
-}
-
 /// Attempts `chunks` in parallel, up to about the first that fails. The first one's rows start at `first`.
-fn attempt_all<V: Visitor>(
-    format: &impl LineFormat,
+fn attempt_all(
+    format: &dyn LineFormat,
     store: &Store,
     chunks: &[Range<u64>],
     first: u64,
     budget: &Budget,
-    new: &(impl Fn() -> V + Sync),
-) -> Vec<Attempt<V::Output>> {
+    new: NewVisitor<'_, '_>,
+) -> Vec<Attempt> {
     let (next, failed) = (AtomicUsize::new(0), AtomicBool::new(false));
     let work = |_| {
         let (mut visitor, mut buffer, mut done) = (new(), Buffer { store, bytes: Vec::new() }, Vec::new());
@@ -162,7 +130,7 @@ fn attempt_all<V: Visitor>(
             let attempt = match buffer.load(from..bytes.end, SLACK) {
                 Ok(Some(mut chunk)) => {
                     chunk.rows.start = if index == 0 { 0 } else { line_after(chunk.text(), 0) };
-                    Attempt { start: from + chunk.rows.start as u64, result: visit(format, &chunk, &mut visitor) }
+                    Attempt { start: from + chunk.rows.start as u64, result: visit(format, &chunk, &mut *visitor) }
                 }
                 // The second reading will meet the same trouble, and deal with it.
                 _ => Attempt { start: from, result: Ok(None) },

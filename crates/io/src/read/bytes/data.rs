@@ -1,6 +1,7 @@
 //! Files, pipes and buffers, all as bytes that threads can read at any position.
 
-use super::report::{Halt, Remark};
+use crate::read::halt::Halt;
+use crate::read::report::Remark;
 use std::fs::File;
 use std::io::{self, Read};
 use std::path::PathBuf;
@@ -54,12 +55,12 @@ impl Data {
     }
 
     /// Whether the name ends in `extension`, or in that and `.gz`.
-    pub(super) fn has_extension(&self, extension: &str) -> bool {
+    pub(crate) fn has_extension(&self, extension: &str) -> bool {
         self.name.to_ascii_lowercase().trim_end_matches(".gz").ends_with(extension)
     }
 
     /// Its bytes, after any decompression.
-    pub(super) fn open(&self, budget: &Budget) -> Result<Arc<Store>, Halt> {
+    pub(crate) fn open(&self, budget: &Budget) -> Result<Arc<Store>, Halt> {
         let mut opened = self.opened.lock().unwrap_or_else(PoisonError::into_inner);
         if let Some(store) = &*opened {
             return Ok(store.clone());
@@ -93,7 +94,7 @@ fn drain(mut stream: impl Read, budget: &Budget) -> Result<io::Result<Vec<u8>>, 
 
 /// Bytes that can be read in any order.
 #[derive(Debug)]
-pub(super) enum Store {
+pub(crate) enum Store {
     File(File, u64),
     Memory(Vec<u8>),
 }
@@ -160,7 +161,7 @@ fn read_exact_at(mut file: &File, buffer: &mut [u8], position: u64) -> io::Resul
 }
 
 /// Reads a store in order.
-pub(super) struct Cursor {
+pub(crate) struct Cursor {
     pub store: Arc<Store>,
     pub position: u64,
 }

@@ -1,17 +1,18 @@
 //! From bytes to UTF-8 whose lines end in line feeds. A file that is so already is left where it is.
 
 use super::data::Store;
-use super::options::Options;
-use super::report::{Halt, Remark, Remarks, quoted};
+use crate::read::halt::Halt;
+use crate::read::options::Options;
+use crate::read::report::{Remark, Remarks, quoted};
 use encoding_rs::{DecoderResult, Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use std::sync::Arc;
 use templog_limits::Budget;
 
-pub(super) const BOM: &[u8] = "\u{feff}".as_bytes();
+pub(crate) const BOM: &[u8] = "\u{feff}".as_bytes();
 const SAMPLE: usize = 1 << 12;
 const NAME_IT: &str = "save it as UTF-8, or name its encoding, as in `with encoding = \"windows-1250\"`";
 
-pub(super) fn to_utf8(
+pub(crate) fn to_utf8(
     mut store: Arc<Store>,
     options: &Options,
     budget: &Budget,

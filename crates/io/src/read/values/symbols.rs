@@ -1,12 +1,11 @@
 //! One thread's memory of the symbols that it has read, which spares it the shared table and its locks.
 
-use super::report::Halt;
-use super::value::utf8;
+use crate::read::halt::{Halt, utf8};
 use std::hash::BuildHasher;
 use templog_model::{Value, Values, View};
 
 /// The longest symbol that is its own key.
-pub(super) const SHORT: usize = 12;
+pub(crate) const SHORT: usize = 12;
 const KEY_BITS: u32 = 8 * SHORT as u32;
 const KEY_MASK: u128 = (1 << KEY_BITS) - 1;
 const MAX_SLOTS: usize = 1 << 23;
@@ -15,7 +14,7 @@ const MAX_SLOTS: usize = 1 << 23;
 ///
 /// The key of a short symbol is its bytes. That of any other is its hash, under a top byte that UTF-8 never has.
 #[derive(Default)]
-pub(super) struct Symbols {
+pub(crate) struct Symbols {
     slots: Vec<u128>,
     used: usize,
     /// Short keys that wait to be looked up, each under the place for its value.

@@ -3,15 +3,15 @@
 //! It reads eight bytes at a time and writes straight into columns. It reports no errors: at anything unusual it gives
 //! up the chunk, which is then read row by row.
 
-use super::record::{Dialect, trim};
 use super::words::{Regular, bytes_at, find, natural};
-use super::{Delimited, Separator};
 use crate::numeral;
-use crate::read::chunks::Chunk;
-use crate::read::load::Load;
+use crate::read::cells::Cell;
+use crate::read::cells::lines::Lines;
+use crate::read::cells::record::{Dialect, trim};
+use crate::read::options::Separator;
 use crate::read::plan::Plan;
-use crate::read::symbols::SHORT;
-use crate::read::table::Cell;
+use crate::read::values::Converter;
+use crate::read::values::symbols::SHORT;
 use std::ops::Range;
 use templog_model::{Batch, Value};
 use templog_time::{INFINITY, Instant, Interval, NEG_INFINITY};
@@ -23,12 +23,6 @@ const BLOCK: usize = 128;
 
 /// The number of rows read, and where the next starts.
 type Reached = (usize, usize);
-
-/// A chunk of a table.
-pub(in crate::read) struct Lines<'a> {
-    pub(super) table: &'a Delimited,
-    pub(super) chunk: &'a Chunk<'a>,
-}
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Role {
@@ -54,7 +48,7 @@ struct Field {
 
 /// The rows of one chunk. The arrays are reused, so that they stay in cache.
 #[derive(Default)]
-pub(in crate::read) struct Columns {
+pub(crate) struct Columns {
     tuples: Vec<Value>,
     starts: Vec<Instant>,
     ends: Vec<Instant>,
@@ -130,14 +124,14 @@ impl Lines<'_> {
     /// The role of each column, unless one has two.
     fn fields(&self, plan: &Plan) -> Option<Vec<Field>> {
         let (text, first) = (self.chunk.padded, self.chunk.rows.start);
-        let width = self.table.width.as_ref().map(|width| *width.end()).filter(|&width| width <= MAX_WIDTH)?;
+        let width = self.width.filter(|&width| width <= MAX_WIDTH)?;
         let has_returns = text[first..][..memchr::memchr(b'\n', &text[first..])?].ends_with(b"\r");
         let field = |column| {
             let is_last = column + 1 == width;
             let (ending, ending_length, ending_mask) = match is_last {
                 true if has_returns => (u16::from_le_bytes(*b"\r\n"), 2, 0xFFFF),
                 true => (b'\n'.into(), 1, 0xFF),
-                false => (separator_byte(self.table.dialect).into(), 1, 0xFF),
+                false => (separator_byte(self.dialect).into(), 1, 0xFF),
             };
             Field { role: Role::Unused, slot: 0, column, is_last, ending, ending_length, ending_mask }
         };
@@ -156,11 +150,11 @@ impl Lines<'_> {
     /// The first bytes of lines that may be empty, comments or the header again.
     fn suspects(&self) -> [bool; 256] {
         let mut suspects = [false; 256];
-        let header = self.table.header.as_ref().and_then(|header| header.first()?.bytes().next());
-        let usual = (0..=b' ').chain([0xC2, 0xEF, separator_byte(self.table.dialect)]).chain(self.table.dialect.quote);
+        let header = self.first_name.and_then(|name| name.bytes().next());
+        let usual = (0..=b' ').chain([0xC2, 0xEF, separator_byte(self.dialect)]).chain(self.dialect.quote);
         usual
             .chain(header)
-            .chain(self.table.comments.first_bytes().iter().copied())
+            .chain(self.comment_starts.iter().copied())
             .for_each(|byte| suspects[usize::from(byte)] = true);
         suspects
     }
@@ -168,52 +162,49 @@ impl Lines<'_> {
     /// Whether the line at `position` is a row, empty (`Some(false)`), or something that needs a closer look.
     #[inline]
     fn is_row(&self, position: usize) -> Option<bool> {
-        let (table, text) = (self.table, self.chunk.padded);
-        let mut start = &text[table.dialect.skip_blanks(text, position)..];
+        let text = self.chunk.padded;
+        let mut start = &text[self.dialect.skip_blanks(text, position)..];
         match start[0] {
             b'\n' => return Some(false),
-            first if Some(first) == table.dialect.quote => start = &start[1..],
-            first
-                if table.comments.first_bytes().contains(&first)
-                    || matches!(start, [0xC2, 0xA0, ..] | [0xEF, 0xBB, ..]) =>
-            {
+            first if Some(first) == self.dialect.quote => start = &start[1..],
+            first if self.comment_starts.contains(&first) || matches!(start, [0xC2, 0xA0, ..] | [0xEF, 0xBB, ..]) => {
                 return None;
             }
             _ => {}
         }
-        let is_name = |name: &String| {
+        let is_name = |name: &str| {
             start[0] == name.bytes().next().unwrap_or(start[0])
                 && start.strip_prefix(name.as_bytes()).is_some_and(|rest| !rest[0].is_ascii_alphanumeric())
         };
-        (!table.header.as_ref().and_then(|header| header.first()).is_some_and(is_name)).then_some(true)
+        (!self.first_name.is_some_and(is_name)).then_some(true)
     }
 }
 
 impl Columns {
-    /// Reads the chunk into the batch of `load`, and returns where it ends.
-    pub fn read(&mut self, lines: &Lines<'_>, load: &mut Load<'_>) -> Option<usize> {
-        let (plan, arity) = (load.context.plan, load.context.plan.arguments.len());
+    /// Reads the chunk into `batch`, and returns where it ends.
+    pub fn read(&mut self, lines: &Lines<'_>, converter: &mut Converter<'_>, batch: &mut Batch) -> Option<usize> {
+        let (plan, arity) = (converter.context.plan, converter.context.plan.arguments.len());
         let fields = lines.fields(plan).filter(|_| !plan.is_export && (arity > 0 || plan.start.is_some()))?;
         // A constant width unrolls the loop over the cells, so that each has its own branches to predict.
         let read = match fields[..] {
-            [a] => self.read_narrow([a], lines, load),
-            [a, b] => self.read_narrow([a, b], lines, load),
-            [a, b, c] => self.read_narrow([a, b, c], lines, load),
-            [a, b, c, d] => self.read_narrow([a, b, c, d], lines, load),
-            [a, b, c, d, e] => self.read_narrow([a, b, c, d, e], lines, load),
-            _ => self.read_rows(fields, lines, load, (0, lines.chunk.rows.start), usize::MAX),
+            [a] => self.read_narrow([a], lines, converter),
+            [a, b] => self.read_narrow([a, b], lines, converter),
+            [a, b, c] => self.read_narrow([a, b, c], lines, converter),
+            [a, b, c, d] => self.read_narrow([a, b, c, d], lines, converter),
+            [a, b, c, d, e] => self.read_narrow([a, b, c, d, e], lines, converter),
+            _ => self.read_rows(fields, lines, converter, (0, lines.chunk.rows.start), usize::MAX),
         };
-        load.symbols.resolve(read.map(|_| &mut self.tuples[..]), load.context.reader.values).ok()?;
+        converter.symbols.resolve(read.map(|_| &mut self.tuples[..]), converter.context.reader.values).ok()?;
         let (rows, end) = read?;
         let (tuples, starts, ends) = (&self.tuples[..rows * arity], &self.starts[..rows], &self.ends[..rows]);
-        if let Some((tuple, instant)) = load.context.sought {
+        if let Some((tuple, instant)) = converter.context.sought {
             let gives = |row: usize| {
                 tuples[row * arity..][..arity] == *tuple && Interval::new(starts[row], ends[row]).contains(instant)
             };
             return (!(0..rows).any(gives)).then_some(end);
         }
         let ends = if plan.start.is_some() && plan.end.is_none() { Vec::new() } else { ends.to_vec() };
-        load.batch = Batch::from_columns(tuples.to_vec(), starts.to_vec(), ends);
+        *batch = Batch::from_columns(tuples.to_vec(), starts.to_vec(), ends);
         Some(end)
     }
 
@@ -222,9 +213,9 @@ impl Columns {
         &mut self,
         fields: [Field; N],
         lines: &Lines<'_>,
-        load: &mut Load<'_>,
+        converter: &mut Converter<'_>,
     ) -> Option<Reached> {
-        let (chunk, dialect, mut block) = (lines.chunk, lines.table.dialect, [[0; N]; BLOCK]);
+        let (chunk, dialect, mut block) = (lines.chunk, lines.dialect, [[0; N]; BLOCK]);
         let (mut rows, mut position, suspects) = (0, chunk.rows.start, lines.suspects());
         let line_end = &fields[N - 1].ending.to_le_bytes()[..fields[N - 1].ending_length];
         let mut regular = Regular::new(
@@ -240,12 +231,13 @@ impl Columns {
                 true => regular.read::<true>(chunk.padded, position..chunk.rows.end, &mut block),
                 false => regular.read::<false>(chunk.padded, position..chunk.rows.end, &mut block),
             };
-            (rows, position) =
-                match digits_start_rows && count > 0 && self.store(&block[..count], &fields, regular.words, rows, load)
-                {
-                    true => (rows + count, next),
-                    false => self.read_rows(fields, lines, load, (rows, position), rows + 4 * BLOCK)?,
-                };
+            (rows, position) = match digits_start_rows
+                && count > 0
+                && self.store(&block[..count], &fields, regular.words, rows, converter)
+            {
+                true => (rows + count, next),
+                false => self.read_rows(fields, lines, converter, (rows, position), rows + 4 * BLOCK)?,
+            };
         }
         Some((rows, position))
     }
@@ -257,9 +249,10 @@ impl Columns {
         fields: &[Field; N],
         words: [bool; N],
         rows: usize,
-        load: &mut Load<'_>,
+        converter: &mut Converter<'_>,
     ) -> bool {
-        let (plan, arity, places) = (load.context.plan, load.context.plan.arguments.len(), rows..rows + block.len());
+        let (plan, arity, places) =
+            (converter.context.plan, converter.context.plan.arguments.len(), rows..rows + block.len());
         let length = |word: [u8; 8]| 8 - u64::from_le_bytes(word).leading_zeros() as usize / 8;
         while self.starts.len() < places.end {
             self.grow(arity);
@@ -267,7 +260,7 @@ impl Columns {
         let (starts, ends) = (&mut self.starts[places.clone()], &mut self.ends[places]);
         for (column, field) in fields.iter().enumerate() {
             let numbers = block.iter().map(|row| row[column]);
-            match (field.role, load.scale) {
+            match (field.role, converter.scale) {
                 (Role::Unused, _) => {}
                 (Role::Argument, _) if words[column] => {
                     if numbers.map(i64::to_le_bytes).any(|word| numeral::is_missing_number(&word[..length(word)])) {
@@ -286,7 +279,7 @@ impl Columns {
                     }
                 }
                 (role, Some(scale))
-                    if !numbers.clone().any(|number| number < 0 || load.may_doubt_unit(number as u64)) =>
+                    if !numbers.clone().any(|number| number < 0 || converter.may_doubt_unit(number as u64)) =>
                 {
                     let instants = if role == Role::Start { &mut *starts } else { &mut *ends };
                     instants
@@ -309,7 +302,7 @@ impl Columns {
         // Only now, since what is deferred cannot be taken back.
         for field in fields.iter().filter(|field| words[field.column] && field.role == Role::Argument) {
             for (row, cells) in (rows..).zip(block) {
-                load.symbols.defer(
+                converter.symbols.defer(
                     (cells[field.column] as u128).to_le_bytes(),
                     size_of::<i64>(),
                     row * arity + field.slot,
@@ -324,13 +317,13 @@ impl Columns {
         &mut self,
         fields: impl AsRef<[Field]>,
         lines: &Lines<'_>,
-        load: &mut Load<'_>,
+        converter: &mut Converter<'_>,
         (mut rows, mut position): Reached,
         most: usize,
     ) -> Option<Reached> {
-        let (chunk, dialect, suspects) = (lines.chunk, lines.table.dialect, lines.suspects());
-        let (text, plan, arity) = (chunk.padded, load.context.plan, load.context.plan.arguments.len());
-        let scale = load.scale;
+        let (chunk, dialect, suspects) = (lines.chunk, lines.dialect, lines.suspects());
+        let (text, plan, arity) = (chunk.padded, converter.context.plan, converter.context.plan.arguments.len());
+        let scale = converter.scale;
         while position < chunk.rows.end && rows < most {
             if suspects[usize::from(text[position])] && !lines.is_row(position)? {
                 position = dialect.skip_blanks(text, position) + 1;
@@ -353,19 +346,19 @@ impl Columns {
                             && numeral::starts_text(text[cell.start])
                             && !numeral::is_missing_number(&text[cell.clone()]) =>
                     {
-                        load.symbols.defer(bytes_at(text, cell.start), cell.len(), place);
+                        converter.symbols.defer(bytes_at(text, cell.start), cell.len(), place);
                     }
                     (Role::Argument, _) => {
-                        self.tuples[place] = other_value(load, &text[cell], number, at, field.column)?
+                        self.tuples[place] = other_value(converter, &text[cell], number, at, field.column)?
                     }
                     (Role::Unused, _) => {}
                     (role, _) => {
                         let instant = match number.zip(scale) {
                             Some((number, scale)) => {
-                                load.doubt_unit(number, at, field.column);
+                                converter.doubt_unit(number, at, field.column);
                                 scale.instant(number)
                             }
-                            None => other_instant(load, &text[cell], role, at, field.column)?,
+                            None => other_instant(converter, &text[cell], role, at, field.column)?,
                         };
                         if role == Role::Start { interval.lo = instant } else { interval.hi = instant }
                     }
@@ -378,7 +371,7 @@ impl Columns {
                 return None;
             }
             if let Some(column) = plan.start.filter(|_| interval.hi < 0) {
-                load.doubt_timeline(at, column);
+                converter.doubt_timeline(at, column);
             }
             (self.starts[rows], self.ends[rows]) = (interval.lo, interval.hi);
             rows += 1;
@@ -396,17 +389,23 @@ impl Columns {
 }
 
 #[inline(never)]
-fn other_value(load: &mut Load<'_>, text: &[u8], number: Option<u64>, at: u64, column: usize) -> Option<Value> {
+fn other_value(
+    converter: &mut Converter<'_>,
+    text: &[u8],
+    number: Option<u64>,
+    at: u64,
+    column: usize,
+) -> Option<Value> {
     match number {
-        Some(number) => Some(load.context.reader.values.integer(number as i64)),
+        Some(number) => Some(converter.context.reader.values.integer(number as i64)),
         None if text.is_empty() => None,
-        None => load.value(Cell::Untyped(text), at, column).ok(),
+        None => converter.value(Cell::Untyped(text), at, column).ok(),
     }
 }
 
 #[inline(never)]
-fn other_instant(load: &mut Load<'_>, text: &[u8], role: Role, at: u64, column: usize) -> Option<Instant> {
-    match load.instant(Cell::Untyped(text), at, column).ok()? {
+fn other_instant(converter: &mut Converter<'_>, text: &[u8], role: Role, at: u64, column: usize) -> Option<Instant> {
+    match converter.instant(Cell::Untyped(text), at, column).ok()? {
         None | Some(INFINITY) => (role == Role::End).then_some(INFINITY),
         instant => instant.filter(|&instant| instant != NEG_INFINITY),
     }

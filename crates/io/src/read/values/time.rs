@@ -1,47 +1,20 @@
 //! From a time cell to an instant.
 
-use super::date::{Date, DateOrder};
-use super::load::Load;
-use super::report::{At, Doubt, Halt, Remark, quoted};
-use super::survey::{Question, Topic};
-use super::table::{Cell, Moment, Precision};
-use crate::numeral::split_digits;
-use jiff::{SignedDuration, civil};
+use super::Converter;
+use crate::read::cells::date::Date;
+use crate::read::cells::spelling::{DAY, EPOCH, SECOND, billionths, infinity, is_missing, on_the_wall};
+use crate::read::cells::{Cell, Precision};
+use crate::read::halt::{Halt, Question, Topic};
+use crate::read::options::{DateOrder, TimeUnit};
+use crate::read::report::{At, Doubt, Remark, quoted};
 use templog_syntax::{Clock, MAX_INSTANT, Number};
-use templog_time::{INFINITY, Instant, NEG_INFINITY};
+use templog_time::Instant;
 
-const SECOND: i128 = 1_000_000_000;
-const DAY: i128 = 86_400 * SECOND;
-const EPOCH: civil::Date = civil::date(1970, 1, 1);
 const STATE_ORDER: &str = "say `with dates = day_first` or `with dates = month_first`";
-
-/// What a number in a time column counts, under a clock.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum TimeUnit {
-    Instants,
-    /// Units of this many nanoseconds, since 1970.
-    Unix(i128),
-    /// A spreadsheet's days.
-    Serial,
-    /// A date without its dashes.
-    Compact,
-}
-
-impl TimeUnit {
-    pub const NAMES: &[(&str, Self)] = &[
-        ("seconds", Self::Unix(SECOND)),
-        ("milliseconds", Self::Unix(1_000_000)),
-        ("microseconds", Self::Unix(1_000)),
-        ("nanoseconds", Self::Unix(1)),
-        ("instants", Self::Instants),
-        ("spreadsheet_days", Self::Serial),
-        ("yyyymmdd", Self::Compact),
-    ];
-}
 
 /// Turns a whole number in a time column into an instant with 64-bit arithmetic: `(number - origin) / length`.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Scale {
+pub(crate) struct Scale {
     origin: i64,
     length: i64,
 }
@@ -71,57 +44,7 @@ impl Scale {
     }
 }
 
-/// Whether `text` could be a time under some clock.
-pub(super) fn is_time(text: &str) -> bool {
-    billionths(text.as_bytes()).is_some()
-        || Date::parse(text.as_bytes()).is_some()
-        || infinity(text.as_bytes()).is_some()
-}
-
-/// A decimal number times 10⁹, rounded down. One too large for any instant is capped.
-fn billionths(text: &[u8]) -> Option<i128> {
-    let is_negative = text.first() == Some(&b'-');
-    let (whole, rest) = split_digits(text.strip_prefix(b"-").or(text.strip_prefix(b"+")).unwrap_or(text));
-    let fraction = match rest {
-        _ if whole.is_empty() => return None,
-        [] => rest,
-        // `1,234` may well be a thousand and more.
-        [b',', _, _, _] if whole.len() <= 3 => return None,
-        [b'.' | b',', fraction @ ..] if split_digits(fraction).1.is_empty() => fraction,
-        _ => return None,
-    };
-    let digits = whole.iter().chain(fraction.iter().chain(&[b'0'; 9]).take(9));
-    let magnitude = digits.fold(0_i128, |number, digit| (number * 10 + i128::from(digit - b'0')).min(1 << 120));
-    let is_cut = fraction.iter().skip(9).any(|&digit| digit != b'0');
-    Some(if is_negative { -magnitude - i128::from(is_cut) } else { magnitude })
-}
-
-fn infinity(text: &[u8]) -> Option<Instant> {
-    let (instant, word) = text.strip_prefix(b"-").map_or((INFINITY, text), |word| (NEG_INFINITY, word));
-    (word.eq_ignore_ascii_case(b"inf") || word.eq_ignore_ascii_case(b"infinity")).then_some(instant)
-}
-
-/// How databases and data frames write a missing value.
-fn is_missing(text: &[u8]) -> bool {
-    ["", "null", "none", "na", "n/a", "nan", "nat", "\\n"].iter().any(|word| text.eq_ignore_ascii_case(word.as_bytes()))
-}
-
-fn on_the_wall(nanoseconds: i128) -> Option<civil::DateTime> {
-    EPOCH.at(0, 0, 0, 0).checked_add(SignedDuration::try_from_nanos_i128(nanoseconds)?).ok()
-}
-
-impl std::fmt::Display for Moment {
-    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        match (on_the_wall(self.nanoseconds), self.precision) {
-            (Some(time), Precision::Day) => time.date().fmt(out),
-            (Some(time), Precision::Local) => time.fmt(out),
-            (Some(time), Precision::Utc) => write!(out, "{time}Z"),
-            (None, _) => write!(out, "{}ns after 1970", self.nanoseconds),
-        }
-    }
-}
-
-impl Load<'_> {
+impl Converter<'_> {
     /// The instant of a cell, which may be infinite, or `None` if the cell is empty.
     pub fn instant(&mut self, cell: Cell<'_>, at: At, column: usize) -> Result<Option<Instant>, Halt> {
         let spelled;

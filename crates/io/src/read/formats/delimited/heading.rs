@@ -2,10 +2,10 @@
 
 use super::Marked;
 use super::sample::{Line, is_number};
+use crate::read::cells::spelling::is_time;
 use crate::read::options::Options;
 use crate::read::plan::{self, columns_named, folded};
 use crate::read::report::{Remark, Remarks, quoted};
-use crate::read::time::is_time;
 use std::collections::BTreeMap;
 use templog_syntax::{Column, Input};
 

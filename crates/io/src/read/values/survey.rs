@@ -2,38 +2,18 @@
 //!
 //! The first cell that leaves no doubt decides. A later one that disagrees is an error when the load meets it.
 
-use super::date::{Date, DateOrder};
-use super::options::Decimal;
-use super::report::{At, Halt, Remark};
-use super::table::{Cell, Row, Share, Table, Visitor};
 use crate::numeral::{self, Numeral};
+use crate::read::cells::date::Date;
+use crate::read::cells::{Cell, Row, Share, Visitor};
+use crate::read::formats::Table;
+use crate::read::halt::{Answer, Halt, Question, Topic};
+use crate::read::options::{DateOrder, Decimal};
+use crate::read::report::At;
 use templog_limits::Budget;
-
-#[derive(Clone, Copy, Debug)]
-pub(super) enum Topic {
-    /// The order in the time columns, which share one.
-    Dates([Option<usize>; 2]),
-    /// The decimal mark in this column.
-    Decimal(usize),
-}
-
-#[derive(Debug)]
-pub(super) struct Question {
-    pub topic: Topic,
-    /// What follows if no cell decides.
-    pub otherwise: Result<Answer, Remark>,
-}
-
-/// A convention, and the cell that showed it.
-#[derive(Clone, Debug)]
-pub(super) enum Answer {
-    Dates(DateOrder, String),
-    Decimal(usize, Decimal, String),
-}
 
 /// The answers so far.
 #[derive(Debug, Default)]
-pub(super) struct Conventions(Vec<Answer>);
+pub(crate) struct Conventions(Vec<Answer>);
 
 impl Conventions {
     pub fn dates(&self) -> Option<(DateOrder, &str)> {
@@ -51,7 +31,7 @@ impl Conventions {
     }
 
     pub fn decide(&mut self, question: Question, table: &Table<'_>, budget: &Budget) -> Result<(), Halt> {
-        self.0.push(match table.scan(Share::ALL, budget, &|| question.topic) {
+        self.0.push(match table.scan(Share::ALL, budget, &|| Box::new(question.topic)) {
             Ok(_) => question.otherwise?,
             Err(Halt::Answer(answer)) => answer,
             Err(halt) => return Err(halt),
@@ -82,8 +62,6 @@ fn evident_decimal(text: &[u8]) -> Option<Decimal> {
 }
 
 impl Visitor for Topic {
-    type Output = ();
-
     fn columns(&self) -> Vec<usize> {
         self.places().collect()
     }
@@ -91,8 +69,6 @@ impl Visitor for Topic {
     fn row(&mut self, _: At, row: Row<'_, '_>) -> Result<(), Halt> {
         self.places().find_map(|column| self.answer(row(column))).map_or(Ok(()), |answer| Err(Halt::Answer(answer)))
     }
-
-    fn finish(&mut self) {}
 }
 
 impl Topic {

@@ -1,20 +1,27 @@
 //! CSV, TSV and space-separated text.
 
-mod clean;
 mod detect;
 mod heading;
-mod record;
 mod sample;
-mod words;
 
-pub(super) use clean::{Columns, Lines};
-pub(super) use record::Separator;
-
-use super::chunks::{Chunk, LineFormat, line_after};
-use super::report::{At, Doubt, Halt, Remark, quoted};
-use super::table::{Cell, Visitor};
-use record::{Broken, Dialect, Record, trim};
+use super::chunks::LineFormat;
+use super::{Format, Kind};
+use crate::read::bytes::data::Store;
+use crate::read::cells::lines::{Chunk, Lines, line_after};
+use crate::read::cells::record::{Broken, Dialect, Record, trim};
+use crate::read::cells::{Cell, NewVisitor, Piece, Share, Visitor};
+use crate::read::halt::Halt;
+use crate::read::options::Separator;
+use crate::read::report::{At, Doubt, Remark, quoted};
 use std::ops::RangeInclusive;
+use templog_limits::Budget;
+
+pub(super) const KIND: Kind = Kind {
+    names: &["csv", "tsv"],
+    is_text: true,
+    recognises: |_, _| true,
+    open: |reader, options, store, remarks| Ok(Box::new(Delimited::detect(reader, options, store, remarks)?)),
+};
 
 /// The layout of a file.
 pub(super) struct Delimited {
@@ -59,11 +66,25 @@ impl Comments {
     }
 }
 
-impl Delimited {
-    pub fn commas_separate(&self) -> bool {
-        self.dialect.separator == Separator::Byte(b',')
+impl Format for Delimited {
+    fn header(&self) -> Option<&[String]> {
+        self.header.as_deref()
     }
 
+    fn width(&self) -> Option<usize> {
+        self.width.as_ref().map(|width| *width.end())
+    }
+
+    fn commas_may_be_decimal(&self) -> bool {
+        self.dialect.separator != Separator::Byte(b',')
+    }
+
+    fn scan(&self, store: &Store, share: Share, budget: &Budget, new: NewVisitor<'_, '_>) -> Result<Vec<Piece>, Halt> {
+        super::chunks::scan(self, store, share, budget, new)
+    }
+}
+
+impl Delimited {
     fn fits(&self, record: &Record) -> bool {
         self.width.as_ref().is_none_or(|width| record.len() >= *width.start() && record.filled() <= *width.end())
     }
@@ -87,7 +108,7 @@ impl Delimited {
     }
 
     /// Whether a line that starts like a comment is one. Where it could be either, a warning says how it was taken.
-    fn is_comment(&self, marked: Marked, line: &[u8], at: At, record: &mut Record, visitor: &mut impl Visitor) -> bool {
+    fn is_comment(&self, marked: Marked, line: &[u8], at: At, record: &mut Record, visitor: &mut dyn Visitor) -> bool {
         if self.comments.0.is_some() {
             return true;
         }
@@ -107,7 +128,7 @@ impl Delimited {
         doubt == Doubt::Comment
     }
 
-    fn visit(&self, record: &Record, line: &[u8], at: At, visitor: &mut impl Visitor) -> Result<(), Halt> {
+    fn visit(&self, record: &Record, line: &[u8], at: At, visitor: &mut dyn Visitor) -> Result<(), Halt> {
         if record.filled() == 0 {
             return Ok(());
         }
@@ -134,8 +155,15 @@ impl LineFormat for Delimited {
         self.dialect.quote
     }
 
-    fn parse(&self, chunk: &Chunk<'_>, visitor: &mut impl Visitor) -> Result<Option<usize>, Halt> {
-        if let Some(end) = visitor.lines(&Lines { table: self, chunk }) {
+    fn parse(&self, chunk: &Chunk<'_>, visitor: &mut dyn Visitor) -> Result<Option<usize>, Halt> {
+        let lines = Lines {
+            chunk,
+            dialect: self.dialect,
+            width: self.width(),
+            first_name: self.header.as_ref().and_then(|header| header.first()).map(String::as_str),
+            comment_starts: self.comments.first_bytes(),
+        };
+        if let Some(end) = visitor.lines(&lines) {
             return Ok(Some(end));
         }
         let (text, mut position, mut record) = (chunk.text(), chunk.rows.start, Record::default());

@@ -1,8 +1,10 @@
 //! Parquet: the wanted columns of each row group, a slice at a time.
 
-use super::data::{Cursor, Store};
-use super::report::{At, Halt, Remark, quoted};
-use super::table::{Cell, Moment, Precision, Share, Visitor};
+use super::Format;
+use crate::read::bytes::data::{Cursor, Store};
+use crate::read::cells::{Cell, Moment, NewVisitor, Piece, Precision, Share, Visitor};
+use crate::read::halt::Halt;
+use crate::read::report::{At, Remark, quoted};
 use crate::{export, numeral};
 use parquet::basic::{ConvertedType, LogicalType, TimeUnit};
 use parquet::column::reader::{ColumnReader, ColumnReaderImpl};
@@ -19,7 +21,7 @@ use templog_syntax::Number;
 
 const ROWS_PER_SLICE: usize = 1 << 15;
 
-pub(super) struct Parquet {
+pub(crate) struct Parquet {
     file: SerializedFileReader<Bytes>,
     pub names: Vec<String>,
     /// For each field, its one column and what that holds, unless it is nested or of a type that no term has.
@@ -126,33 +128,40 @@ impl Parquet {
         }
         Ok(Self { file, names, columns })
     }
+}
+
+impl Format for Parquet {
+    fn header(&self) -> Option<&[String]> {
+        Some(&self.names)
+    }
+
+    fn width(&self) -> Option<usize> {
+        Some(self.names.len())
+    }
 
     /// Shares are made of whole row groups.
-    pub fn scan<V: Visitor>(
-        &self,
-        share: Share,
-        budget: &Budget,
-        new: &(impl Fn() -> V + Sync),
-    ) -> Result<Vec<V::Output>, Halt> {
+    fn scan(&self, _: &Store, share: Share, budget: &Budget, new: NewVisitor<'_, '_>) -> Result<Vec<Piece>, Halt> {
         let sizes = self.file.metadata().row_groups().iter().map(|group| group.num_rows().max(0) as At);
         let firsts =
             sizes.scan(0, |next: &mut At, size| Some((std::mem::replace(next, next.saturating_add(size)), size)));
         let mine = share.of(0..self.file.num_row_groups() as u64);
         let groups: Vec<_> = firsts.enumerate().filter(|group| mine.contains(&(group.0 as u64))).collect();
-        let read = |visitor: &mut V, (group, (first, size))| {
-            self.read_group(group, first..At::saturating_add(first, size), budget, visitor)
+        let read = |visitor: &mut Box<dyn Visitor + '_>, (group, (first, size))| {
+            self.read_group(group, first..At::saturating_add(first, size), budget, &mut **visitor)
         };
         let outputs: Vec<_> = groups.into_par_iter().map_init(new, read).collect();
         Ok(outputs.into_iter().collect::<Result<Vec<_>, _>>()?.into_iter().flatten().collect())
     }
+}
 
-    fn read_group<V: Visitor>(
+impl Parquet {
+    fn read_group(
         &self,
         group: usize,
         rows: std::ops::Range<At>,
         budget: &Budget,
-        visitor: &mut V,
-    ) -> Result<Vec<V::Output>, Halt> {
+        visitor: &mut dyn Visitor,
+    ) -> Result<Vec<Piece>, Halt> {
         let mut wanted = visitor.columns();
         wanted.sort_unstable();
         wanted.dedup();

@@ -7,7 +7,7 @@ const fn each_byte(byte: u8) -> u64 {
 }
 
 #[inline(always)]
-pub(super) fn bytes_at<const N: usize>(text: &[u8], position: usize) -> [u8; N] {
+pub(crate) fn bytes_at<const N: usize>(text: &[u8], position: usize) -> [u8; N] {
     text[position..position + N].try_into().expect("the slice has that length")
 }
 
@@ -25,7 +25,7 @@ fn digits_in(word: [u8; 8]) -> (u64, usize) {
 
 /// The value and the end of up to 16 digits at `position`, unless there are none or they start with a needless zero.
 #[inline(always)]
-pub(super) fn natural(text: &[u8], position: usize) -> Option<(u64, usize)> {
+pub(crate) fn natural(text: &[u8], position: usize) -> Option<(u64, usize)> {
     let word = bytes_at(text, position);
     let (mut number, mut count) = digits_in(word);
     if text[position + 8].is_ascii_digit() & (count == 8) {
@@ -44,7 +44,7 @@ fn stops(word: u64, wanted: u8) -> u64 {
 
 /// The position of the first `wanted` or control character from `position` on.
 #[inline(always)]
-pub(super) fn find(text: &[u8], mut position: usize, wanted: u8) -> usize {
+pub(crate) fn find(text: &[u8], mut position: usize, wanted: u8) -> usize {
     loop {
         let found = stops(u64::from_le_bytes(bytes_at(text, position)), wanted);
         if found != 0 {
@@ -55,7 +55,7 @@ pub(super) fn find(text: &[u8], mut position: usize, wanted: u8) -> usize {
 }
 
 /// Rows of nothing but integers and short words, as in most large graphs and logs.
-pub(super) struct Regular<const N: usize> {
+pub(crate) struct Regular<const N: usize> {
     /// The quote around every cell, if they have one.
     quote: Option<u8>,
     /// The bytes between each cell's digits and the next's: their word, its mask, and their number.

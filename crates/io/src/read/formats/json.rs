@@ -1,19 +1,31 @@
 //! JSON Lines: an object, or an array, on each line.
 
-use super::chunks::{Chunk, LineFormat, MAX_ROW, line_after};
-use super::data::Store;
-use super::encoding::BOM;
-use super::plan;
-use super::report::{At, Halt, Remark, quoted};
-use super::table::{Cell, Visitor};
-use super::value::utf8;
+use super::chunks::{LineFormat, MAX_ROW};
+use super::{Format, Kind};
 use crate::numeral;
+use crate::read::bytes::data::Store;
+use crate::read::bytes::encoding::BOM;
+use crate::read::cells::lines::{Chunk, line_after};
+use crate::read::cells::{Cell, NewVisitor, Piece, Share, Visitor};
+use crate::read::halt::{Halt, utf8};
+use crate::read::plan;
+use crate::read::report::{At, Remark, quoted};
 use serde::de::{self, Deserializer, MapAccess, SeqAccess};
 use serde_json::value::RawValue;
 use std::borrow::Cow;
+use templog_limits::Budget;
 use templog_syntax::{Column, Input, Number, line_excerpt};
 
-pub(super) struct JsonLines {
+pub(super) const KIND: Kind = Kind {
+    names: &["jsonl"],
+    is_text: true,
+    recognises: |data, head| {
+        [".jsonl", ".ndjson", ".json"].iter().any(|ending| data.has_extension(ending)) || JsonLines::recognises(head)
+    },
+    open: |reader, _, store, _| Ok(Box::new(JsonLines::open(reader.input, store, reader.budget)?)),
+};
+
+struct JsonLines {
     /// The keys of the first rows, in the order in which they appear. The items of arrays have empty ones.
     pub keys: Vec<String>,
     pub has_rows: bool,
@@ -116,7 +128,7 @@ impl JsonLines {
     }
 
     /// Finds the keys: those of the first row, and of as many more as it takes to see all that `input` names.
-    pub fn open(input: &Input, store: &Store, budget: &templog_limits::Budget) -> Result<Self, Halt> {
+    pub fn open(input: &Input, store: &Store, budget: &Budget) -> Result<Self, Halt> {
         let (mut keys, mut at, mut length) = (Vec::<String>::new(), 0, 1 << 12);
         let is_known = |keys: &[String], column: &Column| match column {
             Column::Named(name) => !plan::columns_named(name, keys).is_empty(),
@@ -190,6 +202,20 @@ impl JsonLines {
     }
 }
 
+impl Format for JsonLines {
+    fn header(&self) -> Option<&[String]> {
+        Some(&self.keys)
+    }
+
+    fn width(&self) -> Option<usize> {
+        self.has_rows.then_some(self.keys.len())
+    }
+
+    fn scan(&self, store: &Store, share: Share, budget: &Budget, new: NewVisitor<'_, '_>) -> Result<Vec<Piece>, Halt> {
+        super::chunks::scan(self, store, share, budget, new)
+    }
+}
+
 impl LineFormat for JsonLines {
     fn start(&self) -> u64 {
         0
@@ -199,7 +225,7 @@ impl LineFormat for JsonLines {
         None
     }
 
-    fn parse(&self, chunk: &Chunk<'_>, visitor: &mut impl Visitor) -> Result<Option<usize>, Halt> {
+    fn parse(&self, chunk: &Chunk<'_>, visitor: &mut dyn Visitor) -> Result<Option<usize>, Halt> {
         let (text, wanted, mut position) = (chunk.text(), visitor.columns(), chunk.rows.start);
         let mut cells = vec![Decoded::Absent; self.keys.len()];
         while position < chunk.rows.end {

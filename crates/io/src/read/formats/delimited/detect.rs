@@ -1,16 +1,17 @@
 //! Judging the layout of a file from its first lines.
 
 use super::heading::Heading;
-use super::record::{Dialect, Separator, trim};
 use super::sample::{Line, Sample, is_number};
 use super::{Comments, Delimited, Marked};
-use crate::read::Reader;
-use crate::read::chunks::line_after;
-use crate::read::data::Store;
-use crate::read::options::Options;
+use crate::read::bytes::data::Store;
+use crate::read::cells::lines::line_after;
+use crate::read::cells::record::{Dialect, trim};
+use crate::read::cells::spelling::is_time;
+use crate::read::halt::Halt;
+use crate::read::options::{Options, Separator};
 use crate::read::plan;
-use crate::read::report::{Halt, Remark, Remarks, quoted};
-use crate::read::time::is_time;
+use crate::read::reader::Reader;
+use crate::read::report::{Remark, Remarks, quoted};
 use templog_syntax::{Column, Input};
 
 const TAB: Separator = Separator::Byte(b'\t');

@@ -1,12 +1,13 @@
 //! The first lines of a file, from which its layout is judged.
 
-use super::record::{Dialect, Record, trim};
 use super::{Comments, Marked};
 use crate::numeral::Numeral;
-use crate::read::chunks::{MAX_ROW, line_after};
-use crate::read::data::Store;
-use crate::read::report::{At, Halt, Remark};
-use crate::read::value::utf8;
+use crate::read::bytes::data::Store;
+use crate::read::cells::lines::line_after;
+use crate::read::cells::record::{Dialect, Record, trim};
+use crate::read::formats::chunks::MAX_ROW;
+use crate::read::halt::{Halt, utf8};
+use crate::read::report::{At, Remark};
 
 const ROWS: usize = 100;
 

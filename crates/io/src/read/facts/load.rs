@@ -1,49 +1,21 @@
 //! From rows to batches of facts.
 
-use super::Reader;
-use super::delimited::{Columns, Lines};
-use super::options::Options;
-use super::plan::{Only, Plan};
-use super::report::{At, Doubt, Halt, Remark, Remarks};
-use super::survey::Conventions;
-use super::symbols::Symbols;
-use super::table::{Cell, Row, Visitor};
-use super::time::Scale;
+use super::clean::Columns;
 use crate::export;
+use crate::read::cells::lines::Lines;
+use crate::read::cells::{Cell, Piece, Row, Visitor};
+use crate::read::halt::Halt;
+use crate::read::plan::Only;
+use crate::read::report::{At, Remark, Remarks};
+use crate::read::values::{Context, Converter};
 use templog_model::{Batch, Value};
-use templog_syntax::{MAX_INSTANT, Number, Timeline};
+use templog_syntax::{MAX_INSTANT, Number};
 use templog_time::{INFINITY, Instant, Interval, NEG_INFINITY, TimeSet};
 
-/// What all threads of one pass share.
-#[derive(Clone, Copy)]
-pub(super) struct Context<'a> {
-    pub reader: &'a Reader<'a>,
-    pub plan: &'a Plan,
-    pub options: &'a Options,
-    pub conventions: &'a Conventions,
-    /// Whether the format is one in which decimal commas are usual.
-    pub commas_may_be_decimal: bool,
-    /// The fact whose row is wanted, in place of all the facts.
-    pub sought: Option<(&'a [Value], Instant)>,
-}
-
-/// The facts of one piece of a table.
-pub(super) struct Piece {
-    pub batch: Batch,
-    pub remarks: Remarks,
-    /// Whether it had rows of other predicates.
-    pub passed_over: bool,
-}
-
 /// One thread's state.
-pub(super) struct Load<'a> {
-    pub context: Context<'a>,
-    pub symbols: Symbols,
-    pub remarks: Remarks,
-    pub scale: Option<Scale>,
-    /// Whether numbers in time columns are Unix seconds only for want of an option.
-    pub assumes_seconds: bool,
-    pub batch: Batch,
+pub(crate) struct Load<'a> {
+    converter: Converter<'a>,
+    batch: Batch,
     columns: Columns,
     tuple: Vec<Value>,
     passed_over: bool,
@@ -52,11 +24,7 @@ pub(super) struct Load<'a> {
 impl<'a> Load<'a> {
     pub fn new(context: Context<'a>) -> Self {
         Self {
-            context,
-            symbols: Symbols::default(),
-            remarks: Remarks::default(),
-            scale: Scale::new(context.reader.clock, context.options.times),
-            assumes_seconds: context.reader.clock.is_some() && context.options.times.is_none(),
+            converter: Converter::new(context),
             batch: Batch::default(),
             columns: Columns::default(),
             tuple: Vec::new(),
@@ -66,17 +34,17 @@ impl<'a> Load<'a> {
 
     /// The instants between a row's time cells.
     fn interval(&mut self, at: At, row: Row<'_, '_>) -> Result<Interval, Halt> {
-        let plan = self.context.plan;
+        let plan = self.converter.context.plan;
         let Some(first) = plan.start else { return Ok(Interval::ALL) };
         let fault = |column, message: &str, help: &str| Err(Remark::new(message, help).cell(at, column).into());
-        let start = self.instant(row(first), at, first)?.or(plan.is_export.then_some(NEG_INFINITY));
+        let start = self.converter.instant(row(first), at, first)?.or(plan.is_export.then_some(NEG_INFINITY));
         let interval = match (start, plan.end) {
             (None, _) => return fault(first, "the row has no time", "only the end of an interval may be left empty"),
             (Some(INFINITY), _) | (Some(NEG_INFINITY), None) => {
                 return fault(first, "a row cannot hold at infinity", "");
             }
             (Some(start), None) => Interval::point(start),
-            (Some(start), Some(last)) => match self.instant(row(last), at, last)?.unwrap_or(INFINITY) {
+            (Some(start), Some(last)) => match self.converter.instant(row(last), at, last)?.unwrap_or(INFINITY) {
                 end if end >= start && end != NEG_INFINITY => Interval::new(start, end),
                 _ => {
                     return fault(
@@ -88,22 +56,9 @@ impl<'a> Load<'a> {
             },
         };
         if interval.hi < 0 {
-            self.doubt_timeline(at, first);
+            self.converter.doubt_timeline(at, first);
         }
         Ok(interval)
-    }
-
-    #[cold]
-    pub fn doubt_timeline(&mut self, at: At, column: usize) {
-        let reader = self.context.reader;
-        if reader.timeline == Timeline::Naturals {
-            self.remarks.add(Doubt::BeforeTimeline, Some(column), || {
-                let earlier = if reader.clock.is_some() { "start the clock earlier with `from`, or " } else { "" };
-                let help = format!("to keep them, {earlier}add `#timeline integers.`");
-                Remark::new("this row, and any other before instant 0, is outside the timeline and has no effect", help)
-                    .row(at)
-            });
-        }
     }
 }
 
@@ -133,27 +88,25 @@ impl Only {
 }
 
 impl Visitor for Load<'_> {
-    type Output = Piece;
-
     fn columns(&self) -> Vec<usize> {
-        self.context.plan.columns().collect()
+        self.converter.context.plan.columns().collect()
     }
 
     fn row(&mut self, at: At, row: Row<'_, '_>) -> Result<(), Halt> {
-        let plan = self.context.plan;
+        let plan = self.converter.context.plan;
         if plan.only.as_ref().is_some_and(|only| !only.admits(row)) {
             self.passed_over = true;
             return Ok(());
         }
         self.tuple.clear();
         for &column in &plan.arguments {
-            let value = self.value(row(column), at, column)?;
+            let value = self.converter.value(row(column), at, column)?;
             self.tuple.push(value);
         }
         let interval = self.interval(at, row)?;
         let period = plan.every.map(|column| period(row(column), at, column)).transpose()?.flatten();
         let times = || period.map_or_else(|| interval.into(), |period| TimeSet::every(interval, period));
-        match (self.context.sought, period) {
+        match (self.converter.context.sought, period) {
             (Some((tuple, instant)), _) if tuple == self.tuple && times().view().contains(instant) => {
                 return Err(Halt::Found(at));
             }
@@ -165,24 +118,22 @@ impl Visitor for Load<'_> {
     }
 
     fn lines(&mut self, lines: &Lines<'_>) -> Option<usize> {
-        let mut columns = std::mem::take(&mut self.columns);
-        let end = columns.read(lines, self);
-        self.columns = columns;
+        let end = self.columns.read(lines, &mut self.converter, &mut self.batch);
         if end.is_none() {
-            self.remarks = Remarks::default();
+            self.converter.remarks = Remarks::default();
         }
         end
     }
 
     fn remarks(&mut self) -> Option<&mut Remarks> {
-        Some(&mut self.remarks)
+        Some(&mut self.converter.remarks)
     }
 
     fn finish(&mut self) -> Piece {
         use std::mem::take;
         Piece {
             batch: take(&mut self.batch),
-            remarks: take(&mut self.remarks),
+            remarks: take(&mut self.converter.remarks),
             passed_over: take(&mut self.passed_over),
         }
     }

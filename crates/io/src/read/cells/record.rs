@@ -1,32 +1,26 @@
 //! Cutting one row of text into cells, strictly: what other readers repair in silence is an error here.
 
-use crate::read::encoding::BOM;
+use crate::read::bytes::encoding::BOM;
+use crate::read::options::Separator;
 use crate::read::report::{At, Remark};
 use std::ops::Range;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(in crate::read) enum Separator {
-    Byte(u8),
-    /// Any run of spaces and tabs.
-    Spaces,
-}
-
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Dialect {
+pub(crate) struct Dialect {
     pub separator: Separator,
     pub quote: Option<u8>,
 }
 
 /// The cells of a row, without their quotes and padding.
 #[derive(Default)]
-pub(super) struct Record {
+pub(crate) struct Record {
     text: Vec<u8>,
     cells: Vec<Range<usize>>,
 }
 
 /// What is wrong with the cell after those that a [`Record`] has.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Broken {
+pub(crate) enum Broken {
     Unclosed,
     TextAfterQuote,
     Control,
@@ -50,7 +44,7 @@ impl Broken {
 
 /// `text` without the blanks, visible or not, that editors and spreadsheets leave around a cell.
 #[inline]
-pub(super) fn trim(mut text: &[u8]) -> &[u8] {
+pub(crate) fn trim(mut text: &[u8]) -> &[u8] {
     loop {
         text = match text {
             [b'!'..=b'~'] | [b'!'..=b'~', .., b'!'..=b'~'] => return text,

@@ -1,24 +1,12 @@
 //! Dates and times of day, as people, programs and spreadsheets write them.
 
 use crate::numeral::split_digits;
+use crate::read::options::DateOrder;
 use jiff::civil;
-
-/// How to read a date of three numbers that does not start with a full year.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum DateOrder {
-    Dmy,
-    Mdy,
-    Ymd,
-}
-
-impl DateOrder {
-    pub const NAMES: &[(&str, Self)] =
-        &[("day_first", Self::Dmy), ("month_first", Self::Mdy), ("year_first", Self::Ymd)];
-}
 
 /// A date as written, not yet checked against the calendar.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Date {
+pub(crate) struct Date {
     day: Day,
     /// Nanoseconds since midnight.
     pub time: i64,
