@@ -1,7 +1,7 @@
 //! The comparison, in both directions.
 
-use crate::bridge::{interval, rows};
-use crate::{Findings, Mismatch};
+use crate::findings::{Findings, Mismatch};
+use crate::translation::{interval, rows};
 use rustc_hash::FxHashMap;
 use std::collections::BTreeSet;
 use templog_limits::Budget;

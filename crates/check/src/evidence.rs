@@ -1,8 +1,10 @@
 //! The verifier's differences, with what the prover can say about them.
 
-use crate::bridge::Translation;
+use crate::checker::Checker;
 use crate::checker::{Question, SHOWN};
-use crate::{Checker, Mismatch, Stated};
+use crate::findings::Mismatch;
+use crate::stated::Stated;
+use crate::translation::Translation;
 use std::collections::BTreeMap;
 use templog_model::Values;
 use templog_syntax::{Body, Name, Signature};

@@ -1,7 +1,8 @@
 //! The search past the horizon. It has a small budget of its own, and only adds notes.
 
+use crate::checker::Checker;
 use crate::checker::Question;
-use crate::{Checker, PastHorizon};
+use crate::findings::PastHorizon;
 use rustc_hash::FxHashMap;
 use templog_syntax::{MAX_INSTANT, Signature};
 use templog_tsld::{Answers, Call, INFINITY, Instant, Interval, Search, Tuple};

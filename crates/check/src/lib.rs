@@ -2,18 +2,22 @@
 //!
 //! Internal to templog: this API may change in any release.
 
-mod bridge;
 mod checker;
 mod evidence;
+mod failure;
+mod findings;
 mod horizon;
+mod plan;
 mod refutations;
 mod report;
 mod sample;
 mod stated;
 mod support;
+mod theory;
+mod translation;
 
-pub use bridge::{add_tables, as_facts};
-pub use checker::Checker;
-pub use refutations::{Refuted, refute_sample};
-pub use report::{Findings, Mismatch, PastHorizon};
-pub use stated::{Stated, verifier_interval};
+pub use failure::{Failure, Note};
+pub use plan::{Check, Evaluated, Settings, StoredModel, Subject, Wanted};
+pub use report::{Outcome, Report};
+pub use stated::verifier_interval;
+pub use theory::Theory;

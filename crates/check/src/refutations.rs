@@ -1,9 +1,9 @@
 //! TSLD-refutations of a sample of a TEMPLOG model's atoms, built and then replayed.
 
-use crate::Stated;
-use crate::bridge::Translation;
 use crate::checker::Checker;
+use crate::stated::Stated;
 use crate::support::{Ground, Support, TooLong};
+use crate::translation::Translation;
 use fastrand::Rng;
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::sync::Arc;

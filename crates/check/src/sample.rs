@@ -1,6 +1,6 @@
 //! The check of a sample by the tabled prover.
 
-use crate::Checker;
+use crate::checker::Checker;
 use fastrand::Rng;
 use std::collections::{BTreeMap, BTreeSet};
 use templog_syntax::{Diagnostic, Signature};

@@ -11,7 +11,8 @@
 //! | [`layout`] | where a rule needs the tuples that it reads |
 //! | [`holdings`] | where the tuples are |
 //! | [`engine`], [`recursion`] | the steps |
-//! | [`slices`] | a result, a little at a time and in order, for writing |
+//! | [`tables`] | each worker's part of the input |
+//! | [`slices`], [`printing`] | a result, a little at a time and in order, and how it is written |
 //! | [`witnesses`] | the few rows that lowering must see on every worker |
 //!
 //! Internal to templog: this API may change in any release.
@@ -20,14 +21,17 @@ mod engine;
 mod holdings;
 mod layout;
 mod link;
+mod printing;
 mod recursion;
 mod slices;
+mod tables;
 mod wire;
 mod witnesses;
 mod worker;
 
 pub use engine::{Placement, Share};
 pub use link::{Breakdown, Hosts, Link};
-pub use slices::{Scope, Slices};
+pub use printing::PrintError;
+pub use tables::{digest_of_file, read_share};
 pub use wire::digest;
 pub use worker::Worker;

@@ -1,6 +1,7 @@
 //! Messages for the user.
 
 use std::fmt;
+use templog_check::Note;
 use templog_syntax::{self as syntax, Sources, shortened};
 
 /// The most characters of a message or a remedy. Each value in one is short already, but it may list any number of
@@ -17,6 +18,16 @@ pub enum Severity {
     Warning,
     /// Something to know when reading the result.
     Note,
+}
+
+impl Severity {
+    fn internal(self) -> syntax::Severity {
+        match self {
+            Self::Error => syntax::Severity::Error,
+            Self::Warning => syntax::Severity::Warning,
+            Self::Note => syntax::Severity::Note,
+        }
+    }
 }
 
 /// A place in a program's text.
@@ -62,6 +73,19 @@ impl Diagnostic {
         contents.into_iter().map(|content| Self::resolve(severity, content, sources)).collect()
     }
 
+    pub(crate) fn from_note(Note { severity, content, sources }: Note) -> Self {
+        let severity = match severity {
+            syntax::Severity::Error => Severity::Error,
+            syntax::Severity::Warning => Severity::Warning,
+            syntax::Severity::Note => Severity::Note,
+        };
+        Self::resolve(severity, content, &sources)
+    }
+
+    pub(crate) fn to_note(&self) -> Note {
+        Note { severity: self.severity.internal(), content: (*self.content).clone(), sources: self.sources.clone() }
+    }
+
     pub(crate) fn with_help(mut self, help: impl Into<String>) -> Self {
         self.content.help = Some(shortened(help.into(), MESSAGE_LENGTH));
         self
@@ -94,12 +118,7 @@ impl Diagnostic {
     }
 
     fn render(&self, colour: bool) -> String {
-        let severity = match self.severity {
-            Severity::Error => syntax::Severity::Error,
-            Severity::Warning => syntax::Severity::Warning,
-            Severity::Note => syntax::Severity::Note,
-        };
-        self.content.render(severity, &self.sources, colour).trim_end().into()
+        self.content.render(self.severity.internal(), &self.sources, colour).trim_end().into()
     }
 }
 

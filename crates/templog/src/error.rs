@@ -75,6 +75,24 @@ impl Error {
         }
     }
 
+    pub(crate) fn checking(failure: templog_check::Failure) -> Self {
+        match failure {
+            templog_check::Failure::Invalid(note) => Self::invalid(note.content, &note.sources),
+            templog_check::Failure::Limit(note) => Self::located(ErrorKind::Limit, note.content, &note.sources),
+            templog_check::Failure::Stopped(stop) => Self::stopped(stop, None, &Sources::default()),
+        }
+    }
+
+    /// The inverse of [`Self::checking`], for an engine's error that passes through a check.
+    pub(crate) fn into_check(self) -> templog_check::Failure {
+        let note = Box::new(self.diagnostic.to_note());
+        match self.kind {
+            ErrorKind::Limit => templog_check::Failure::Limit(note),
+            ErrorKind::Interrupted => Stop::Cancelled.into(),
+            ErrorKind::Invalid | ErrorKind::Io | ErrorKind::Disagreement => templog_check::Failure::Invalid(note),
+        }
+    }
+
     fn stopped_while(stop: Stop, activity: Option<(Span, &str)>, sources: &Sources) -> Self {
         let raise = |flag| Some(format!("raise {flag}, or ask for less, as with a nearer --horizon"));
         let (kind, help) = match stop {

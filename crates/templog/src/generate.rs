@@ -1,6 +1,7 @@
 //! Synthetic temporal graphs.
 
 use std::io::{self, Write};
+use templog_io::RandomGraph;
 
 /// What each row of a generated table holds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -28,94 +29,68 @@ pub enum Rows {
 /// # Ok::<(), std::io::Error>(())
 /// ```
 #[derive(Clone, Debug)]
-pub struct Generator {
-    rows: Rows,
-    nodes: u64,
-    edges: u64,
-    horizon: u64,
-    length: u64,
-    repeats: u64,
-    seed: u64,
-}
+pub struct Generator(RandomGraph);
 
 impl Generator {
     /// 1,000 nodes and 10,000 edges, each once up to instant 1,000,000, with intervals of up to 100 instants.
     pub fn new(rows: Rows) -> Self {
-        Self { rows, nodes: 1_000, edges: 10_000, horizon: 1_000_000, length: 100, repeats: 1, seed: 1 }
+        let has_edges = rows != Rows::States;
+        let time_columns = match rows {
+            Rows::Arcs => 0,
+            Rows::Contacts => 1,
+            Rows::Links | Rows::States => 2,
+        };
+        Self(RandomGraph {
+            has_edges,
+            time_columns,
+            nodes: 1_000,
+            edges: 10_000,
+            horizon: 1_000_000,
+            length: 100,
+            repeats: 1,
+            seed: 1,
+        })
     }
 
     /// The nodes are `0..nodes`. There is always one.
     #[must_use]
     pub fn nodes(self, nodes: u64) -> Self {
-        Self { nodes: nodes.max(1), ..self }
+        Self(RandomGraph { nodes: nodes.max(1), ..self.0 })
     }
 
     /// How many pairs of nodes to draw. [`Rows::States`] takes each node once instead.
     #[must_use]
     pub fn edges(self, edges: u64) -> Self {
-        Self { edges, ..self }
+        Self(RandomGraph { edges, ..self.0 })
     }
 
     /// The last instant.
     #[must_use]
     pub fn horizon(self, horizon: u64) -> Self {
-        Self { horizon: horizon.min(templog_syntax::MAX_INSTANT as u64), ..self }
+        Self(RandomGraph { horizon: horizon.min(templog_syntax::MAX_INSTANT as u64), ..self.0 })
     }
 
     /// The most instants in one interval. There is always one.
     #[must_use]
     pub fn length(self, length: u64) -> Self {
-        Self { length: length.max(1), ..self }
+        Self(RandomGraph { length: length.max(1), ..self.0 })
     }
 
     /// How many rows each edge or node gets, each at a time of its own. [`Rows::Arcs`] have one.
     #[must_use]
     pub fn repeats(self, repeats: u64) -> Self {
-        Self { repeats, ..self }
+        Self(RandomGraph { repeats, ..self.0 })
     }
 
     /// Which of the random graphs to write.
     #[must_use]
     pub fn seed(self, seed: u64) -> Self {
-        Self { seed, ..self }
+        Self(RandomGraph { seed, ..self.0 })
     }
 
     /// Writes the table. It makes many small writes, so `out` should be buffered.
     pub fn write(&self, mut out: impl Write) -> io::Result<()> {
-        let mut random = SplitMix(self.seed);
-        if self.rows == Rows::States {
-            return (0..self.nodes).try_for_each(|node| self.write_times(&format!("{node}"), &mut random, &mut out));
-        }
-        (0..self.edges).try_for_each(|_| {
-            let edge = format!("{}\t{}", random.below(self.nodes), random.below(self.nodes));
-            if self.rows == Rows::Arcs {
-                writeln!(out, "{edge}")
-            } else {
-                self.write_times(&edge, &mut random, &mut out)
-            }
-        })
-    }
-
-    fn write_times(&self, subject: &str, random: &mut SplitMix, out: &mut impl Write) -> io::Result<()> {
-        (0..self.repeats).try_for_each(|_| {
-            let first = random.below(self.horizon + 1);
-            if self.rows == Rows::Contacts {
-                return writeln!(out, "{subject}\t{first}");
-            }
-            writeln!(out, "{subject}\t{first}\t{}", first.saturating_add(random.below(self.length)).min(self.horizon))
-        })
-    }
-}
-
-/// SplitMix64, spelled out because a dependency could change its stream, and with it every seeded graph.
-struct SplitMix(u64);
-
-impl SplitMix {
-    fn below(&mut self, bound: u64) -> u64 {
-        self.0 = self.0.wrapping_add(0x9E37_79B9_7F4A_7C15);
-        let mixed = (self.0 ^ self.0 >> 30).wrapping_mul(0xBF58_476D_1CE4_E5B9);
-        let mixed = (mixed ^ mixed >> 27).wrapping_mul(0x94D0_49BB_1331_11EB);
-        ((u128::from(mixed ^ mixed >> 31) * u128::from(bound)) >> 64) as u64
+        self.0.write(&mut out)
     }
 }
 
@@ -128,12 +103,6 @@ mod tests {
         generator.write(&mut bytes).unwrap();
         let cells = |line: &str| line.split('\t').map(|cell| cell.parse().unwrap()).collect();
         String::from_utf8(bytes).unwrap().lines().map(cells).collect()
-    }
-
-    #[test]
-    fn the_stream_is_splitmix64() {
-        // The published first output for seed 0, less the one that scaling by `u64::MAX` takes off.
-        assert_eq!(SplitMix(0).below(u64::MAX), 0xE220_A839_7B1D_CDAF - 1);
     }
 
     #[test]

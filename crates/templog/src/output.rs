@@ -77,13 +77,7 @@ impl Style {
         }
     }
 
-    /// Whether a result in this style is a heading and then lines that do not depend on each other.
-    #[cfg(feature = "cluster")]
-    pub(crate) fn has_lines(self) -> bool {
-        matches!(self.format, Format::Text | Format::Csv | Format::Jsonl)
-    }
-
-    fn for_writer(self) -> templog_io::Style {
+    pub(crate) fn for_writer(self) -> templog_io::Style {
         let format = match self.format {
             Format::Text => templog_io::Format::Text,
             Format::Count => templog_io::Format::Count,
@@ -103,25 +97,23 @@ impl Style {
 pub(crate) fn write(
     limits: &Limits,
     style: Style,
-    out: impl Write + Send,
+    mut out: impl Write + Send,
     render: impl FnOnce(&templog_io::Style, &Budget, &mut dyn Write) -> Result<(), WriteError> + Send,
 ) -> Result<(), Error> {
-    limits.enforce(|budget| write_within(budget, style, out, render))
+    limits.enforce(|budget| {
+        let written = render(&style.for_writer(), budget, &mut out);
+        written.and_then(|()| out.flush().map_err(WriteError::Io)).map_err(Error::writing)
+    })
 }
 
-/// As [`write`], inside a call that already has its budget.
-pub(crate) fn write_within(
-    budget: &Budget,
-    style: Style,
-    mut out: impl Write,
-    render: impl FnOnce(&templog_io::Style, &Budget, &mut dyn Write) -> Result<(), WriteError>,
-) -> Result<(), Error> {
-    let written = render(&style.for_writer(), budget, &mut out).and_then(|()| out.flush().map_err(WriteError::Io));
-    written.map_err(|error| match error {
-        WriteError::Io(cause) => Error::io("the result could not be written", cause),
-        WriteError::Stopped(stop) => Error::stopped(stop, None, &Sources::default()),
-        WriteError::TooLarge(message) => Error::new(ErrorKind::Limit, message),
-    })
+impl Error {
+    pub(crate) fn writing(error: WriteError) -> Self {
+        match error {
+            WriteError::Io(cause) => Self::io("the result could not be written", cause),
+            WriteError::Stopped(stop) => Self::stopped(stop, None, &Sources::default()),
+            WriteError::TooLarge(message) => Self::new(ErrorKind::Limit, message),
+        }
+    }
 }
 
 /// Shows what `render` writes as text. `Display` has no way to fail, so a text that is cut short says so itself.

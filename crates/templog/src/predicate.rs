@@ -1,9 +1,8 @@
 //! Predicates by name and arity.
 
 use crate::{Error, Program};
-use std::collections::BTreeSet;
 use std::fmt;
-use templog_syntax::{Atom, Input, Signature, Sources};
+use templog_syntax::{Input, Signature, Sources};
 
 /// A name with an arity. It parses from, and displays as, `reach/1`.
 #[derive(Clone, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -24,26 +23,10 @@ impl Predicate {
 impl Program {
     /// Every predicate that a fact, a clause or an `#input` mentions, in order.
     pub fn predicates(&self) -> Vec<Predicate> {
-        let mut all = mentioned_by_clauses(&self.syntax);
-        all.extend(self.syntax.inputs.iter().map(input_signature));
+        let mut all = templog_lower::mentioned_by_clauses(&self.syntax);
+        all.extend(self.syntax.inputs.iter().map(Input::signature));
         all.into_iter().map(Predicate).collect()
     }
-}
-
-/// The predicates that the facts and the other clauses mention.
-pub(crate) fn mentioned_by_clauses(program: &templog_syntax::Program) -> BTreeSet<Signature> {
-    let runs = program.facts.chunk_by(|a, b| a.predicate == b.predicate);
-    let mut all: BTreeSet<_> = runs.map(|run| run[0].predicate.clone()).collect();
-    let mut mention = |atom: &Atom| _ = all.insert(atom.signature());
-    for clause in &program.clauses {
-        clause.head.for_each_atom(&mut mention);
-        clause.head.for_each_body(&mut |body| body.for_each_atom(&mut mention));
-    }
-    all
-}
-
-pub(crate) fn input_signature(input: &Input) -> Signature {
-    Signature { name: input.name.clone(), arity: input.columns.len() }
 }
 
 impl std::str::FromStr for Predicate {

@@ -1,16 +1,15 @@
 //! Finding and reading the `#input` tables.
 
-use crate::predicate::{input_signature, mentioned_by_clauses};
 use crate::{Error, ErrorKind, Program};
 use rayon::prelude::*;
-use std::collections::{BTreeSet, HashMap};
+use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use templog_io::{Data, Loaded, ReadError, Reader};
 use templog_limits::Budget;
-use templog_lower::Request;
+use templog_lower::{Request, used_predicates};
 use templog_model::{Relation, Values};
-use templog_syntax::{self as syntax, Atom, Head, HeadKind, Input, Name, Signature, Sources, Term, excerpt};
+use templog_syntax::{self as syntax, Input, Signature, Sources, excerpt};
 
 /// The path that stands for standard input.
 pub(crate) const STANDARD_INPUT: &str = "-";
@@ -81,7 +80,7 @@ impl Program {
     ) -> Result<Rows, Error> {
         let used = used_predicates(&self.syntax, request);
         let read = |(index, input): (usize, &Input)| {
-            let signature = input_signature(input);
+            let signature = input.signature();
             if used.as_ref().is_some_and(|used| !used.contains(&signature)) {
                 return Ok(((signature, Relation::empty(input.columns.len())), Vec::new()));
             }
@@ -95,47 +94,5 @@ impl Program {
         let results: Vec<_> = self.syntax.inputs.par_iter().enumerate().map(read).collect();
         let (relations, warnings): (Vec<_>, Vec<_>) = results.into_iter().collect::<Result<_, _>>()?;
         Ok(Rows { relations, warnings: warnings.concat() })
-    }
-}
-
-/// The predicates that anything but an `#input` mentions, or `None` if every table must be read.
-fn used_predicates(program: &syntax::Program, request: &Request) -> Option<BTreeSet<Signature>> {
-    let is_closed = |clause: &syntax::Clause| !ranges_over_universe(&clause.head, &mut Vec::new());
-    if program.inputs.is_empty() || !program.properties.is_empty() || !program.clauses.iter().all(is_closed) {
-        return None;
-    }
-    let mut used = mentioned_by_clauses(program);
-    match &request.shown {
-        Some(shown) => used.extend(shown.iter().cloned()),
-        // A program that singles nothing out may be run just to see whether its tables load.
-        None if program.shows.is_empty() => return None,
-        None => used.extend(program.shows.iter().map(|(signature, _)| signature.clone())),
-    }
-    request.goals.iter().for_each(|goal| goal.for_each_atom(&mut |atom: &Atom| _ = used.insert(atom.signature())));
-    Some(used)
-}
-
-/// Whether an asserted atom has a variable that is neither `bound` nor in a body around it.
-fn ranges_over_universe(head: &Head, bound: &mut Vec<Name>) -> bool {
-    fn is_open(term: &Term, bound: &[Name]) -> bool {
-        match term {
-            Term::Variable(variable) => !bound.contains(&variable.name),
-            Term::Wildcard(_) => true,
-            Term::Number(_) | Term::Symbol(_) => false,
-            Term::Compound(_, arguments) => arguments.iter().any(|term| is_open(term, bound)),
-            Term::List(items, tail) => items.iter().chain(tail.as_deref()).any(|term| is_open(term, bound)),
-        }
-    }
-    match &head.kind {
-        HeadKind::Atom(atom) => atom.arguments.iter().any(|term| is_open(term, bound)),
-        HeadKind::And(heads) => heads.iter().any(|head| ranges_over_universe(head, bound)),
-        HeadKind::Temporal(_, head) => ranges_over_universe(head, bound),
-        HeadKind::If(head, body) => {
-            let outer = bound.len();
-            body.for_each_variable(&mut |variable| bound.push(variable.name.clone()));
-            let ranges = ranges_over_universe(head, bound);
-            bound.truncate(outer);
-            ranges
-        }
     }
 }

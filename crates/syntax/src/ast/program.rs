@@ -118,6 +118,13 @@ pub struct Input {
     pub span: Span,
 }
 
+impl Input {
+    /// The predicate that it gives facts of.
+    pub fn signature(&self) -> Signature {
+        Signature { name: self.name.clone(), arity: self.columns.len() }
+    }
+}
+
 /// A whole program, in the order written.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Program {

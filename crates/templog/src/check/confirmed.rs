@@ -1,8 +1,9 @@
 //! Results that are handed over only once they are confirmed.
 
-use super::{Check, CheckOptions, Report};
+use super::{CheckOptions, Report};
 use crate::prove::Rules;
-use crate::{Agreement, Answers, Error, ErrorKind, Goal, Model, Options, Program, Stats};
+use crate::{Answers, Error, ErrorKind, Goal, Model, Options, Program, Stats};
+use templog_check::{Check, Outcome};
 
 impl Program {
     /// Does what [`Self::run`] does, and has the model confirmed as [`Self::check`] would.
@@ -22,11 +23,13 @@ impl Program {
             let mut stats = Stats::default();
             let rules =
                 stats.time("read tables", || Rules::showing(self, None, options.shown.clone(), check.budget))?;
-            let mut evaluation = rules.evaluate(None, options, check.budget)?;
+            let mut evaluation = rules.evaluate(options, check.budget)?;
             evaluation.stats.add_times(&stats);
             let mut model = evaluation.into_model(options);
             let mut kept = model.stats.take();
-            kept.as_mut().unwrap_or(&mut stats).time("check", || check.confirm_model(&rules, &model))?;
+            kept.as_mut().unwrap_or(&mut stats).time("check", || {
+                rules.examine(options, |subject| check.confirm_model(subject, model.content.relations.iter()))
+            })?;
             Ok(Model { stats: kept, ..model })
         })
     }
@@ -36,11 +39,13 @@ impl Program {
         self.confirmed(options, |check| {
             let mut stats = Stats::default();
             let rules = stats.time("read tables", || Rules::new(self, Some(goal), check.budget))?;
-            let mut evaluation = rules.evaluate(Some(goal), options, check.budget)?;
+            let mut evaluation = rules.evaluate(options, check.budget)?;
             evaluation.stats.add_times(&stats);
             let mut answers = evaluation.into_answers(options);
             let stats = answers.stats.as_mut().unwrap_or(&mut stats);
-            stats.time("check", || check.confirm_answers(goal, &rules, &answers.relation))?;
+            stats.time("check", || {
+                rules.examine(options, |subject| check.confirm_answers(subject, &goal.body, &answers.relation))
+            })?;
             Ok(answers)
         })
     }
@@ -50,43 +55,29 @@ impl Program {
         options: &Options,
         work: impl FnOnce(&mut Check) -> Result<T, Error> + Send,
     ) -> Result<T, Error> {
-        let window = options.window(self)?;
-        let what = &CheckOptions::new();
-        let mut report = Report::default();
+        let settings = self.settings(options, &CheckOptions::new())?;
+        let mut report = templog_check::Report::default();
         let outcome = options.limits.enforce(|budget| {
-            work(&mut Check { program: self, options, what, window, stored: None, budget, report: &mut report })
+            work(&mut Check { program: &self.syntax, settings, stored: None, budget, report: &mut report })
         });
         let evidence = report.to_string();
-        match (outcome, report.agreement()) {
-            (_, Agreement::Disagree) => {
+        match (outcome, report.outcome()) {
+            (_, Outcome::Disagree) => {
                 let message = format!("the result is wrong, and is withheld\n{}", evidence.trim_end());
                 Err(Error::new(ErrorKind::Disagreement, message)
                     .help("this is a bug in templog: please report the program"))
             }
             (Err(error), _) if error.kind() != ErrorKind::Limit || !report.has_begun() => Err(error),
-            (Ok(result), Agreement::Agree) => Ok(result),
+            (Ok(result), Outcome::Agree) => Ok(result),
             (outcome, _) => {
-                outcome.err().into_iter().for_each(|error| report.unfinished(error.diagnostic().clone()));
-                report.note_what_is_open();
+                outcome.err().into_iter().for_each(|error| report.unfinished(error.diagnostic().to_note()));
+                let report = Report::new(report);
                 let lines = report.notes().iter().map(|note| note.message().to_owned()).chain([report.to_string()]);
                 let message =
                     format!("the result is not confirmed, and is withheld\n{}", Vec::from_iter(lines).join("\n"));
                 let error = Error::new(ErrorKind::Limit, message.trim_end());
                 Err(error.help("raise the limit, or ask for less; `templog check` also takes --steps"))
             }
-        }
-    }
-}
-
-impl Check<'_> {
-    /// Reports whatever keeps `model` from being confirmed.
-    fn confirm_model(&mut self, rules: &Rules, model: &Model) -> Result<(), Error> {
-        let claims = self.claims_of(model);
-        let signatures = Vec::from_iter(claims.iter().filter_map(|(predicate, _)| predicate.clone()));
-        self.report.open(signatures.iter().cloned());
-        match self.verify(rules, &claims, &[])? {
-            Some(_) => Ok(()),
-            None => self.prove_claims(rules, &claims, &signatures).map(drop),
         }
     }
 }
@@ -103,10 +94,13 @@ mod tests {
         let model = other.run(&options).unwrap();
         let answers = other.query(&other.goal(goal).unwrap(), &options).unwrap();
         let goal = program.goal(goal).unwrap();
-        let as_run = program
-            .confirmed(&options, |check| check.confirm_model(&Rules::new(&program, None, check.budget)?, &model));
+        let as_run = program.confirmed(&options, |check| {
+            let rules = Rules::new(&program, None, check.budget)?;
+            rules.examine(&options, |subject| check.confirm_model(subject, model.content.relations.iter()))
+        });
         let as_query = program.confirmed(&options, |check| {
-            check.confirm_answers(&goal, &Rules::new(&program, Some(&goal), check.budget)?, &answers.relation)
+            let rules = Rules::new(&program, Some(&goal), check.budget)?;
+            rules.examine(&options, |subject| check.confirm_answers(subject, &goal.body, &answers.relation))
         });
         [as_run, as_query].map(|outcome| {
             let error = outcome.err()?;

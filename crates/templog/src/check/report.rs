@@ -1,12 +1,8 @@
 //! The outcome of a check.
 
-use crate::prove::Rules;
-use crate::{Diagnostic, Error, Severity};
-use std::collections::BTreeMap;
+use crate::Diagnostic;
 use std::fmt;
-use templog_check::{Findings, Mismatch, PastHorizon};
-use templog_syntax::{self as syntax, Signature, Sources, excerpt, line_excerpt};
-use templog_tsld::{Inference, Instants};
+use templog_check::Outcome;
 
 /// Whether the model is right.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -23,23 +19,22 @@ pub enum Agreement {
 /// does.
 #[derive(Clone, Debug, Default)]
 pub struct Report {
-    pub(super) notes: Vec<Diagnostic>,
-    /// What has been confirmed, for the last line.
-    pub(super) scope: Vec<String>,
-    /// The predicates of a comparison that is under way, each with whether it has been confirmed.
-    open: Option<BTreeMap<Signature, bool>>,
-    evidence: String,
-    differences: usize,
-    is_unfinished: bool,
+    findings: templog_check::Report,
+    notes: Vec<Diagnostic>,
 }
 
 impl Report {
+    pub(super) fn new(mut findings: templog_check::Report) -> Self {
+        findings.note_what_is_open();
+        Self { notes: findings.notes().iter().cloned().map(Diagnostic::from_note).collect(), findings }
+    }
+
     /// The verdict.
     pub fn agreement(&self) -> Agreement {
-        match self.differences {
-            0 if self.is_unfinished => Agreement::Unknown,
-            0 => Agreement::Agree,
-            _ => Agreement::Disagree,
+        match self.findings.outcome() {
+            Outcome::Agree => Agreement::Agree,
+            Outcome::Disagree => Agreement::Disagree,
+            Outcome::Unknown => Agreement::Unknown,
         }
     }
 
@@ -47,121 +42,10 @@ impl Report {
     pub fn notes(&self) -> &[Diagnostic] {
         &self.notes
     }
-
-    pub(super) fn note(&mut self, note: Diagnostic) {
-        if !self.notes.iter().any(|known| known.message() == note.message()) {
-            self.notes.push(note);
-        }
-    }
-
-    pub(super) fn unfinished(&mut self, why: Diagnostic) {
-        self.is_unfinished = true;
-        self.note(why);
-    }
-
-    pub(super) fn is_clean(&self) -> bool {
-        self.agreement() == Agreement::Agree
-    }
-
-    /// Begins a comparison of these predicates.
-    pub(super) fn open(&mut self, signatures: impl IntoIterator<Item = Signature>) {
-        self.open = Some(signatures.into_iter().map(|signature| (signature, false)).collect());
-    }
-
-    pub(super) fn has_begun(&self) -> bool {
-        self.open.is_some()
-    }
-
-    pub(super) fn confirm(&mut self, signature: &Signature) {
-        self.open.iter_mut().filter_map(|open| open.get_mut(signature)).for_each(|is_confirmed| *is_confirmed = true);
-    }
-
-    /// Ends that comparison, which has covered `scope`.
-    pub(super) fn close(&mut self, scope: String) {
-        self.open = None;
-        self.scope.push(scope);
-    }
-
-    /// Says how far a comparison came that was cut short.
-    pub(super) fn note_what_is_open(&mut self) {
-        let Some(open) = self.open.take().filter(|_| self.agreement() == Agreement::Unknown) else { return };
-        let [confirmed, others] = [true, false].map(|wanted| {
-            let names = open.iter().filter(|&(_, &is_confirmed)| is_confirmed == wanted).map(|(name, _)| excerpt(name));
-            Some(line_excerpt(Vec::from_iter(names).join(", "))).filter(|names| !names.is_empty())
-        });
-        self.scope.splice(0..0, confirmed.map(|names| format!("every atom of {names}")));
-        self.notes.extend(others.map(|names| Diagnostic::new(Severity::Note, format!("not confirmed: {names}"))));
-    }
-
-    /// Says that the atoms of these hidden predicates were not compared.
-    pub(super) fn leave_out(&mut self, signatures: &[Signature]) {
-        if signatures.is_empty() {
-            return;
-        }
-        let names = Vec::from_iter(signatures.iter().map(excerpt)).join(", ");
-        self.scope.extend(self.open.is_none().then(|| format!("not compared: {names}")));
-        let note = syntax::Diagnostic::new(format!("hidden, and infinite or too large to list: {names}"))
-            .help("what reads such a predicate is still compared; --show compares one that is finite");
-        self.note(Diagnostic::resolve(Severity::Note, note, &Sources::default()));
-    }
-
-    pub(super) fn disagree(&mut self, evidence: &str) {
-        self.differences += 1;
-        self.evidence.extend([evidence, "\n"]);
-    }
-
-    pub(super) fn add(&mut self, findings: &Findings, rules: &Rules) -> Result<(), Error> {
-        findings.mismatches.iter().for_each(|mismatch| self.disagree(&evidence(mismatch, rules)));
-        self.differences += findings.differing - findings.mismatches.len();
-        if let Some(cut) = findings.cut {
-            self.unfinished(rules.cut_note(cut, "the model is not confirmed")?);
-        }
-        for PastHorizon { subject, instant, horizon } in &findings.past_horizon {
-            let note = format!("{subject} @ {instant} has a proof that needs instants outside the window");
-            let remedy = horizon.map_or(String::new(), |horizon| format!("; --horizon {horizon} would do"));
-            self.note(Diagnostic::new(Severity::Note, note + &remedy));
-        }
-        Ok(())
-    }
-}
-
-fn evidence(mismatch: &Mismatch, rules: &Rules) -> String {
-    let Mismatch { subject, instant, is_claimed, claimed, proved, inference } = mismatch;
-    let when =
-        |instants: &Instants| if instants.is_empty() { "at no instant".to_owned() } else { format!("at {instants}") };
-    let finding =
-        if *is_claimed { "is in the model, but has no proof" } else { "has a proof, but is not in the model" };
-    let other_side = match (inference, proved) {
-        (Some(step), _) => format!("top-down: it {}", rules.reason(&with_short_premises(step))),
-        (None, Some(proved)) if *is_claimed => format!("top-down: the search finished, and proves it {}", when(proved)),
-        (None, Some(proved)) => format!("top-down: it is proved {}", when(proved)),
-        (None, None) if *is_claimed => "verifier: no derivation of it starts from the facts".to_owned(),
-        (None, None) => "verifier: the rules derive it".to_owned(),
-    };
-    format!("{subject} @ {instant} {finding}\n    model: it holds {}\n    {other_side}", when(claimed))
-}
-
-fn with_short_premises(step: &Inference) -> Inference {
-    let premises = step.premises.iter().map(|(atom, instant)| (line_excerpt(atom), *instant));
-    Inference { premises: premises.collect(), ..step.clone() }
-}
-
-/// `1 tuple`, `2 tuples`.
-pub(super) fn counted(count: usize, noun: &str) -> String {
-    let ending = if noun.ends_with('s') { "es" } else { "s" };
-    format!("{count} {noun}{}", if count == 1 { "" } else { ending })
 }
 
 impl fmt::Display for Report {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let scope = self.scope.join("; ");
-        match self.agreement() {
-            Agreement::Agree => writeln!(out, "agree: {scope}"),
-            Agreement::Unknown if scope.is_empty() => writeln!(out, "unknown: the check could not be finished"),
-            Agreement::Unknown => writeln!(out, "unknown: the check could not be finished; it confirmed {scope}"),
-            Agreement::Disagree => {
-                writeln!(out, "{}disagree: {}", self.evidence, counted(self.differences, "difference"))
-            }
-        }
+        self.findings.fmt(out)
     }
 }

@@ -3,19 +3,12 @@
 use super::{Task, broken};
 use crate::{Error, Goal, Options};
 use std::collections::HashMap;
-use std::fs::File;
-use std::hash::Hasher;
-use std::io::{self, Read};
 use std::path::Path;
-use templog_cluster::{Hosts, Link, Worker, digest};
+use templog_cluster::{Hosts, Link, Worker, digest, digest_of_file};
 use templog_limits::Budget;
 use templog_lower::Failure;
 use templog_model::Values;
 use templog_syntax::{Diagnostic, excerpt};
-use twox_hash::XxHash3_64;
-
-/// How much of a table is read between two looks at the budget.
-const BLOCK_BYTES: usize = 1 << 18;
 
 impl Task<'_> {
     /// A digest of each part, under the name that messages give it.
@@ -55,17 +48,4 @@ impl Task<'_> {
         }
         Ok(())
     }
-}
-
-fn digest_of_file(path: &Path, budget: &Budget) -> io::Result<u64> {
-    let (mut file, mut hasher, mut block) = (File::open(path)?, XxHash3_64::new(), vec![0; BLOCK_BYTES]);
-    while budget.check().is_ok() {
-        match file.read(&mut block) {
-            Ok(0) => break,
-            Ok(read) => hasher.write(&block[..read]),
-            Err(cause) if cause.kind() == io::ErrorKind::Interrupted => {}
-            Err(cause) => return Err(cause),
-        }
-    }
-    Ok(hasher.finish())
 }

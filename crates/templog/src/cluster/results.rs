@@ -1,6 +1,6 @@
 //! What becomes of the workers' shares: they are gathered, counted, or written where they are.
 
-use super::printing::write_share;
+use super::printing::print;
 use super::share::Member;
 use super::{Cluster, Task};
 use crate::evaluate::Evaluation;
@@ -87,16 +87,11 @@ impl Cluster {
 }
 
 /// Moves the wanted relations to worker 0.
-pub(super) fn gather(member: &mut Member<'_>) -> Result<(), Error> {
+fn gathered(mut member: Member<'_>) -> Result<Option<Evaluation<'_>>, Error> {
     let shares = std::iter::zip(std::mem::take(&mut member.evaluation.relations), &member.evaluation.core.predicates);
     member.evaluation.relations = member.together(|worker| {
         shares.map(|(share, predicate)| if predicate.wanted { worker.gather(share) } else { Ok(share) }).collect()
     })?;
-    Ok(())
-}
-
-fn gathered(mut member: Member<'_>) -> Result<Option<Evaluation<'_>>, Error> {
-    gather(&mut member)?;
     member.conclude()
 }
 
@@ -138,7 +133,7 @@ fn require_unused(folder: &Path) -> Result<(), Error> {
 fn write_part(member: &mut Member<'_>, style: Style, folder: &Path) -> Result<(), Error> {
     let (index, count) = (member.link.index(), member.link.count());
     let mut file = OutputFile::create(folder.join(format!("{PART}{index}-of-{count}.{}", style.extension())))?;
-    write_share(member, style, &mut BufWriter::new(&mut file))?;
+    print(member, |worker, share| worker.write_own(share, style.for_writer(), &mut BufWriter::new(&mut file)))?;
     member.together(|worker| worker.wait())?;
     file.commit()?;
     member.together(|worker| worker.wait())?;

@@ -6,7 +6,7 @@ use crate::simplify::Form;
 use crate::tables::Rows;
 use crate::{Diagnostic, Error, Program, Severity};
 use std::sync::{Arc, Mutex, PoisonError};
-use templog_cluster::{Link, Worker};
+use templog_cluster::{Link, Worker, read_share};
 use templog_io::{Loaded, ReadError, Reader};
 use templog_limits::Budget;
 use templog_lower::{Core, Failure, Request};
@@ -90,17 +90,6 @@ fn read_shares(program: &Program, request: &Request, worker: Worker<'_>) -> Resu
     let own = errors.into_inner().unwrap_or_else(PoisonError::into_inner).into_iter().min_by_key(|(table, _)| *table);
     worker.first_error(own).map_err(|failure| Error::failure(failure, &program.sources))?;
     Ok(rows)
-}
-
-fn read_share(reader: Reader<'_>, link: &Link) -> Result<Loaded, ReadError> {
-    let own = reader.read_share(link.index(), link.count())?;
-    // Only a reader of the whole can warn that a table gives no facts.
-    let is_empty = |share| reader.read_share(share, link.count()).is_ok_and(|other| other.relation.is_empty());
-    if link.index() == 0 && own.relation.is_empty() && (1..link.count()).all(is_empty) {
-        reader.read()
-    } else {
-        Ok(own)
-    }
 }
 
 /// Of the predicates that lowering makes up, only the Herbrand universe stands in a body.

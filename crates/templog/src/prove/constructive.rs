@@ -33,13 +33,13 @@ impl Oracle for Tables<'_> {
 impl Attempt<'_> {
     pub(super) fn constructively(&self, prover: &mut Prover) -> Result<Proofs, Error> {
         let (program, oracle) =
-            (self.rules.with_rows(self.rules.original), &mut Tables { prover, budget: self.budget });
+            (self.rules.theory.with_rows(&self.rules.program.syntax), &mut Tables { prover, budget: self.budget });
         let (at, most) = (self.options.at, self.options.answers);
         let answers = negation::constructive_answers(&program, &self.goal.body, at, most, oracle, self.budget)
-            .map_err(|error| Error::negation(error, self.rules.sources))?;
+            .map_err(|error| Error::negation(error, self.rules.theory.sources))?;
         let mut proofs = Proofs::new(answers.lines);
         if let Some(why) = answers.unfinished {
-            proofs.unfinished(Diagnostic::resolve(Severity::Note, why, self.rules.sources));
+            proofs.unfinished(Diagnostic::resolve(Severity::Note, why, self.rules.theory.sources));
         }
         Ok(proofs)
     }

@@ -11,7 +11,7 @@ pub use proofs::{Proofs, Verdict};
 pub(crate) use rules::Rules;
 
 use crate::{Diagnostic, Error, ErrorKind, Goal, Program, Severity};
-use templog_limits::{Budget, Stop};
+use templog_limits::Budget;
 use templog_syntax::{self as syntax, Fragment, Name, Timeline};
 use templog_tsld::{Call, Cut, Interval, Prover, Refutations, Search, Unguided};
 
@@ -50,9 +50,9 @@ struct Attempt<'a> {
 
 impl Attempt<'_> {
     fn prove(&self) -> Result<Proofs, Error> {
-        let fragment = self.rules.syntax.fragment();
+        let fragment = self.rules.theory.syntax.fragment();
         let is_templog = matches!(fragment, Fragment::Tl1 | Fragment::Templog)
-            && syntax::templog::CanonicalBody::of(self.rules.goal()).is_some();
+            && syntax::templog::CanonicalBody::of(&self.rules.theory.goal).is_some();
         if self.options.refutations && !is_templog {
             let error = Error::new(ErrorKind::Invalid, "a proof file holds TSLD-refutations, which only TEMPLOG has");
             return Err(error.help("this program or goal goes beyond TEMPLOG: use --trace to see its derivation"));
@@ -63,9 +63,11 @@ impl Attempt<'_> {
         if matches!(fragment, Fragment::Indefinite(_)) {
             return self.by_etp();
         }
-        let mut prover = self.rules.prover(self.budget)?;
-        let call = prover.goal(self.rules.goal(), &self.variables);
-        let solution = prover.solve(&call, &self.search(), self.budget).map_err(|why| self.rules.invalid(why))?;
+        let mut prover = self.rules.theory.prover(self.budget).map_err(Error::checking)?;
+        let call = prover.goal(&self.rules.theory.goal, &self.variables);
+        let solution = prover
+            .solve(&call, &self.search(), self.budget)
+            .map_err(|why| Error::invalid(why, self.rules.theory.sources))?;
         if let Some(better) = self.second_opinion(&mut prover, solution.cut)? {
             return Ok(better);
         }
@@ -87,9 +89,12 @@ impl Attempt<'_> {
                 Error::new(ErrorKind::Invalid, "--unguided searches by the eight rules, which only TEMPLOG has");
             error.help("this program or goal goes beyond TEMPLOG: leave out --unguided")
         };
-        let mut prover = is_templog.then(|| self.rules.prover(self.budget)).ok_or_else(outside)??;
+        let mut prover = is_templog
+            .then(|| self.rules.theory.prover(self.budget).map_err(Error::checking))
+            .ok_or_else(outside)??;
         let is_traced = self.options.trace || self.options.refutations;
-        let found = prover.refute_unguided(self.rules.goal(), self.options.at, is_traced, &self.search(), self.budget);
+        let found =
+            prover.refute_unguided(&self.rules.theory.goal, self.options.at, is_traced, &self.search(), self.budget);
         let Unguided { mut answers, refutations, cut } = found.ok_or_else(outside)?;
         answers.truncate(self.most());
         let texts = answers.iter().map(|tuple| prover.terms().show_bindings(&self.variables, tuple).join(", "));
@@ -126,7 +131,7 @@ impl Attempt<'_> {
                 Some(self.constructively(prover)?).filter(|proofs| proofs.verdict() != Verdict::Unknown)
             }
             Some(Cut::TooLarge | Cut::Steps(_)) if self.options.steps.is_none() && !self.options.refutations => {
-                let is_finite = self.rules.syntax.is_function_free();
+                let is_finite = self.rules.theory.syntax.is_function_free();
                 is_finite.then(|| self.by_etp().ok()).flatten().filter(Proofs::is_exhaustive)
             }
             _ => None,
@@ -140,7 +145,7 @@ impl Attempt<'_> {
             max_steps: self.options.steps.unwrap_or(templog_etp::DEFAULT_STEPS),
             trace: self.options.trace,
         };
-        let outcome = self.rules.ask_etp(&options, self.budget)?;
+        let outcome = self.rules.theory.ask_etp(&options, self.budget).map_err(Error::checking)?;
         let mut proofs = Proofs::new(outcome.answers.iter().map(ToString::to_string).collect());
         proofs.trace = outcome.tree.unwrap_or_default();
         match outcome.cut {
@@ -155,7 +160,7 @@ impl Attempt<'_> {
 
     /// Adds the trace and the refutations, if they are wanted.
     fn explain(&self, prover: &mut Prover, call: &Call, proofs: &mut Proofs) -> Result<(), Error> {
-        if self.options.trace && self.rules.syntax.timeline == Timeline::Integers {
+        if self.options.trace && self.rules.theory.syntax.timeline == Timeline::Integers {
             let tree = self.by_etp().ok().filter(|other| other.verdict() == proofs.verdict());
             proofs.trace = tree.map(|other| other.trace).unwrap_or_default();
         }
@@ -163,7 +168,7 @@ impl Attempt<'_> {
             return Ok(());
         }
         let (search, count) = (self.search(), proofs.answers.len());
-        let cut = match prover.refute(self.rules.goal(), self.options.at, count, &search, self.budget) {
+        let cut = match prover.refute(&self.rules.theory.goal, self.options.at, count, &search, self.budget) {
             Some(refutations) => self.add_refutations(refutations, proofs),
             None => self.add_derivations(prover, call, proofs).err(),
         };
@@ -175,21 +180,8 @@ impl Attempt<'_> {
         let Some(cut) = cut.filter(|&cut| cut != Cut::Answers) else { return Ok(()) };
         proofs.reached_limit |= matches!(cut, Cut::Stopped(_));
         let consequence = if proofs.answers.is_empty() { "there may be an answer" } else { consequence };
-        proofs.unfinished(self.rules.cut_note(cut, consequence)?);
+        let note = self.rules.theory.cut_note(cut, consequence).map_err(Error::checking)?;
+        proofs.unfinished(Diagnostic::from_note(note));
         Ok(())
-    }
-}
-
-impl Rules<'_> {
-    /// Tells why a search is unfinished, unless the user ended it.
-    pub fn cut_note(&self, cut: Cut, consequence: &str) -> Result<Diagnostic, Error> {
-        let (span, help) = match cut {
-            Cut::Stopped(Stop::Cancelled) => return Err(Error::stopped(Stop::Cancelled, None, self.sources)),
-            Cut::Steps(_) => (None, Some("allow more with --steps N")),
-            Cut::Floundered(span) => (Some(span), Some("bind its variables with a positive atom")),
-            _ => (None, None),
-        };
-        let note = syntax::Diagnostic { message: format!("{cut}, so {consequence}"), span, help: help.map(Into::into) };
-        Ok(Diagnostic::resolve(Severity::Note, note, self.sources))
     }
 }

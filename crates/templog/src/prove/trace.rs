@@ -1,7 +1,7 @@
 //! Derivations as text.
 
-use super::{Attempt, Proofs, Rules};
-use templog_tsld::{Call, Cut, Inference, Prover, Refutations, Search};
+use super::{Attempt, Proofs};
+use templog_tsld::{Call, Cut, Prover, Refutations, Search};
 
 impl Attempt<'_> {
     pub(super) fn add_refutations(&self, refutations: Refutations, proofs: &mut Proofs) -> Option<Cut> {
@@ -25,7 +25,7 @@ impl Attempt<'_> {
             proofs.trace += &heading("derivation", &prover.terms().show_bindings(&self.variables, &answer));
             for step in steps {
                 let atom = step.atom.as_deref().unwrap_or("the goal");
-                proofs.trace += &format!("    {atom} @ {} {}\n", step.instant, self.rules.reason(&step));
+                proofs.trace += &format!("    {atom} @ {} {}\n", step.instant, self.rules.theory.reason(&step));
             }
         }
         Ok(())
@@ -34,19 +34,4 @@ impl Attempt<'_> {
 
 fn heading(noun: &str, answer: &[String]) -> String {
     if answer.is_empty() { format!("{noun}\n") } else { format!("{noun} for {}\n", answer.join(", ")) }
-}
-
-impl Rules<'_> {
-    /// What follows an atom to say how it was derived.
-    pub fn reason(&self, step: &Inference) -> String {
-        let Some(clause) = step.clause else { return "is a fact".to_owned() };
-        let mut parts = vec!["follows".to_owned()];
-        if let Some(place) = self.sources.locate(clause).filter(|_| step.atom.is_some()) {
-            parts.push(format!("by {}:{}", place.name, place.line));
-        }
-        parts.extend(step.repeats_from.map(|instant| format!("repeated since it applied at {instant}")));
-        let premises: Vec<String> = step.premises.iter().map(|(atom, instant)| format!("{atom} @ {instant}")).collect();
-        parts.extend((!premises.is_empty()).then(|| format!("from {}", premises.join(", "))));
-        parts.join(" ")
-    }
 }

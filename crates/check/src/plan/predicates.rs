@@ -1,62 +1,91 @@
 //! The check of whole predicates.
 
-use super::Check;
 use super::hidden::Listing;
-use super::report::counted;
 use super::verifier::Claims;
-use crate::prove::Rules;
-use crate::{Error, Model};
+use super::{Check, Subject, Wanted};
+use crate::Failure;
+use crate::checker::Checker;
+use crate::refutations::{Refuted, refute_sample};
+use crate::report::counted;
+use crate::stated::Stated;
 use std::collections::{BTreeMap, BTreeSet};
-use templog_check::{Checker, Refuted, Stated, refute_sample};
+use templog_model::Relation;
 use templog_syntax::{Fact, Fragment, Signature};
 use templog_verify::Verdict;
 
 impl Check<'_> {
+    /// Notes what [`Self::predicates`] is to cover, so that a check that is cut short on the way there can say so.
+    pub fn announce_predicates(&mut self) {
+        self.report.open(self.covered());
+    }
+
+    /// Reports whatever keeps `relations` from being confirmed as the shown predicates.
+    pub fn confirm_model<'m>(
+        &mut self,
+        subject: &Subject,
+        relations: impl Iterator<Item = (&'m Signature, &'m Relation)>,
+    ) -> Result<(), Failure> {
+        let claims = self.claims_of(relations);
+        let signatures = Vec::from_iter(claims.iter().filter_map(|(predicate, _)| predicate.clone()));
+        self.report.open(signatures.iter().cloned());
+        match self.verify(subject, &claims, &[])? {
+            Some(_) => Ok(()),
+            None => self.prove_claims(subject, &claims, &signatures).map(drop),
+        }
+    }
+
     /// Checks the stored model; or else what `run` prints, and each hidden predicate that can be listed.
-    pub(super) fn predicates(&mut self) -> Result<(), Error> {
+    pub fn predicates(&mut self, subject: &Subject) -> Result<(), Failure> {
+        self.announce_predicates();
         let covered = self.covered();
-        self.report.open(covered.iter().cloned());
-        let rules = self.rules(None)?;
-        let shown = self.stored.is_none().then(|| rules.evaluate(None, self.options, self.budget)).transpose()?;
-        let shown = shown.map(|evaluation| evaluation.into_model(self.options));
-        let mut claims = shown.as_ref().map_or_else(|| self.stored_claims(&covered), |model| self.claims_of(model));
+        let shown = self.stored.is_none().then(|| (subject.engine)(Wanted::Result, self.budget)).transpose()?;
+        let mut claims = match &shown {
+            Some(shown) => self.claims_of(shown.relations.iter().map(|(signature, relation)| (signature, relation))),
+            None => self.stored_claims(&covered),
+        };
         let claimed = BTreeSet::from_iter(claims.iter().filter_map(|(predicate, _)| predicate.clone()));
         let hidden = covered.iter().filter(|signature| !claimed.contains(signature)).cloned().collect();
-        let Listing { relations, left_out } = self.list(&rules, &claims, hidden)?;
+        let Listing { relations, left_out } = self.list(subject, &claims, hidden)?;
         claims.extend(
             relations.iter().map(|(signature, relation)| (Some(signature.clone()), Stated::Relation(relation))),
         );
         let signatures = Vec::from_iter(covered.into_iter().filter(|signature| !left_out.contains(signature)));
-        let is_small = Self::is_small(&rules, &claims);
-        self.pass_on(shown.as_ref().map_or(&[], Model::notes), is_small);
+        let is_small = Self::is_small(subject, &claims);
+        self.pass_on(shown.as_ref().map_or(&[], |shown| &shown.notes), is_small);
 
         // A sample of a large model costs the prover more than the whole costs the verifier.
         let verdict =
-            if self.what.sample.is_some() && is_small { None } else { self.verify(&rules, &claims, &left_out)? };
-        let is_templog = matches!(rules.syntax.fragment(), Fragment::Tl1 | Fragment::Templog);
-        let refuted = match (verdict, self.what.sample) {
+            if self.settings.sample.is_some() && is_small { None } else { self.verify(subject, &claims, &left_out)? };
+        let is_templog = matches!(subject.syntax.fragment(), Fragment::Tl1 | Fragment::Templog);
+        let refuted = match (verdict, self.settings.sample) {
             (Some(verdict), _) if !verdict.differences.is_empty() => None,
             (Some(verdict), _) => {
                 self.cover(&signatures, tuples(&verdict, &signatures));
-                if is_small && self.options.horizon.is_some() {
-                    let mut checker = self.claiming(&rules, &claims)?;
+                if is_small && self.settings.horizon.is_some() {
+                    let mut checker = self.claiming(subject, &claims)?;
                     checker.look_past_claims(&signatures);
-                    self.report.add(&checker.findings, &rules)?;
+                    self.report.add(&checker.findings, subject)?;
                 }
-                is_templog
-                    .then(|| refute_sample(&rules.syntax, &rules.tables(), &verdict.model, rules.values(), self.budget))
+                is_templog.then(|| {
+                    refute_sample(
+                        &subject.syntax,
+                        &subject.stated_tables(),
+                        &verdict.model,
+                        &subject.values,
+                        self.budget,
+                    )
+                })
             }
-            (None, Some((count, seed))) => self.sample(&rules, &claims, &signatures, count, seed).map(|()| None)?,
+            (None, Some((count, seed))) => self.sample(subject, &claims, &signatures, count, seed).map(|()| None)?,
             (None, None) => {
-                let checker = self.prove_claims(&rules, &claims, &signatures)?;
+                let checker = self.prove_claims(subject, &claims, &signatures)?;
                 checker.filter(|_| is_templog).map(|mut checker| checker.refute_claims(&signatures))
             }
         };
         self.report.leave_out(&left_out);
-        let Refuted { replayed, flaws } =
-            refuted.transpose().map_err(|stop| rules.limit(stop.into()))?.unwrap_or_default();
+        let Refuted { replayed, flaws } = refuted.transpose()?.unwrap_or_default();
         flaws.iter().for_each(|flaw| self.report.disagree(flaw));
-        if is_templog && self.what.sample.is_none() && self.report.is_clean() {
+        if is_templog && self.settings.sample.is_none() && self.report.is_clean() {
             self.report.scope.push(format!("{} built and replayed", counted(replayed, "refutation")));
         }
         Ok(())
@@ -65,14 +94,14 @@ impl Check<'_> {
     /// Compares the claims about `signatures` with the prover's answers, and returns the checker if they agree.
     pub(super) fn prove_claims(
         &mut self,
-        rules: &Rules,
+        subject: &Subject,
         claims: &Claims,
         signatures: &[Signature],
-    ) -> Result<Option<Checker<'_>>, Error> {
-        let mut checker = self.claiming(rules, claims)?;
-        let confirmed = checker.predicates(signatures).map_err(|why| rules.invalid(why))?;
+    ) -> Result<Option<Checker<'_>>, Failure> {
+        let mut checker = self.claiming(subject, claims)?;
+        let confirmed = checker.predicates(signatures).map_err(|why| subject.invalid(why))?;
         confirmed.iter().for_each(|signature| self.report.confirm(signature));
-        self.report.add(&checker.findings, rules)?;
+        self.report.add(&checker.findings, subject)?;
         let agrees = confirmed.len() == signatures.len();
         if agrees {
             self.cover(signatures, checker.findings.tuples);
@@ -82,21 +111,21 @@ impl Check<'_> {
 
     fn sample(
         &mut self,
-        rules: &Rules,
+        subject: &Subject,
         claims: &Claims,
         signatures: &[Signature],
         count: usize,
         seed: u64,
-    ) -> Result<(), Error> {
-        let mut checker = self.claiming(rules, claims)?;
-        checker.sample(signatures, count, seed).map_err(|why| rules.invalid(why))?;
+    ) -> Result<(), Failure> {
+        let mut checker = self.claiming(subject, claims)?;
+        checker.sample(signatures, count, seed).map_err(|why| subject.invalid(why))?;
         let findings = &checker.findings;
         if findings.cut.is_none() {
             let tuples = counted(findings.tuples - findings.near_misses, "tuple");
             let near_misses = counted(findings.near_misses, "near miss");
             self.report.close(format!("a sample (seed {seed}) of {tuples} and {near_misses}, {}", self.instants()));
         }
-        self.report.add(findings, rules)
+        self.report.add(findings, subject)
     }
 
     fn cover(&mut self, signatures: &[Signature], tuples: usize) {
@@ -109,7 +138,7 @@ impl Check<'_> {
         let mut covered = self.shown();
         match self.stored {
             Some(stored) => covered.extend(predicates_of(&stored.facts)),
-            None if self.options.shown.is_none() => covered.extend(self.defined()),
+            None if self.settings.shown.is_none() => covered.extend(self.defined()),
             None => {}
         }
         covered
@@ -117,29 +146,32 @@ impl Check<'_> {
 
     /// The predicates that `run` must print.
     fn shown(&self) -> BTreeSet<Signature> {
-        match (&self.options.shown, &self.program.syntax.shows[..]) {
+        match (&self.settings.shown, &self.program.shows[..]) {
             (Some(shown), _) => shown.iter().cloned().collect(),
             (None, []) => self.defined(),
             (None, shows) => shows.iter().map(|(signature, _)| signature.clone()).collect(),
         }
     }
 
-    /// The predicates that have facts or rules.
+    /// The predicates that have facts or subject.
     fn defined(&self) -> BTreeSet<Signature> {
-        let mut defined = BTreeSet::from_iter(predicates_of(&self.program.syntax.facts));
-        for clause in &self.program.syntax.clauses {
+        let mut defined = BTreeSet::from_iter(predicates_of(&self.program.facts));
+        for clause in &self.program.clauses {
             clause.head.for_each_atom(&mut |atom| _ = defined.insert(atom.signature()));
         }
         defined
     }
 
-    /// What `model` says. If it lacks a predicate that must be shown, it says that there is no such atom.
-    pub(super) fn claims_of<'m>(&self, model: &'m Model) -> Claims<'m> {
-        let relations = &model.content.relations;
-        let lacking = self.shown().into_iter().filter(|signature| !relations.contains_key(signature));
-        let stated =
-            relations.iter().map(|(signature, relation)| (Some(signature.clone()), Stated::Relation(relation)));
-        stated.chain(lacking.map(|signature| (Some(signature), Stated::Facts(Vec::new())))).collect()
+    /// What `relations` say. If they lack a predicate that must be shown, they say that there is no such atom.
+    fn claims_of<'m>(&self, relations: impl Iterator<Item = (&'m Signature, &'m Relation)>) -> Claims<'m> {
+        let mut lacking = self.shown();
+        let mut claims = Claims::new();
+        for (signature, relation) in relations {
+            lacking.remove(signature);
+            claims.push((Some(signature.clone()), Stated::Relation(relation)));
+        }
+        claims.extend(lacking.into_iter().map(|signature| (Some(signature), Stated::Facts(Vec::new()))));
+        claims
     }
 }
 
@@ -153,11 +185,11 @@ impl<'a> Check<'a> {
     }
 
     /// A checker whose prover has all the data, and `claims`.
-    fn claiming(&self, rules: &Rules, claims: &Claims) -> Result<Checker<'a>, Error> {
-        let mut checker = self.checker(rules)?;
+    fn claiming(&self, subject: &Subject, claims: &Claims) -> Result<Checker<'a>, Failure> {
+        let mut checker = self.checker(subject)?;
         for claim in claims {
             if let (Some(signature), Stated::Relation(relation)) = claim {
-                checker.claim(signature, relation, rules.values()).map_err(|cut| rules.limit(cut))?;
+                checker.claim(signature, relation, &subject.values)?;
             }
         }
         Ok(checker)

@@ -1,10 +1,8 @@
 //! The engine's atoms of hidden predicates. `run` may need only a finite part of one that is infinite.
 
-use super::Check;
 use super::verifier::{Claims, size, survey_beside};
-use crate::limits::attempt;
-use crate::prove::Rules;
-use crate::{Error, Options};
+use super::{Check, Subject, Wanted};
+use crate::Failure;
 use templog_model::Relation;
 use templog_syntax::Signature;
 
@@ -24,24 +22,29 @@ pub(super) struct Listing {
 
 impl Check<'_> {
     /// Evaluates the program again, with `hidden` shown. They lie beside `claims`.
-    pub(super) fn list(&mut self, rules: &Rules, claims: &Claims, hidden: Vec<Signature>) -> Result<Listing, Error> {
+    pub(super) fn list(
+        &mut self,
+        subject: &Subject,
+        claims: &Claims,
+        hidden: Vec<Signature>,
+    ) -> Result<Listing, Failure> {
         let mut listing = Listing::default();
         if hidden.is_empty() {
             return Ok(listing);
         }
-        let prover = rules.prover_without_data()?;
+        let prover = subject.prover_without_data()?;
         let (doubtful, finite): (Vec<_>, Vec<_>) = hidden.into_iter().partition(|each| prover.may_be_infinite(each));
-        let subsumed = survey_beside(rules, claims, None).subsumed;
+        let subsumed = survey_beside(subject, claims, None).subsumed;
         let needs_every_value = |each: &Signature| {
             !subsumed.is_empty() && {
-                let still = survey_beside(rules, claims, Some(each)).subsumed;
+                let still = survey_beside(subject, claims, Some(each)).subsumed;
                 subsumed.iter().any(|recursion| !still.contains(recursion))
             }
         };
         let (hopeless, doubtful): (Vec<_>, Vec<_>) = doubtful.into_iter().partition(needs_every_value);
-        let more = FACTS_PER_KNOWN_FACT * (size(rules, claims) + self.budget.facts());
+        let more = FACTS_PER_KNOWN_FACT * (size(subject, claims) + self.budget.facts());
         for (group, max_facts) in [(finite, FACTS + more), (doubtful, FEW_FACTS + more), (hopeless, FEW_FACTS)] {
-            self.list_group(rules, &group, max_facts, &mut listing)?;
+            self.list_group(subject, &group, max_facts, &mut listing)?;
         }
         listing.left_out.sort();
         Ok(listing)
@@ -50,24 +53,22 @@ impl Check<'_> {
     /// Lists all of `group` at once, or failing that each by itself.
     fn list_group(
         &mut self,
-        rules: &Rules,
+        subject: &Subject,
         group: &[Signature],
         max_facts: u64,
         listing: &mut Listing,
-    ) -> Result<(), Error> {
+    ) -> Result<(), Failure> {
         if group.is_empty() {
             return Ok(());
         }
-        // The goal's constants are in the universe, so the hidden atoms may depend on it.
-        let options =
-            Options { shown: Some(group.to_vec()), shows_beside_goal: true, stats: false, ..self.options.clone() };
-        let model = attempt(self.budget, max_facts, |trial| {
-            Ok(rules.evaluate(rules.asked, &options, trial)?.into_model(&options))
-        })?;
-        match (model, group) {
-            (Some(model), _) => listing.relations.extend(model.content.relations),
+        let evaluated = match (subject.engine)(Wanted::Hidden(group), &self.budget.trial(max_facts)) {
+            Err(Failure::Limit(_)) if self.budget.check().is_ok() => None,
+            other => Some(other?),
+        };
+        match (evaluated, group) {
+            (Some(evaluated), _) => listing.relations.extend(evaluated.relations),
             (None, [only]) => listing.left_out.push(only.clone()),
-            (None, _) => group.chunks(1).try_for_each(|one| self.list_group(rules, one, max_facts, listing))?,
+            (None, _) => group.chunks(1).try_for_each(|one| self.list_group(subject, one, max_facts, listing))?,
         }
         Ok(())
     }
