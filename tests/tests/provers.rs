@@ -37,7 +37,7 @@ fn checker<'a>(program: &Program, model: &Model, budget: &'a Budget) -> Result<C
 }
 
 fn agreement(findings: &Findings) -> Result<(), String> {
-    if findings.differing == 0 && findings.cut.is_none() { Ok(()) } else { Err(text(findings)) }
+    if findings.differing == 0 && findings.incomplete.is_none() { Ok(()) } else { Err(text(findings)) }
 }
 
 /// Checks each predicate and each goal of the engine's model, and returns how many tuples that was.
@@ -109,8 +109,8 @@ fn refute(
     let solution = checker.prover.solve(&call, &search, &budget).map_err(text)?;
     let count = solution.answers.len();
     let refutations = checker.prover.refute(goal, at, count, &search, &budget).ok_or("outside TEMPLOG")?;
-    if solution.cut.or(refutations.cut).is_some() {
-        return Err(format!("{goal} at {at}: {:?}, {:?}", solution.cut, refutations.cut));
+    if solution.incomplete.or(refutations.incomplete).is_some() {
+        return Err(format!("{goal} at {at}: {:?}, {:?}", solution.incomplete, refutations.incomplete));
     }
     used.extend(refutations.found.iter().flat_map(|refutation| &refutation.steps).map(|step| step.rule));
     let replayed = refutations.found.iter().map(|refutation| Ok((checker.prover.replay(refutation, &budget)?, at)));
@@ -213,7 +213,7 @@ fn unguided(
         let solution = prover.solve(&call.with(answer.clone()), &ground, &budget).map_err(text)?;
         instances.extend(solution.answers.iter().map(|(tuple, _)| prover.terms().show_atom("answer", tuple)));
     }
-    Ok((instances, found.cut.is_none()))
+    Ok((instances, found.incomplete.is_none()))
 }
 
 #[test]

@@ -8,8 +8,8 @@ use templog_limits::Budget;
 use templog_model::{Relation, Values};
 use templog_syntax::{Body, Diagnostic, Name, Signature, excerpt, line_excerpt, predicate_name};
 use templog_tsld::{
-    Answers, Call, Cut, Inference, Instant, Instants, Interval, Prover, Reading, Replayed, Search, Solution, Term,
-    Tuple,
+    Answers, Call, Incomplete, Inference, Instant, Instants, Interval, Prover, Reading, Replayed, Search, Solution,
+    Term, Tuple,
 };
 
 /// How many mismatches are reported with their evidence.
@@ -50,7 +50,7 @@ impl<'a> Checker<'a> {
     }
 
     /// Claims each atom of `relation`.
-    pub fn claim(&mut self, signature: &Signature, relation: &Relation, values: &Values) -> Result<(), Cut> {
+    pub fn claim(&mut self, signature: &Signature, relation: &Relation, values: &Values) -> Result<(), Incomplete> {
         for (tuple, instants) in rows(relation, values, self.prover.terms_mut(), self.budget)? {
             self.prover.claim(signature, tuple, instants)?;
         }
@@ -95,7 +95,7 @@ impl<'a> Checker<'a> {
         let at_zero =
             at_zero.map(|(tuple, _)| self.prover.terms().show_bindings(variables, tuple).join(", ")).collect();
         let solution = match confirmed {
-            true => Solution { answers: claimed.clone(), cut: None },
+            true => Solution { answers: claimed.clone(), incomplete: None },
             false => self.prover.solve(&question.call, &self.search, self.budget)?,
         };
         self.compare(&question, claimed, &solution);
@@ -125,7 +125,7 @@ impl<'a> Checker<'a> {
             let solution = self.prover.solve(&call, &search, self.budget)?;
             let instances = solution.answers.iter().filter(|(tuple, _)| held(tuple).is_some());
             self.compare(&question, instances.cloned().collect(), &solution);
-            if solution.answers.is_empty() && solution.cut.is_none() {
+            if solution.answers.is_empty() && solution.incomplete.is_none() {
                 self.note_horizon(&question, &replayed.answer, at);
             }
         }
@@ -151,10 +151,10 @@ impl<'a> Checker<'a> {
             None => {
                 let solution =
                     self.prover.solve(call, &Search { reading: Reading::Claims, ..self.search }, self.budget)?;
-                solution.cut.map_or(Ok(solution.answers), Err)
+                solution.incomplete.map_or(Ok(solution.answers), Err)
             }
         };
-        Ok(answers.map_err(|cut| self.findings.cut = self.findings.cut.or(Some(cut))).ok())
+        Ok(answers.map_err(|incomplete| self.findings.incomplete = self.findings.incomplete.or(Some(incomplete))).ok())
     }
 
     /// Whether the two sides are known to be the same.
@@ -169,16 +169,16 @@ impl<'a> Checker<'a> {
         self.findings.tuples += sides.len();
 
         let mut differing = Vec::new();
-        let mut cut = solution.cut;
+        let mut incomplete = solution.incomplete;
         for (tuple, claimed, proved) in sides {
-            match if solution.cut.is_none() { proved.mismatch(claimed) } else { proved.subtract(claimed) } {
+            match if solution.incomplete.is_none() { proved.mismatch(claimed) } else { proved.subtract(claimed) } {
                 Ok(difference) => differing.extend(difference.some_instant().map(|at| (at, tuple, claimed, proved))),
-                Err(error) => cut = Some(error.into()),
+                Err(error) => incomplete = Some(error.into()),
             }
         }
-        self.findings.cut = self.findings.cut.or(cut);
+        self.findings.incomplete = self.findings.incomplete.or(incomplete);
         self.findings.differing += differing.len();
-        let is_right = differing.is_empty() && cut.is_none();
+        let is_right = differing.is_empty() && incomplete.is_none();
         differing.sort_by_key(|&(instant, ..)| instant);
         for (instant, tuple, claimed, proved) in differing.into_iter().take(SHOWN - self.findings.mismatches.len()) {
             let call = question.call.with(tuple.clone());

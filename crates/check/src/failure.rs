@@ -2,7 +2,7 @@
 
 use templog_limits::Stop;
 use templog_syntax::{Diagnostic, Severity, Sources};
-use templog_tsld::Cut;
+use templog_tsld::Incomplete;
 
 /// A message, with the texts that its span refers to.
 #[derive(Clone, Debug)]
@@ -44,10 +44,10 @@ impl From<Stop> for Failure {
     }
 }
 
-impl From<Cut> for Failure {
-    fn from(cut: Cut) -> Self {
-        match cut {
-            Cut::Stopped(stop) => stop.into(),
+impl From<Incomplete> for Failure {
+    fn from(incomplete: Incomplete) -> Self {
+        match incomplete {
+            Incomplete::Stopped(stop) => stop.into(),
             other => Self::Limit(Box::new(Note::new(other.to_string()))),
         }
     }

@@ -1,6 +1,6 @@
 //! What a check finds.
 
-use templog_tsld::{Cut, Inference, Instant, Instants};
+use templog_tsld::{Incomplete, Inference, Instant, Instants};
 
 /// The outcome of any number of comparisons.
 #[derive(Clone, Debug, Default)]
@@ -14,7 +14,7 @@ pub struct Findings {
     /// The first few of those.
     pub mismatches: Vec<Mismatch>,
     /// Why some search in the window is unfinished, so that there can be no agreement.
-    pub cut: Option<Cut>,
+    pub incomplete: Option<Incomplete>,
     /// Atoms that the model lacks only because of its horizon.
     pub past_horizon: Vec<PastHorizon>,
 }

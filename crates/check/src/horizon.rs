@@ -24,7 +24,7 @@ impl Checker<'_> {
 
     /// For each question, with its answers inside the window, looks for one more that holds without the horizon.
     pub(crate) fn look_past_horizon(&mut self, asked: &[(Question, Answers)]) {
-        if self.search.window.hi == INFINITY || self.findings.cut.is_some() || self.findings.differing > 0 {
+        if self.search.window.hi == INFINITY || self.findings.incomplete.is_some() || self.findings.differing > 0 {
             return;
         }
         let calls: Vec<Call> = asked.iter().map(|(question, _)| question.call.clone()).collect();
@@ -60,7 +60,7 @@ impl Checker<'_> {
         let mut suffices = |horizon: Instant| {
             let search = Search { instants: Interval::point(instant), max_answers: Some(1), ..self.up_to(horizon) };
             let solution = self.prover.solve(call, &search, self.budget).ok()?;
-            (!solution.answers.is_empty() || solution.cut.is_none())
+            (!solution.answers.is_empty() || solution.incomplete.is_none())
                 .then_some(horizon >= instant && !solution.answers.is_empty())
         };
         let mut enough = short + 1;

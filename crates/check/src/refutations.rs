@@ -11,7 +11,7 @@ use templog_limits::{Budget, Stop};
 use templog_model::Values;
 use templog_syntax::templog::TemplogClause;
 use templog_syntax::{self as syntax, Atom, Body, BodyKind, Signature, Span, line_excerpt};
-use templog_tsld::{Cut, Flaw, Interval, Prover, Search, Selection, Term};
+use templog_tsld::{Flaw, Incomplete, Interval, Prover, Search, Selection, Term};
 use templog_verify::{Row, Table};
 
 /// How many refutations are wanted, and how many atoms may be drawn for them.
@@ -136,14 +136,14 @@ impl Refuted {
         let goal = Body { kind: BodyKind::Atom(Atom { name: predicate.name.clone(), arguments, span }), span };
         let search = Search { selection: Selection::FewestMatches, max_steps: Some(PROVER_STEPS), ..Search::default() };
         let Some(refutations) = prover.refute(&goal, at, 1, &search, budget) else { return Ok(()) };
-        let flaw = match (refutations.found.first().map(|found| prover.replay(found, budget)), refutations.cut) {
+        let flaw = match (refutations.found.first().map(|found| prover.replay(found, budget)), refutations.incomplete) {
             (Some(Ok(_)), _) => {
                 self.replayed += 1;
                 return Ok(());
             }
-            (Some(Err(Flaw::Stopped(stop))), _) | (None, Some(Cut::Stopped(stop))) => return Err(stop),
+            (Some(Err(Flaw::Stopped(stop))), _) | (None, Some(Incomplete::Stopped(stop))) => return Err(stop),
             (Some(Err(flaw)), _) => format!("its refutation fails the replay: {flaw}"),
-            (None, None | Some(Cut::Unlifted)) => "the eight rules do not refute it".to_owned(),
+            (None, None | Some(Incomplete::Unlifted)) => "the eight rules do not refute it".to_owned(),
             (None, Some(_)) => return Ok(()),
         };
         self.flaws.push(format!("{} @ {at} is in the model, but {flaw}", line_excerpt(&goal)));

@@ -121,8 +121,8 @@ impl Report {
     pub(crate) fn add(&mut self, findings: &Findings, theory: &Theory) -> Result<(), Failure> {
         findings.mismatches.iter().for_each(|mismatch| self.disagree(&evidence(mismatch, theory)));
         self.differences += findings.differing - findings.mismatches.len();
-        if let Some(cut) = findings.cut {
-            self.unfinished(theory.cut_note(cut, "the model is not confirmed")?);
+        if let Some(incomplete) = findings.incomplete {
+            self.unfinished(theory.note_on(incomplete, "the model is not confirmed")?);
         }
         for PastHorizon { subject, instant, horizon } in &findings.past_horizon {
             let note = format!("{subject} @ {instant} has a proof that needs instants outside the window");

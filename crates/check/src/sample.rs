@@ -45,7 +45,7 @@ impl Checker<'_> {
                     question.call = call.clone();
                     asked.extend((asked.len() < PAST_HORIZON).then_some((question, solution.answers)));
                 }
-                if self.findings.cut.is_some() {
+                if self.findings.incomplete.is_some() {
                     return Ok(());
                 }
             }

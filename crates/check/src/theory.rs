@@ -8,7 +8,7 @@ use std::sync::Arc;
 use templog_limits::{Budget, Stop};
 use templog_model::{Relation, Values};
 use templog_syntax::{self as syntax, Body, Severity, Signature, Sources};
-use templog_tsld::{Cut, Inference, Prover};
+use templog_tsld::{Incomplete, Inference, Prover};
 
 /// A program and a goal, with `add`, `mul` and `sq` written out, and the rows of its tables.
 pub struct Theory<'a> {
@@ -65,14 +65,14 @@ impl Theory<'_> {
     }
 
     /// Tells why a search is unfinished, unless the user ended it.
-    pub fn cut_note(&self, cut: Cut, consequence: &str) -> Result<Note, Failure> {
-        let (span, help) = match cut {
-            Cut::Stopped(Stop::Cancelled) => return Err(cut.into()),
-            Cut::Steps(_) => (None, Some("allow more with --steps N")),
-            Cut::Floundered(span) => (Some(span), Some("bind its variables with a positive atom")),
+    pub fn note_on(&self, incomplete: Incomplete, consequence: &str) -> Result<Note, Failure> {
+        let (span, help) = match incomplete {
+            Incomplete::Stopped(Stop::Cancelled) => return Err(incomplete.into()),
+            Incomplete::Steps(_) => (None, Some("allow more with --steps N")),
+            Incomplete::Floundered(span) => (Some(span), Some("bind its variables with a positive atom")),
             _ => (None, None),
         };
-        let message = format!("{cut}, so {consequence}");
+        let message = format!("{incomplete}, so {consequence}");
         let content = syntax::Diagnostic { message, span, help: help.map(Into::into) };
         Ok(Note { severity: Severity::Note, content, sources: self.sources.clone() })
     }

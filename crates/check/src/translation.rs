@@ -6,7 +6,7 @@ use templog_limits::Budget;
 use templog_model::{Relation, Value, Values, View};
 use templog_syntax::{Fact, GroundNode, Signature, Span, Times};
 use templog_time::{self as time, TimeRef};
-use templog_tsld::{Answers, Cut, INFINITY, Instant, Instants, Interval, Prover, Term, Terms, Tuple};
+use templog_tsld::{Answers, INFINITY, Incomplete, Instant, Instants, Interval, Prover, Term, Terms, Tuple};
 
 /// The most lines that a set which is stored as a pattern may unroll to.
 const MAX_LINES: usize = 1 << 22;
@@ -20,7 +20,7 @@ pub(crate) fn interval(interval: time::Interval) -> Interval {
     Interval::new(end(interval.lo), end(interval.hi))
 }
 
-fn instants(times: TimeRef) -> Result<Instants, Cut> {
+fn instants(times: TimeRef) -> Result<Instants, Incomplete> {
     if let Some(list) = times.as_list() {
         return Ok(list.iter().copied().map(interval).collect());
     }
@@ -28,7 +28,7 @@ fn instants(times: TimeRef) -> Result<Instants, Cut> {
     let mut lines = times.lines();
     lines.by_ref().take(MAX_LINES).for_each(|(run, period)| by_period.entry(period).or_default().push(interval(run)));
     if times.is_too_large() || lines.next().is_some() {
-        return Err(Cut::TooLarge);
+        return Err(Incomplete::TooLarge);
     }
     let mut all = Instants::default();
     for (period, runs) in by_period {
@@ -76,7 +76,12 @@ impl<'a> Translation<'a> {
 }
 
 /// The rows of `relation`.
-pub(crate) fn rows(relation: &Relation, values: &Values, terms: &mut Terms, budget: &Budget) -> Result<Answers, Cut> {
+pub(crate) fn rows(
+    relation: &Relation,
+    values: &Values,
+    terms: &mut Terms,
+    budget: &Budget,
+) -> Result<Answers, Incomplete> {
     let mut translation = Translation::new(values);
     let row = |(tuple, times): (&[Value], TimeRef)| {
         budget.check()?;
@@ -91,7 +96,7 @@ pub fn add_tables(
     tables: &[(Signature, Relation)],
     values: &Values,
     budget: &Budget,
-) -> Result<(), Cut> {
+) -> Result<(), Incomplete> {
     for (signature, relation) in tables {
         for (tuple, instants) in rows(relation, values, prover.terms_mut(), budget)? {
             prover.add_fact(signature, tuple, &instants)?;

@@ -28,5 +28,5 @@ mod search;
 mod time;
 mod tree;
 
-pub use outcome::{Answer, Cut, DEFAULT_STEPS, Options, Outcome, Verdict};
+pub use outcome::{Answer, DEFAULT_STEPS, Incomplete, Options, Outcome, Verdict};
 pub use rounds::prove;

@@ -18,8 +18,8 @@ pub enum Halt {
 /// The result of work that may stop early.
 pub type Work<T = ()> = Result<T, Halt>;
 
-/// How many trivial operations, such as comparing two intervals, make a step.
-const TRIFLES_PER_STEP: u64 = 32;
+/// How many simple operations, such as comparing two intervals, make a step.
+const OPERATIONS_PER_STEP: u64 = 32;
 
 /// The steps spent, and the steps allowed.
 pub struct Meter<'a> {
@@ -31,7 +31,7 @@ pub struct Meter<'a> {
 
 impl<'a> Meter<'a> {
     pub fn new(steps: u64, budget: &'a Budget) -> Self {
-        let total = steps.saturating_mul(TRIFLES_PER_STEP);
+        let total = steps.saturating_mul(OPERATIONS_PER_STEP);
         Self { budget, total, spent: Cell::new(0), ceiling: Cell::new(total) }
     }
 
@@ -43,10 +43,10 @@ impl<'a> Meter<'a> {
     }
 
     pub fn steps(&self, count: usize) -> Work {
-        self.trifles(count.saturating_mul(TRIFLES_PER_STEP as usize))
+        self.operations(count.saturating_mul(OPERATIONS_PER_STEP as usize))
     }
 
-    pub fn trifles(&self, count: usize) -> Work {
+    pub fn operations(&self, count: usize) -> Work {
         self.budget.check().map_err(Halt::Stopped)?;
         self.spent.set(self.spent.get().saturating_add(count as u64));
         if self.spent.get() > self.ceiling.get() { Err(Halt::Spent) } else { Ok(()) }

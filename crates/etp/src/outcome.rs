@@ -34,7 +34,7 @@ pub struct Outcome {
     /// Whether the goal follows.
     pub verdict: Verdict,
     /// Why the search is unfinished, if it is.
-    pub cut: Option<Cut>,
+    pub incomplete: Option<Incomplete>,
     /// The labelled computation tree, if it was asked for.
     pub tree: Option<String>,
 }
@@ -59,7 +59,7 @@ pub enum Verdict {
 
 /// Why a search is unfinished.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Cut {
+pub enum Incomplete {
     /// It spent this many steps.
     Steps(u64),
     /// It found as many answers as were asked for.
@@ -87,7 +87,7 @@ impl fmt::Display for Verdict {
     }
 }
 
-impl fmt::Display for Cut {
+impl fmt::Display for Incomplete {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Steps(steps) => write!(out, "the search was cut short: its budget of {steps} steps is spent"),

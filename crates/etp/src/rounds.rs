@@ -3,7 +3,7 @@
 use crate::meter::{Halt, Meter, Work};
 use crate::rules::{Rules, compile};
 use crate::search::{Caps, Findings, Gap, Search};
-use crate::{Answer, Cut, DEFAULT_STEPS, Options, Outcome, Verdict, automaton, tree};
+use crate::{Answer, DEFAULT_STEPS, Incomplete, Options, Outcome, Verdict, automaton, tree};
 use indexmap::IndexMap;
 use templog_limits::Budget;
 use templog_syntax::{Body, Diagnostic, MAX_TERM_BYTES, Program, append_within};
@@ -21,20 +21,20 @@ pub fn prove(program: &Program, goal: &Body, options: &Options, budget: &Budget)
     let wanted = if ground { 1 } else { options.max_answers.unwrap_or(usize::MAX).max(1) };
     let notes = Notes { trace: options.trace, budget, answers: IndexMap::new(), failure: String::new() };
     let mut prover = Prover { rules: &rules, terms, meter: &meter, wanted, notes };
-    let cut = match prover.run() {
-        Ok(_) if prover.is_satisfied() => (!ground).then_some(Cut::Answers(wanted)),
+    let incomplete = match prover.run() {
+        Ok(_) if prover.is_satisfied() => (!ground).then_some(Incomplete::Answers(wanted)),
         Ok(None) => None,
         Ok(Some(Gap::Universe)) => {
-            Some(Cut::Undecided("a variable that nothing binds ranges over infinitely many terms".into()))
+            Some(Incomplete::Undecided("a variable that nothing binds ranges over infinitely many terms".into()))
         }
         Ok(Some(Gap::RecursiveAggregate)) => {
-            Some(Cut::Undecided("an aggregate reads a recursion through negation or aggregates".into()))
+            Some(Incomplete::Undecided("an aggregate reads a recursion through negation or aggregates".into()))
         }
-        Ok(Some(Gap::Capped)) | Err(Halt::Spent) => Some(Cut::Steps(options.max_steps)),
-        Err(Halt::Stopped(stop)) => Some(Cut::Stopped(stop)),
+        Ok(Some(Gap::Capped)) | Err(Halt::Spent) => Some(Incomplete::Steps(options.max_steps)),
+        Err(Halt::Stopped(stop)) => Some(Incomplete::Stopped(stop)),
         Err(Halt::Invalid(diagnostic)) => return Err(*diagnostic),
     };
-    Ok(prover.outcome(cut, options))
+    Ok(prover.outcome(incomplete, options))
 }
 
 struct Prover<'a> {
@@ -145,7 +145,7 @@ impl Prover<'_> {
         Ok(settled)
     }
 
-    fn outcome(mut self, mut cut: Option<Cut>, options: &Options) -> Outcome {
+    fn outcome(mut self, mut incomplete: Option<Incomplete>, options: &Options) -> Outcome {
         let (mut answers, mut trees) = (Vec::new(), String::new());
         // Printing has steps of its own, and goes on after a stop, so that what was found is not lost.
         let unlimited = Budget::default();
@@ -155,18 +155,18 @@ impl Prover<'_> {
             let pairs = self.rules.answer_variables.iter().zip(self.terms.arguments(*values));
             let bindings = pairs.map(|(name, &value)| {
                 // Sharing can make a term's text exponentially long.
-                meter.trifles(4 * self.terms.size(&[value]) as usize).ok()?;
+                meter.operations(4 * self.terms.size(&[value]) as usize).ok()?;
                 let mut text = String::new();
                 append_within(&mut text, self.terms.display(value), MAX_TERM_BYTES).then(|| (name.clone(), text))
             });
             let Some(bindings) = bindings.collect() else {
-                cut = Some(Cut::Undecided("its answers are too long to print".into()));
+                incomplete = Some(Incomplete::Undecided("its answers are too long to print".into()));
                 break;
             };
             answers.push(Answer { bindings });
             trees += tree;
         }
-        let verdict = match (answers.is_empty(), &cut) {
+        let verdict = match (answers.is_empty(), &incomplete) {
             (false, _) => Verdict::Yes,
             (true, None) => Verdict::No,
             (true, Some(_)) => Verdict::Unknown,
@@ -177,7 +177,7 @@ impl Prover<'_> {
         if verdict == Verdict::Unknown {
             trees += "the tree is unfinished\n";
         }
-        Outcome { answers, verdict, cut, tree: options.trace.then_some(trees) }
+        Outcome { answers, verdict, incomplete, tree: options.trace.then_some(trees) }
     }
 
     /// The answers, where one that holds of an arbitrary term stands for all its instances.

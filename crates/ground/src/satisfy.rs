@@ -69,8 +69,8 @@ impl Interpretation<'_> {
                 });
                 self.quantify(part, *offsets, bound, &rows, |holding, tried| holding == tried)
             }
-            Formula::Since(left, distances, right) => self.bridge(left, distances.mirror(), right, bound, &rows),
-            Formula::Until(left, distances, right) => self.bridge(left, *distances, right, bound, &rows),
+            Formula::Since(left, distances, right) => self.until(left, distances.mirror(), right, bound, &rows),
+            Formula::Until(left, distances, right) => self.until(left, *distances, right, bound, &rows),
             Formula::Aggregate(aggregate) => self.aggregate(aggregate, bound, &rows),
             builtin => {
                 rows.retain_mut(|row| self.budget.check().is_ok() && self.test(builtin, bound, row));
@@ -154,7 +154,7 @@ impl Interpretation<'_> {
     }
 
     /// `since` and `until`: `right` holds among `offsets`, and `left` from here to just short of the nearest such instant.
-    fn bridge(&self, left: &Formula, offsets: Interval, right: &Formula, bound: &Variables, rows: &[Row]) -> Rows {
+    fn until(&self, left: &Formula, offsets: Interval, right: &Formula, bound: &Variables, rows: &[Row]) -> Rows {
         let (mut anchored, mut gaps) = (Vec::new(), Vec::new());
         self.survey(right, bound, rows, &|index| range(rows[index].0, offsets), &mut |outcome| {
             let now = rows[outcome.index].0;

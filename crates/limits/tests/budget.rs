@@ -4,10 +4,10 @@ use std::sync::{Arc, mpsc};
 use std::time::Duration;
 use templog_limits::{Budget, Limits, Progress, Stop};
 
-const PATIENCE: Duration = Duration::from_secs(120);
+const LONGEST_WAIT: Duration = Duration::from_secs(120);
 
 fn wait_for_stop(budget: &Budget) -> Option<Stop> {
-    (0..PATIENCE.as_millis()).find_map(|_| {
+    (0..LONGEST_WAIT.as_millis()).find_map(|_| {
         std::thread::sleep(Duration::from_millis(1));
         budget.check().err()
     })
@@ -65,7 +65,7 @@ fn progress_is_reported_until_the_budget_is_dropped() {
     let stopped = reports.iter().find(|progress| progress.stopped.is_some()).unwrap();
     assert_eq!((stopped.facts, stopped.stopped.unwrap().0), (7, Stop::Cancelled));
     drop(budget);
-    let end = std::iter::repeat_with(|| reports.recv_timeout(PATIENCE)).take(100).find_map(Result::err);
+    let end = std::iter::repeat_with(|| reports.recv_timeout(LONGEST_WAIT)).take(100).find_map(Result::err);
     assert_eq!(end, Some(mpsc::RecvTimeoutError::Disconnected));
 }
 

@@ -11,7 +11,7 @@ use templog_time::{INFINITY, Interval, NEG_INFINITY};
 const NEVER: Interval = Interval::new(INFINITY, NEG_INFINITY);
 
 /// How often a recursive predicate's bounds may grow before the growing ends are given up.
-const PATIENCE: usize = 3;
+const WIDENING_DELAY: usize = 3;
 
 /// Intervals outside which something is known of a formula.
 #[derive(Clone, Copy, PartialEq)]
@@ -130,7 +130,7 @@ fn settle(component: &Component, core: &Core, extents: &mut [Extent]) {
         if new != old {
             growths[index] += 1;
             let widened = || old.zip(new, |old, new| widen(old, new, core.timeline)).dropped_outside(core.window);
-            extents[head.predicate] = if growths[index] > PATIENCE { widened() } else { new };
+            extents[head.predicate] = if growths[index] > WIDENING_DELAY { widened() } else { new };
             waiting.extend(readers.get(&head.predicate).into_iter().flatten());
         }
     }

@@ -20,10 +20,10 @@ const MAX_VARIANTS: usize = 64;
 type Address = Vec<usize>;
 
 /// One way for a formula to go wrong.
-struct Mishap {
+struct FaultSite {
     /// Holds when it does. The locals on the way down are free in it.
     condition: Formula,
-    /// Where the test for the mishap itself stands in `condition`.
+    /// Where the test for the fault itself stands in `condition`.
     test: Address,
     /// What has no value. A plain term stands for the sum over it.
     expression: Expression,
@@ -31,28 +31,28 @@ struct Mishap {
 
 pub(crate) fn faults(draft: &Draft, budget: &Budget) -> Result<Vec<Fault>, Stop> {
     let mut faults = Vec::new();
-    for mut mishap in mishaps(&draft.body) {
+    for mut site in fault_sites(&draft.body) {
         let mut slots = draft.slots.clone();
-        prune_all(&mut mishap.condition);
-        let variables = at(&mut mishap.condition, &mishap.test).free_variables();
+        prune_all(&mut site.condition);
+        let variables = at(&mut site.condition, &site.test).free_variables();
         let head =
             Atom { predicate: draft.head.predicate, arguments: variables.into_iter().map(Term::Variable).collect() };
-        for body in variants(&mishap, &mut slots, budget)? {
+        for body in variants(&site, &mut slots, budget)? {
             let rule = Draft { head: head.clone(), body, slots: slots.clone(), span: draft.span }.finish();
-            faults.push(Fault { rule, expression: mishap.expression.clone() });
+            faults.push(Fault { rule, expression: site.expression.clone() });
         }
     }
     Ok(faults)
 }
 
-fn mishaps(formula: &Formula) -> Vec<Mishap> {
-    let inside = |part: &Formula, address: &[usize], wrap: &dyn Fn(Formula) -> Formula| -> Vec<Mishap> {
-        let enclose = |mishap: Mishap| Mishap {
-            condition: wrap(mishap.condition),
-            test: [address, &mishap.test].concat(),
-            expression: mishap.expression,
+fn fault_sites(formula: &Formula) -> Vec<FaultSite> {
+    let inside = |part: &Formula, address: &[usize], wrap: &dyn Fn(Formula) -> Formula| -> Vec<FaultSite> {
+        let enclose = |site: FaultSite| FaultSite {
+            condition: wrap(site.condition),
+            test: [address, &site.test].concat(),
+            expression: site.expression,
         };
-        mishaps(part).into_iter().map(enclose).collect()
+        fault_sites(part).into_iter().map(enclose).collect()
     };
     let sometime = |offsets, part| Formula::Sometime(offsets, Box::new(part));
     match formula {
@@ -81,13 +81,13 @@ fn mishaps(formula: &Formula) -> Vec<Mishap> {
             }
             found
         }
-        Formula::Aggregate(aggregate) => mishaps(&aggregate.body).into_iter().chain(sum_mishaps(aggregate)).collect(),
-        _ => formula.parts().into_iter().flat_map(mishaps).collect(),
+        Formula::Aggregate(aggregate) => fault_sites(&aggregate.body).into_iter().chain(sum_sites(aggregate)).collect(),
+        _ => formula.parts().into_iter().flat_map(fault_sites).collect(),
     }
 }
 
-fn undefined(expression: &Expression) -> Option<Mishap> {
-    matches!(expression, Expression::Apply(..)).then(|| Mishap {
+fn undefined(expression: &Expression) -> Option<FaultSite> {
+    matches!(expression, Expression::Apply(..)).then(|| FaultSite {
         condition: Formula::Undefined(expression.clone()),
         test: Address::new(),
         expression: expression.clone(),
@@ -95,19 +95,19 @@ fn undefined(expression: &Expression) -> Option<Mishap> {
 }
 
 /// A summand that is no number, which can be named, and then any other reason for a sum to have no value.
-fn sum_mishaps(aggregate: &Aggregate) -> Vec<Mishap> {
+fn sum_sites(aggregate: &Aggregate) -> Vec<FaultSite> {
     let (AggregateFunction::Sum, Some(summand)) = (aggregate.function, aggregate.tuple.first()) else {
         return Vec::new();
     };
     let no_number = Formula::HasType(summand.clone(), Type::Not(Box::new(Type::Real(Unbounded, Unbounded))));
     let has_sum = Formula::Aggregate(Box::new(Aggregate { result: Term::Wildcard, ..aggregate.clone() }));
     vec![
-        Mishap {
+        FaultSite {
             condition: Formula::And(vec![aggregate.body.clone(), no_number]),
             test: vec![1],
             expression: Expression::Term(summand.clone()),
         },
-        Mishap {
+        FaultSite {
             condition: Formula::Not(Box::new(has_sum)),
             test: Address::new(),
             expression: Expression::Term(Term::Wildcard),
@@ -115,24 +115,24 @@ fn sum_mishaps(aggregate: &Aggregate) -> Vec<Mishap> {
     ]
 }
 
-/// Safe formulas whose disjunction is the mishap's condition with every other conjunct allowed to go wrong too.
-fn variants(mishap: &Mishap, slots: &mut Slots, budget: &Budget) -> Result<Vec<Formula>, Stop> {
+/// Safe formulas whose disjunction is the site's condition with every other conjunct allowed to go wrong too.
+fn variants(site: &FaultSite, slots: &mut Slots, budget: &Budget) -> Result<Vec<Formula>, Stop> {
     let mut units = Vec::new();
-    for (address, unit) in fallible_units(&mishap.condition, &Address::new()) {
+    for (address, unit) in fallible_units(&site.condition, &Address::new()) {
         budget.check()?;
-        let dependents = prune_all(&mut replaced(&mishap.condition, &address, TRUE));
-        if address != mishap.test && !dependents.contains(&mishap.test) {
+        let dependents = prune_all(&mut replaced(&site.condition, &address, TRUE));
+        if address != site.test && !dependents.contains(&site.test) {
             units.push((dependents.len(), address, unit));
         }
     }
     // A unit may be moved along with one that it depends on, so it is dealt with first.
     units.sort_by_key(|(dependents, ..)| *dependents);
-    let mut variants = vec![mishap.condition.clone()];
+    let mut variants = vec![site.condition.clone()];
     for (_, address, unit) in units {
         for index in 0..variants.len() {
             budget.check()?;
             let (failed, may_split) = (failure_of(unit, slots), variants.len() < MAX_VARIANTS);
-            let other = tolerate(&mut variants[index], &address, failed, &mishap.test, may_split);
+            let other = tolerate(&mut variants[index], &address, failed, &site.test, may_split);
             variants.extend(other);
         }
     }
@@ -172,8 +172,8 @@ fn tolerate(
 /// Holds when `unit` goes wrong.
 fn failure_of(unit: &Formula, slots: &mut Slots) -> Formula {
     let inputs = unit.inputs();
-    any(mishaps(unit).into_iter().map(|mishap| {
-        let copy = slots.copy(&mishap.condition);
+    any(fault_sites(unit).into_iter().map(|site| {
+        let copy = slots.copy(&site.condition);
         slots.project(&inputs, copy)
     }))
 }
@@ -182,7 +182,7 @@ fn failure_of(unit: &Formula, slots: &mut Slots) -> Formula {
 fn fallible_units<'a>(formula: &'a Formula, address: &Address) -> Vec<(Address, &'a Formula)> {
     match formula {
         Formula::Is(..) | Formula::Compare(..) | Formula::Not(_) | Formula::Aggregate(_) => {
-            if mishaps(formula).is_empty() { Vec::new() } else { vec![(address.clone(), formula)] }
+            if fault_sites(formula).is_empty() { Vec::new() } else { vec![(address.clone(), formula)] }
         }
         _ => {
             let parts = formula.parts().into_iter().enumerate();

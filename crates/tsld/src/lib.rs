@@ -17,6 +17,6 @@ pub use instants::{INFINITY, Instant, Instants, Interval, TooLarge};
 pub use program::Call;
 pub use prover::Prover;
 pub use refutation::{Flaw, Proof, ProofError, Refutation, Refutations, Replayed, Step, Unguided};
-pub use search::{Answers, Cut, Reading, Search, Selection, Solution};
+pub use search::{Answers, Incomplete, Reading, Search, Selection, Solution};
 pub use tabled::Inference;
 pub use templog_terms::{Term, Terms, Tuple};

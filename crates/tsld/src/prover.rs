@@ -2,7 +2,7 @@
 
 use crate::instants::{Instant, Instants, Interval, TooLarge};
 use crate::program::{Call, Facts, Predicate, PredicateId, Program, Universe, too_many};
-use crate::search::{Answers, Cut, Reading, Search, Solution};
+use crate::search::{Answers, Incomplete, Reading, Search, Solution};
 use crate::tabled::{self, Inference, Lemmas, Purpose, Solver, Task};
 use indexmap::{IndexMap, IndexSet};
 use rustc_hash::FxBuildHasher;
@@ -132,13 +132,14 @@ impl Prover {
     pub fn solve(&mut self, call: &Call, search: &Search, budget: &Budget) -> Result<Solution, Diagnostic> {
         let solution = self.solve_each(std::slice::from_ref(call), search, budget)?.swap_remove(0);
         // A test on a variable that ranges over a finite universe can be made on each of its values.
-        let floundered = matches!(solution.cut, Some(Cut::Floundered(_))) && search.reading == Reading::Consequences;
+        let floundered =
+            matches!(solution.incomplete, Some(Incomplete::Floundered(_))) && search.reading == Reading::Consequences;
         let grounded = Search { reading: Reading::Herbrand(None), ..*search };
         if floundered && self.program.has_head_only_variables() && self.prepare_universe(&grounded) {
             let retried = self.solve(call, &grounded, budget)?;
-            return Ok(if matches!(retried.cut, None | Some(Cut::Answers)) { retried } else { solution });
+            return Ok(if matches!(retried.incomplete, None | Some(Incomplete::Answers)) { retried } else { solution });
         }
-        if solution.cut == Some(Cut::TooLarge) && search.instants.is_point() {
+        if solution.incomplete == Some(Incomplete::TooLarge) && search.instants.is_point() {
             return Ok(self.solve_for_all_time(call, search, budget).unwrap_or(solution));
         }
         Ok(solution)
@@ -147,7 +148,8 @@ impl Prover {
     /// A pattern that is too long to unroll up to a far instant may be short when it is left to repeat for ever.
     fn solve_for_all_time(&mut self, call: &Call, search: &Search, budget: &Budget) -> Option<Solution> {
         let everywhere = Search { instants: Interval::ALL, max_answers: None, ..*search };
-        let mut solution = self.solve(call, &everywhere, budget).ok().filter(|solution| solution.cut.is_none())?;
+        let mut solution =
+            self.solve(call, &everywhere, budget).ok().filter(|solution| solution.incomplete.is_none())?;
         solution.answers.retain(|(_, instants)| instants.meets(search.instants));
         solution.answers.iter_mut().for_each(|(_, instants)| *instants = search.instants.into());
         Some(solution)
@@ -178,23 +180,23 @@ impl Prover {
         budget: &Budget,
     ) -> Result<Vec<Solution>, Diagnostic> {
         let wanted: Vec<PredicateId> = signatures.iter().map(|signature| self.program.named(signature)).collect();
-        let (mut lemmas, mut partial, mut cut) = (Lemmas::default(), Lemmas::default(), None);
+        let (mut lemmas, mut partial, mut incomplete) = (Lemmas::default(), Lemmas::default(), None);
         for component in self.program.components.clone() {
             let whole = |&id: &PredicateId| Some(self.predicate(&self.program.predicates[id].signature.clone()?));
             let roots: Vec<Call> = component.iter().filter(|id| wanted.contains(id)).filter_map(whole).collect();
-            if roots.is_empty() || cut.is_some() {
+            if roots.is_empty() || incomplete.is_some() {
                 continue;
             }
             for (root, solution) in roots.iter().zip(self.solutions(&roots, search, Some(&lemmas), budget)?) {
-                cut = cut.or(solution.cut);
-                let tables = if cut.is_none() { &mut lemmas } else { &mut partial };
+                incomplete = incomplete.or(solution.incomplete);
+                let tables = if incomplete.is_none() { &mut lemmas } else { &mut partial };
                 tables.insert(root.predicate, Facts::from_iter(solution.answers));
             }
         }
         let solution = |predicate| {
             let rows = lemmas.get(predicate).or(partial.get(predicate)).into_iter().flat_map(Facts::iter);
             let answers = rows.map(|(tuple, instants)| (tuple.clone(), instants.clone())).collect();
-            Solution { answers, cut: cut.filter(|_| !lemmas.contains_key(predicate)) }
+            Solution { answers, incomplete: incomplete.filter(|_| !lemmas.contains_key(predicate)) }
         };
         Ok(wanted.iter().map(solution).collect())
     }
@@ -207,11 +209,12 @@ impl Prover {
         most: usize,
         search: &Search,
         budget: &Budget,
-    ) -> Result<Vec<(Tuple, Vec<Inference>)>, Cut> {
+    ) -> Result<Vec<(Tuple, Vec<Inference>)>, Incomplete> {
         let search = Search { instants: Interval::point(instant), ..*search };
-        let read = |solver: Option<&mut Solver>, cut: Option<Cut>| {
-            let solver =
-                solver.filter(|_| cut.is_none_or(|cut| cut == Cut::Answers)).ok_or(cut.unwrap_or(Cut::Answers))?;
+        let read = |solver: Option<&mut Solver>, incomplete: Option<Incomplete>| {
+            let solver = solver
+                .filter(|_| incomplete.is_none_or(|incomplete| incomplete == Incomplete::Answers))
+                .ok_or(incomplete.unwrap_or(Incomplete::Answers))?;
             let facts = solver.facts_at(instant).into_iter();
             facts.map(|fact| Ok((solver.atom_of(fact).1.into(), solver.derivation(fact, most)?))).collect()
         };
@@ -226,14 +229,14 @@ impl Prover {
         lemmas: Option<&Lemmas>,
         budget: &Budget,
     ) -> Result<Vec<Solution>, Diagnostic> {
-        self.run(roots, search, (Purpose::Answers, lemmas), budget, |solver, cut| {
+        self.run(roots, search, (Purpose::Answers, lemmas), budget, |solver, incomplete| {
             let none = || vec![Answers::new(); roots.len()];
-            let (all, cut) = match solver.map(|solver| solver.root_answers()) {
-                Some(Ok(all)) => (all, cut),
-                Some(Err(TooLarge)) => (none(), Some(Cut::TooLarge)),
-                None => (none(), cut),
+            let (all, incomplete) = match solver.map(|solver| solver.root_answers()) {
+                Some(Ok(all)) => (all, incomplete),
+                Some(Err(TooLarge)) => (none(), Some(Incomplete::TooLarge)),
+                None => (none(), incomplete),
             };
-            all.into_iter().map(|answers| Solution { answers, cut }).collect()
+            all.into_iter().map(|answers| Solution { answers, incomplete }).collect()
         })
     }
 
@@ -243,7 +246,7 @@ impl Prover {
         search: &Search,
         (purpose, lemmas): (Purpose, Option<&Lemmas>),
         budget: &Budget,
-        finish: impl FnOnce(Option<&mut Solver>, Option<Cut>) -> T,
+        finish: impl FnOnce(Option<&mut Solver>, Option<Incomplete>) -> T,
     ) -> Result<T, Diagnostic> {
         self.prepare_universe(search);
         let mut task = Task::new(&self.program, &self.terms, roots, search, purpose, budget);

@@ -71,12 +71,12 @@ pub struct Solution {
     /// What was proved.
     pub answers: Answers,
     /// Why there may be more.
-    pub cut: Option<Cut>,
+    pub incomplete: Option<Incomplete>,
 }
 
 /// Why a search is unfinished.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
-pub enum Cut {
+pub enum Incomplete {
     /// It has as many answers as were asked for.
     #[error("the search stopped at the number of answers asked for")]
     Answers,
@@ -100,7 +100,7 @@ pub enum Cut {
     Unlifted,
 }
 
-impl From<TooLarge> for Cut {
+impl From<TooLarge> for Incomplete {
     fn from(_: TooLarge) -> Self {
         Self::TooLarge
     }

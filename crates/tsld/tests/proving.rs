@@ -2,7 +2,7 @@
 
 use templog_limits::Budget;
 use templog_syntax::{answer_variables, parse_goal_text, parse_text};
-use templog_tsld::{Cut, Flaw, Interval, Proof, Prover, Refutation, Search, Selection, Solution};
+use templog_tsld::{Flaw, Incomplete, Interval, Proof, Prover, Refutation, Search, Selection, Solution};
 
 fn prover(program: &str) -> Prover {
     Prover::new(&parse_text(program).unwrap()).unwrap()
@@ -27,7 +27,7 @@ fn prove_at(program: &str, goal: &str, at: i64) -> String {
     let verdict = if lines.is_empty() { "no" } else { "yes" };
     lines.retain(|line| !line.is_empty());
     lines.sort();
-    lines.push(solution.cut.map_or(verdict.to_owned(), |cut| cut.to_string()));
+    lines.push(solution.incomplete.map_or(verdict.to_owned(), |incomplete| incomplete.to_string()));
     lines.join("; ")
 }
 
@@ -38,7 +38,7 @@ fn prove(program: &str, goal: &str) -> String {
 fn refutations(program: &str, goal: &str, count: usize, selection: Selection) -> Vec<Refutation> {
     let search = Search { selection, ..Search::default() };
     let all = prover(program).refute(&parse_goal_text(goal).unwrap(), 0, count, &search, &Budget::default()).unwrap();
-    assert_eq!((all.cut, all.found.len()), (None, count));
+    assert_eq!((all.incomplete, all.found.len()), (None, count));
     all.found
 }
 
@@ -85,7 +85,7 @@ fn the_search_is_fair_and_says_when_it_is_cut() {
     let search = Search { instants: Interval::point(0), max_answers: Some(1), ..Search::default() };
     assert_eq!(solve(&mut prover(program), "goal", &search).unwrap().answers.len(), 1);
     let search = Search { max_steps: Some(5000), ..search };
-    assert_eq!(solve(&mut prover(program), "loop(a)", &search).unwrap().cut, Some(Cut::Steps(5000)));
+    assert_eq!(solve(&mut prover(program), "loop(a)", &search).unwrap().incomplete, Some(Incomplete::Steps(5000)));
 }
 
 #[test]
@@ -95,7 +95,7 @@ fn tests_wait_for_their_variables() {
     assert_eq!(prove("p(1) @ 1. q(2) @ 2.", "eventually (p(X), X < Y), eventually (q(Y), Y > X)"), "1 2; yes");
     assert_eq!(prove("p(X). q(a). r(b).", "p(Y), not q(Y)"), "b; yes");
     assert!(prove("p(X). q(f(a)).", "p(Y), not q(Y)").contains("floundered"));
-    assert_eq!(prove("p(1). q(X) <- X > 1.", "not q(_)"), Cut::Floundered(Default::default()).to_string());
+    assert_eq!(prove("p(1). q(X) <- X > 1.", "not q(_)"), Incomplete::Floundered(Default::default()).to_string());
 }
 
 #[test]
@@ -122,7 +122,7 @@ fn cycles_through_negation_must_move_forward() {
         assert!(error.message.contains("cycle through negation"), "{program}");
     }
     assert_eq!(prove("next^3 p :- (not p) until[1,2] not p.", "next^3 p"), "yes");
-    assert_eq!(prove("#timeline integers. next p :- not p.", "p"), Cut::NoFirstInstant.to_string());
+    assert_eq!(prove("#timeline integers. next p :- not p.", "p"), Incomplete::NoFirstInstant.to_string());
 }
 
 #[test]

@@ -5,13 +5,13 @@ use std::cmp::Reverse;
 use std::collections::{BTreeMap, BinaryHeap};
 use templog_limits::Budget;
 use templog_syntax::{answer_variables, parse_goal_text, parse_text};
-use templog_tsld::{Cut, Interval, Prover, Reading, Search, Selection};
+use templog_tsld::{Incomplete, Interval, Prover, Reading, Search, Selection};
 
 const NODES: usize = 6;
 const HORIZON: i64 = 5;
 
 /// Each answer with its instants, in order; or the cut, or that there is an arithmetic error.
-type Outcome = Result<Vec<String>, Option<Cut>>;
+type Outcome = Result<Vec<String>, Option<Incomplete>>;
 
 /// The outcome of `goal`, and how many facts it took.
 fn solve(program: &str, goal: &str, search: &Search) -> (Outcome, u64) {
@@ -26,7 +26,7 @@ fn solve(program: &str, goal: &str, search: &Search) -> (Outcome, u64) {
         };
         let mut lines: Vec<_> = solution.answers.iter().map(line).collect();
         lines.sort();
-        solution.cut.map_or(Ok(lines), |cut| Err(Some(cut)))
+        solution.incomplete.map_or(Ok(lines), |incomplete| Err(Some(incomplete)))
     });
     (outcome, budget.facts())
 }
@@ -235,7 +235,7 @@ fn a_search_that_needs_every_cost_or_has_no_least_one_is_unfinished() {
     let search = Search { instants: Interval::point(0), max_steps: Some(20_000), ..Search::default() };
     for (back, goal) in [(1, "cost(1, D)"), (1, "best(1, D), not cost(1, 4)"), (-3, "best(1, D)")] {
         let program = format!("road(0, 1, 2). road(1, 0, {back}). {SHORTEST}");
-        assert_eq!(solve(&program, goal, &search).0, Err(Some(Cut::Steps(20_000))), "{goal}");
+        assert_eq!(solve(&program, goal, &search).0, Err(Some(Incomplete::Steps(20_000))), "{goal}");
     }
 }
 

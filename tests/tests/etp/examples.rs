@@ -1,7 +1,7 @@
 //! Programs whose answers were worked out from the paper and from the meaning of the operators.
 
 use crate::{prove, try_prove};
-use templog_etp::{Cut, Options, Verdict};
+use templog_etp::{Incomplete, Options, Verdict};
 use templog_limits::{Budget, Stop};
 
 /// The sorted answers, the verdict, and `cut` if the search is unfinished.
@@ -10,7 +10,7 @@ fn summary(program: &str, goal: &str, options: &Options) -> String {
     let mut words: Vec<_> = outcome.answers.iter().map(ToString::to_string).filter(|line| !line.is_empty()).collect();
     words.sort();
     words.push(outcome.verdict.to_string());
-    words.extend(outcome.cut.map(|_| "cut".into()));
+    words.extend(outcome.incomplete.map(|_| "cut".into()));
     words.join("; ")
 }
 
@@ -215,7 +215,7 @@ fn an_unfinished_search_never_says_no() {
     let counter = "future c(0). next c(M) :- c(N), M is N + 1.";
     let options = Options { max_steps: 50_000, ..Options::default() };
     let outcome = prove(counter, "future c(-1)", &options);
-    assert_eq!((outcome.verdict, outcome.cut), (Verdict::Unknown, Some(Cut::Steps(50_000))));
+    assert_eq!((outcome.verdict, outcome.incomplete), (Verdict::Unknown, Some(Incomplete::Steps(50_000))));
     assert_eq!(
         summary(counter, "future c(X)", &Options { max_answers: Some(2), ..options.clone() }),
         "X = 0; X = 1; yes; cut"
@@ -232,7 +232,7 @@ fn an_unfinished_search_never_says_no() {
     let budget = Budget::default();
     budget.stop(Stop::Cancelled);
     assert_eq!(
-        templog_etp::prove(&program, &goal, &options, &budget).unwrap().cut,
-        Some(Cut::Stopped(Stop::Cancelled))
+        templog_etp::prove(&program, &goal, &options, &budget).unwrap().incomplete,
+        Some(Incomplete::Stopped(Stop::Cancelled))
     );
 }

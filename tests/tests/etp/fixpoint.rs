@@ -67,12 +67,12 @@ fn compare(sample: &Sample, goals: &[String], engine: Engine, horizon: i64, tall
         if found.iter().flatten().any(|value| value.contains('_')) {
             continue;
         }
-        if !found.is_subset(&expected) || outcome.cut.is_none() && found != expected {
+        if !found.is_subset(&expected) || outcome.incomplete.is_none() && found != expected {
             return Err(format!("?- {body} at {at}: the prover has {found:?}, the model {expected:?}"));
         }
         tally.questions.update(|count| count + 1);
         tally.with_answers.update(|count| count + usize::from(!found.is_empty()));
-        tally.unfinished.update(|count| count + usize::from(outcome.cut.is_some()));
+        tally.unfinished.update(|count| count + usize::from(outcome.incomplete.is_some()));
     }
     Ok(())
 }

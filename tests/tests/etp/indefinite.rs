@@ -34,7 +34,7 @@ fn questions(goal: usize, text: &str, outcome: &Outcome) -> Vec<Question> {
     let question = |constant: usize| {
         let fits = |value: &str| value == CONSTANTS[constant] || value == "_1";
         let proved = outcome.answers.iter().any(|answer| answer.bindings.iter().all(|(_, value)| fits(value)));
-        Question { goal, constant, proved, finished: outcome.cut.is_none(), models: 0, refuted: false }
+        Question { goal, constant, proved, finished: outcome.incomplete.is_none(), models: 0, refuted: false }
     };
     (0..constants).map(question).collect()
 }

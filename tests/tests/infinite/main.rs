@@ -91,8 +91,11 @@ fn agrees_with_the_prover(text: &str, model: &Solved) -> Result<(), String> {
                 held.map(|(tuple, _)| tuple.iter().map(|&value| model.name(value)).collect()).collect();
             // An answer with a variable stands for the whole universe, which `ground` has checked.
             let is_ground = proved.iter().flatten().all(|term| !term.starts_with('_'));
-            if solution.cut.is_some() || (is_ground && proved != held) {
-                return Err(format!("{signature:?} at {instant}: {held:?}, but proved {proved:?}, {:?}", solution.cut));
+            if solution.incomplete.is_some() || (is_ground && proved != held) {
+                return Err(format!(
+                    "{signature:?} at {instant}: {held:?}, but proved {proved:?}, {:?}",
+                    solution.incomplete
+                ));
             }
         }
     }

@@ -32,7 +32,7 @@ impl Check<'_> {
         let relation = relation.as_ref().map(|relation| (relation, &*subject.values));
         let at_zero = checker.goal(&subject.goal, &syntax::answer_variables(goal), relation, verdict.is_some());
         let at_zero = at_zero.map_err(|why| subject.invalid(why))?;
-        if checker.findings.cut.is_none() {
+        if checker.findings.incomplete.is_none() {
             self.report.scope.push(scope(checker.findings.tuples));
         }
         self.report.add(&checker.findings, subject)?;
@@ -69,7 +69,8 @@ impl Check<'_> {
         let outcome = if tabled.has_type_only_variables() { None } else { ask() };
         let goal = line_excerpt(goal);
         let is_open = |answer: &templog_etp::Answer| answer.bindings.iter().any(|(_, value)| has_variable(value));
-        let Some(outcome) = outcome.filter(|outcome| outcome.cut.is_none() && !outcome.answers.iter().any(is_open))
+        let Some(outcome) =
+            outcome.filter(|outcome| outcome.incomplete.is_none() && !outcome.answers.iter().any(is_open))
         else {
             let note = format!("the ETP prover could not list the answers to `{goal}`, and is left out of the verdict");
             self.report.note(Note::new(note));

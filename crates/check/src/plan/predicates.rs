@@ -120,7 +120,7 @@ impl Check<'_> {
         let mut checker = self.claiming(subject, claims)?;
         checker.sample(signatures, count, seed).map_err(|why| subject.invalid(why))?;
         let findings = &checker.findings;
-        if findings.cut.is_none() {
+        if findings.incomplete.is_none() {
             let tuples = counted(findings.tuples - findings.near_misses, "tuple");
             let near_misses = counted(findings.near_misses, "near miss");
             self.report.close(format!("a sample (seed {seed}) of {tuples} and {near_misses}, {}", self.instants()));

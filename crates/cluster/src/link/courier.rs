@@ -15,7 +15,7 @@ use timely::dataflow::operators::{Exchange, Inspect, Probe};
 use timely::dataflow::{InputHandleVec, ProbeHandle};
 use timely::worker::Worker;
 
-/// The time between signs of life, which is well within the least patience that another process may have.
+/// The time between signs of life, which is well within the least timeout that another process may have.
 const HEARTBEAT: Duration = Duration::from_millis(200);
 
 /// Enough steps for a letter to pass every operator before the exchange.
@@ -49,12 +49,12 @@ pub(super) struct Courier {
     /// By epoch, since another worker may be one ahead.
     inbox: Rc<RefCell<BTreeMap<u64, Vec<Vec<u8>>>>>,
     /// How long to wait for the others, if they are other processes.
-    patience: Option<Duration>,
+    timeout: Option<Duration>,
     status: Arc<Status>,
 }
 
 impl Courier {
-    pub fn new(allocator: Allocator, patience: Option<Duration>, status: Arc<Status>) -> Self {
+    pub fn new(allocator: Allocator, timeout: Option<Duration>, status: Arc<Status>) -> Self {
         // A worker without a clock spins instead of sleeping.
         let mut worker = Worker::new(timely::WorkerConfig::default(), allocator, Some(Instant::now()));
         let (mut input, probe) = (InputHandleVec::<u64, Addressed>::new(), ProbeHandle::new());
@@ -70,7 +70,7 @@ impl Courier {
             let letters = input.to_stream(scope).inspect(|_| ());
             letters.exchange(|(to, _): &Addressed| *to).inspect(open).probe_with(&probe);
         });
-        Self { input, probe, worker, inbox, patience, status }
+        Self { input, probe, worker, inbox, timeout, status }
     }
 
     pub fn serve(mut self, orders: Receiver<Order>, deliveries: Sender<Vec<Vec<u8>>>) {
@@ -91,7 +91,7 @@ impl Courier {
                 Some(Order::Abort(why)) => break why,
                 None => {}
             }
-            if self.patience.is_some() && last_beat.elapsed() >= HEARTBEAT {
+            if self.timeout.is_some() && last_beat.elapsed() >= HEARTBEAT {
                 self.tell_others(&Letter::Heartbeat);
                 last_beat = Instant::now();
             }
@@ -118,9 +118,9 @@ impl Courier {
 
     /// Stays until the others have all the progress reports that they need.
     fn close(self) {
-        let (Self { input, mut worker, patience, status, .. }, started) = (self, Instant::now());
+        let (Self { input, mut worker, timeout, status, .. }, started) = (self, Instant::now());
         drop(input);
-        let may_wait = || status.breakdown.get().is_none() && patience.is_none_or(|most| started.elapsed() < most);
+        let may_wait = || status.breakdown.get().is_none() && timeout.is_none_or(|most| started.elapsed() < most);
         while may_wait() && worker.step_or_park(Some(POLL)) {}
     }
 }

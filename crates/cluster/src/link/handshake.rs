@@ -31,7 +31,7 @@ pub struct Hosts {
     /// The position of this one.
     pub process: usize,
     /// How long to wait for the others to connect, and later for a sign of life from each.
-    pub patience: Duration,
+    pub timeout: Duration,
 }
 
 impl Hosts {
@@ -117,7 +117,7 @@ impl Meeting<'_> {
     }
 
     fn may_wait(&self) -> bool {
-        self.started.elapsed() < self.hosts.patience
+        self.started.elapsed() < self.hosts.timeout
             && self.refusal.as_ref().is_none_or(|(_, when)| when.elapsed() < LINGER)
             && self.budget.check().is_ok()
     }
@@ -125,7 +125,7 @@ impl Meeting<'_> {
     fn call(&mut self, peer: usize, addresses: &[SocketAddr]) -> io::Result<()> {
         let stream = addresses.iter().find_map(|address| TcpStream::connect_timeout(address, ATTEMPT).ok());
         // It answers only once it has met those before it.
-        self.greet(stream.ok_or(ErrorKind::NotConnected)?, self.hosts.patience, |found| found == peer)
+        self.greet(stream.ok_or(ErrorKind::NotConnected)?, self.hosts.timeout, |found| found == peer)
     }
 
     fn answer(&mut self, listener: &TcpListener) -> io::Result<()> {
@@ -181,7 +181,7 @@ impl Meeting<'_> {
             Some((refusal, _)) => Err(refusal),
             None if missing.is_empty() => Ok(self.streams),
             None => Err(Breakdown::lost(
-                format!("{} did not connect within {:?}", missing.join(" and "), self.hosts.patience),
+                format!("{} did not connect within {:?}", missing.join(" and "), self.hosts.timeout),
                 "start every process in that time, or raise --peer-timeout",
             )),
         }

@@ -102,12 +102,12 @@ impl Link {
         let (mut builders, threads) = initialize_networking_from_sockets(inner, sockets, hosts.process, 1, hooks)
             .map_err(Breakdown::unstarted)?;
         let build = move || (Allocator::Tcp(builders.remove(0).build()), threads);
-        Self::start((hosts.process, hosts.addresses.len()), Some(hosts.patience), status, build)
+        Self::start((hosts.process, hosts.addresses.len()), Some(hosts.timeout), status, build)
     }
 
     fn start<Threads>(
         (index, count): (usize, usize),
-        patience: Option<Duration>,
+        timeout: Option<Duration>,
         status: Arc<Status>,
         build: impl FnOnce() -> (Allocator, Threads) + Send + 'static,
     ) -> Result<Self, Breakdown> {
@@ -115,7 +115,7 @@ impl Link {
         let shared = Arc::clone(&status);
         let serve = move || {
             let (allocator, _joined_on_drop) = build();
-            Courier::new(allocator, patience, shared).serve(ordered, delivered);
+            Courier::new(allocator, timeout, shared).serve(ordered, delivered);
         };
         let courier = std::thread::Builder::new().name("courier".into()).spawn(serve).map_err(Breakdown::unstarted)?;
         Ok(Self { index, count, orders, deliveries: Mutex::new(deliveries), courier: Some(courier), status })

@@ -16,7 +16,7 @@ const LENGTH: std::ops::Range<usize> = 32..40;
 pub(super) struct Socket {
     stream: BufReader<TcpStream>,
     peer: String,
-    patience: Duration,
+    timeout: Duration,
     status: Arc<Status>,
     /// The message that timely is reading.
     message: Cursor<Vec<u8>>,
@@ -26,14 +26,14 @@ pub(super) struct Socket {
 impl Socket {
     pub fn new(stream: TcpStream, hosts: &Hosts, peer: usize, status: &Arc<Status>) -> io::Result<Self> {
         stream.set_nodelay(true)?;
-        stream.set_read_timeout(Some(hosts.patience))?;
-        stream.set_write_timeout(Some(hosts.patience))?;
-        Ok(Self::over(stream, hosts.name(peer), hosts.patience, status))
+        stream.set_read_timeout(Some(hosts.timeout))?;
+        stream.set_write_timeout(Some(hosts.timeout))?;
+        Ok(Self::over(stream, hosts.name(peer), hosts.timeout, status))
     }
 
-    fn over(stream: TcpStream, peer: String, patience: Duration, status: &Arc<Status>) -> Self {
+    fn over(stream: TcpStream, peer: String, timeout: Duration, status: &Arc<Status>) -> Self {
         let (stream, status) = (BufReader::new(stream), Arc::clone(status));
-        Self { stream, peer, patience, status, message: Cursor::default(), has_ended: false }
+        Self { stream, peer, timeout, status, message: Cursor::default(), has_ended: false }
     }
 
     /// Reads one message, and returns its length.
@@ -49,7 +49,7 @@ impl Socket {
         let peer = &self.peer;
         self.status.break_down(match cause.kind() {
             ErrorKind::WouldBlock | ErrorKind::TimedOut => Breakdown::lost(
-                format!("{peer} was lost: it has been silent for {:?}", self.patience),
+                format!("{peer} was lost: it has been silent for {:?}", self.timeout),
                 "check its host and the network, or raise --peer-timeout, and start every process again",
             ),
             _ => Breakdown::lost(
@@ -92,7 +92,7 @@ impl Write for Socket {
 
 impl Stream for Socket {
     fn try_clone(&self) -> io::Result<Self> {
-        Ok(Self::over(self.stream.get_ref().try_clone()?, self.peer.clone(), self.patience, &self.status))
+        Ok(Self::over(self.stream.get_ref().try_clone()?, self.peer.clone(), self.timeout, &self.status))
     }
 
     fn set_nonblocking(&self, nonblocking: bool) -> io::Result<()> {

@@ -123,7 +123,7 @@ impl<'a> Diagrams<'a> {
         if let Some(&result) = self.cache.get(&operation) {
             return Ok(result);
         }
-        self.meter.trifles(COST)?;
+        self.meter.operations(COST)?;
         let result = compute(self)?;
         self.cache.insert(operation, result);
         Ok(result)

@@ -93,15 +93,15 @@ impl Encoder<'_, '_> {
             Kind::Not(_) => self.failures(instance, depth)?,
             Kind::During { first, every } => self.during(first, every)?,
             Kind::Some(Interval::ALL, _) => {
-                let past = self.bridge(TRUE, Interval::at_most(0), below)?;
-                self.bridge(TRUE, Interval::at_least(0), past)?
+                let past = self.until(TRUE, Interval::at_most(0), below)?;
+                self.until(TRUE, Interval::at_least(0), past)?
             }
-            Kind::Some(offsets, _) => self.bridge(TRUE, offsets, below)?,
+            Kind::Some(offsets, _) => self.until(TRUE, offsets, below)?,
             Kind::Every(offsets, _) => self.every(offsets, below, false)?,
-            Kind::Bridge { meanwhile, offsets, .. } => {
+            Kind::Until { meanwhile, offsets, .. } => {
                 let meanwhile = child_instance(self.search, instance, meanwhile);
                 let meanwhile = self.formula(meanwhile, depth + 1)?;
-                self.bridge(meanwhile, offsets, below)?
+                self.until(meanwhile, offsets, below)?
             }
             Kind::Promise(offsets, _) => {
                 let unkept = self.machine.diagrams.not(name)?;
@@ -153,7 +153,7 @@ impl Encoder<'_, '_> {
         let holds = self.fresh()?;
         self.machine.timed.push((first, holds));
         if let Some(period) = every {
-            let again = self.bridge(TRUE, Interval::point(-period), holds)?;
+            let again = self.until(TRUE, Interval::point(-period), holds)?;
             self.machine.require(again, holds)?;
             // The copies before the timeline's start are not there to be repeated.
             if self.machine.has_start && period > 0 && -INF < first.lo && first.lo < 0 {
@@ -184,7 +184,7 @@ impl Encoder<'_, '_> {
     }
 
     /// `end` at one of the offsets, with `meanwhile` from now up to there.
-    fn bridge(&mut self, meanwhile: Bdd, offsets: Interval, end: Bdd) -> Encoded {
+    fn until(&mut self, meanwhile: Bdd, offsets: Interval, end: Bdd) -> Encoded {
         let (direction, distances) = directed(offsets);
         let extend = |this: &mut Self, further| -> Work<Bdd> {
             let onwards = this.machine.diagrams.and(meanwhile, further)?;
@@ -232,10 +232,6 @@ impl Encoder<'_, '_> {
                 formula = self.machine.diagrams.and(holds, further)?;
             }
         }
-        self.bridge(
-            TRUE,
-            Interval::point(if direction == Direction::Future { offsets.lo } else { offsets.hi }),
-            formula,
-        )
+        self.until(TRUE, Interval::point(if direction == Direction::Future { offsets.lo } else { offsets.hi }), formula)
     }
 }

@@ -5,7 +5,7 @@ use crate::time::{INF, Interval};
 use petgraph::graph::{DiGraph, NodeIndex};
 
 /// How often recursion may widen a window before the growing end goes to infinity.
-const PATIENCE: usize = 3;
+const WIDENING_DELAY: usize = 3;
 
 /// Fills in every node's traits.
 pub fn analyse(rules: &mut Rules) {
@@ -31,7 +31,7 @@ pub fn analyse(rules: &mut Rules) {
                 let mut window = below.window.hull(needed.plus(offsets).meet(rules.timeline));
                 if window != below.window && below.component == traits.component {
                     widenings[child] += usize::from(matches!(kind, Kind::Predicate(_)));
-                    if widenings[child] > PATIENCE {
+                    if widenings[child] > WIDENING_DELAY {
                         window = widen(below.window, window).meet(rules.timeline);
                     }
                     pending.push(child);

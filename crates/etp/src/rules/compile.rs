@@ -244,16 +244,16 @@ impl Compiler<'_> {
                 let kind = if all { Kind::Every(offsets, inner) } else { Kind::Some(offsets, inner) };
                 self.over(kind, span, &[inner], &[])
             }
-            BodyKind::Since(meanwhile, range, end) => self.bridge(meanwhile, forward(*range).mirror(), end, span),
-            BodyKind::Until(meanwhile, range, end) => self.bridge(meanwhile, forward(*range), end, span),
+            BodyKind::Since(meanwhile, range, end) => self.until(meanwhile, forward(*range).mirror(), end, span),
+            BodyKind::Until(meanwhile, range, end) => self.until(meanwhile, forward(*range), end, span),
             BodyKind::Aggregate(aggregate) => self.aggregate(aggregate, span),
             _ => self.builtin(body),
         }
     }
 
-    fn bridge(&mut self, meanwhile: &ast::Body, offsets: Interval, end: &ast::Body, span: Span) -> NodeId {
+    fn until(&mut self, meanwhile: &ast::Body, offsets: Interval, end: &ast::Body, span: Span) -> NodeId {
         let (meanwhile, end) = (self.body(meanwhile), self.body(end));
-        self.over(Kind::Bridge { meanwhile, offsets, end }, span, &[meanwhile, end], &[])
+        self.over(Kind::Until { meanwhile, offsets, end }, span, &[meanwhile, end], &[])
     }
 
     fn aggregate(&mut self, aggregate: &ast::Aggregate, span: Span) -> NodeId {

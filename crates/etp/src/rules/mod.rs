@@ -42,7 +42,7 @@ pub enum Kind {
     /// The formula holds at all these offsets from now.
     Every(Interval, NodeId),
     /// `since` and `until`: `end` holds at one of the offsets, and `meanwhile` from now up to there.
-    Bridge {
+    Until {
         meanwhile: NodeId,
         offsets: Interval,
         end: NodeId,
@@ -118,7 +118,7 @@ impl Node {
             &(Kind::Atom(child, _) | Kind::Not(child) | Kind::Aggregate { body: child, .. }) => vec![(child, here)],
             &Kind::And(first, second) => vec![(first, here), (second, here)],
             &(Kind::Some(offsets, child) | Kind::Every(offsets, child)) => vec![(child, offsets)],
-            &Kind::Bridge { meanwhile, offsets, end } => vec![(end, offsets), (meanwhile, offsets.hull(here))],
+            &Kind::Until { meanwhile, offsets, end } => vec![(end, offsets), (meanwhile, offsets.hull(here))],
             &Kind::Promise(offsets, child) => vec![(child, offsets.mirror())],
             _ => Vec::new(),
         }

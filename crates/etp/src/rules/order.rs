@@ -56,7 +56,7 @@ pub fn modes(kind: &Kind, variables: &Variables, nodes: &[Node], terms: &Terms) 
         Kind::Unify(a, b) if !terms.is_ground(a) && !terms.is_ground(b) => (none(), none()),
         Kind::Some(_, child) | Kind::Every(_, child) => (nodes[child].needs.clone(), nodes[child].binds.clone()),
         Kind::Promise(_, child) => (&(variables - &nodes[child].binds) | &nodes[child].needs, variables.clone()),
-        Kind::Bridge { end, .. } => (&(variables - &nodes[end].binds) | &nodes[end].needs, nodes[end].binds.clone()),
+        Kind::Until { end, .. } => (&(variables - &nodes[end].binds) | &nodes[end].needs, nodes[end].binds.clone()),
         Kind::Or(ref branches) => branches.iter().fold((none(), variables.clone()), |(needs, binds), &branch| {
             (&needs | &nodes[branch].needs, &binds & &nodes[branch].binds)
         }),

@@ -31,7 +31,7 @@ impl Search<'_> {
             | Kind::Some(_, child)
             | Kind::Every(_, child)
             | Kind::Promise(_, child)
-            | Kind::Bridge { end: child, .. } => self.wait_for_child(table, arguments, child, Role::Child),
+            | Kind::Until { end: child, .. } => self.wait_for_child(table, arguments, child, Role::Child),
             _ if call.relaxed => self.conclude(table, arguments, Zone::all(), Reason::Given),
             _ => match node.unbound(arguments, self.terms).first() {
                 Some(&variable) => self.try_every_term(table, arguments, variable),
@@ -123,17 +123,15 @@ impl Search<'_> {
             (_, &Kind::Some(offsets, _)) => {
                 self.conclude_all(table, arguments, zone.spread(offsets.mirror(), self.meter)?, Reason::From(proof))
             }
-            (_, &Kind::Bridge { meanwhile, offsets, .. })
-                if is_relaxed && self.is_open(table, arguments, meanwhile) =>
-            {
+            (_, &Kind::Until { meanwhile, offsets, .. }) if is_relaxed && self.is_open(table, arguments, meanwhile) => {
                 // Whatever the missing value is, the end must hold at some instant of the range.
                 self.conclude_all(table, arguments, zone.spread(offsets.mirror(), self.meter)?, Reason::From(proof))
             }
             (_, Kind::Promise(..)) if is_relaxed => self.conclude(table, arguments, Zone::all(), Reason::From(proof)),
-            (_, Kind::Every(..) | Kind::Bridge { .. } | Kind::Promise(..)) if self.proofs[proof].fault.is_some() => {
+            (_, Kind::Every(..) | Kind::Until { .. } | Kind::Promise(..)) if self.proofs[proof].fault.is_some() => {
                 self.conclude(table, arguments, Zone::all(), Reason::From(proof))
             }
-            (_, Kind::Every(..) | Kind::Bridge { .. }) => self.receive_universal(table, arguments, proof),
+            (_, Kind::Every(..) | Kind::Until { .. }) => self.receive_universal(table, arguments, proof),
             (_, &Kind::Promise(offsets, _)) => self.promise(table, arguments, offsets, proof),
             _ => self.conclude(table, arguments, zone, Reason::From(proof)),
         }
@@ -166,7 +164,7 @@ impl Search<'_> {
     pub(super) fn settle(&mut self, table: TableId) -> Work {
         match self.node(table).kind {
             Kind::Every(offsets, _) => self.settle_every(table, offsets),
-            Kind::Bridge { offsets, .. } => self.settle_bridge(table, offsets),
+            Kind::Until { offsets, .. } => self.settle_until(table, offsets),
             Kind::Aggregate { result, function, .. } => self.settle_aggregate(table, result, function),
             _ => self.settle_not(table),
         }

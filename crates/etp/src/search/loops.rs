@@ -38,7 +38,7 @@ impl Search<'_> {
         let rivals = &group.proofs[if recursive { 0 } else { group.proofs.len().saturating_sub(RECENT) }..];
         let rivals_here = rivals.iter().map(|&id| &self.proofs[id]).filter(|proof| proof.hull.overlaps(hull));
         let zones: Vec<&Zone> = rivals_here.map(|proof| &proof.zone).collect();
-        self.meter.trifles(rivals.len() + zones.len() * zone.points().len())?;
+        self.meter.operations(rivals.len() + zones.len() * zone.points().len())?;
         if zones.iter().any(|known| known.includes(zone)) {
             return Ok(true);
         }
@@ -79,7 +79,7 @@ impl Search<'_> {
     fn closed_loop(&self, id: ProofId) -> Work<Option<(Time, Zone)>> {
         let (mut current, mut period, mut limits) = (id, 0, Zone::all());
         loop {
-            self.meter.trifles(8)?;
+            self.meter.operations(8)?;
             let (proof, node) = (&self.proofs[current], self.node(self.proofs[current].table));
             if !node.traits.recursive || node.traits.component != self.node(self.proofs[id].table).traits.component {
                 return Ok(None);

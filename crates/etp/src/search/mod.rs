@@ -122,7 +122,7 @@ impl<'a> Search<'a> {
 
     /// Pays for `steps`, and for the work on terms since the last payment.
     fn pay(&mut self, steps: usize) -> Work {
-        self.meter.trifles(4 * self.terms.take_effort())?;
+        self.meter.operations(4 * self.terms.take_effort())?;
         self.meter.steps(steps)
     }
 
@@ -134,7 +134,7 @@ impl<'a> Search<'a> {
         };
         let end = self.tables[callee].proofs.len();
         let start = std::mem::replace(&mut self.waiters[id].seen, end);
-        self.meter.trifles(end - start)?;
+        self.meter.operations(end - start)?;
         for position in start..end {
             let proof = self.tables[callee].proofs[position];
             if self.proofs[proof].hull.overlaps(window) {
@@ -263,7 +263,7 @@ impl<'a> Search<'a> {
         // A waiter that has not seen them all is in the queue already.
         let idle = table.waiters.iter().filter(|&&waiter| self.waiters[waiter].seen == table.proofs.len());
         self.queue.extend(idle.map(|&waiter| Task::Feed(waiter)));
-        self.meter.trifles(table.waiters.len())?;
+        self.meter.operations(table.waiters.len())?;
         table.proofs.push(id);
         self.proofs.push(proof);
         self.pay(STORAGE)?;

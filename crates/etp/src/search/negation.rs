@@ -73,7 +73,7 @@ impl Search<'_> {
         let (view, node) = (self.call(table).view, self.node(table));
         let seeks = match node.kind {
             Kind::Some(offsets, _) | Kind::Every(offsets, _) => offsets.as_point().is_none(),
-            Kind::Bridge { .. } | Kind::Promise(..) => true,
+            Kind::Until { .. } | Kind::Promise(..) => true,
             _ => false,
         };
         match self.views[view] {
@@ -154,7 +154,7 @@ impl Search<'_> {
                         cells.push((cell, members));
                         continue;
                     };
-                    self.meter.trifles(outside.len() * members.len())?;
+                    self.meter.operations(outside.len() * members.len())?;
                     cells.extend(outside.into_iter().map(|part| (part, members.clone())));
                     members.push(tuple);
                     let mut inside = cell.meet(&zone, self.meter)?;

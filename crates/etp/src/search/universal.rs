@@ -17,7 +17,7 @@ impl Search<'_> {
             return self.specialise(table, arguments);
         }
         let node = self.node(table);
-        if let Kind::Bridge { meanwhile, .. } = node.kind {
+        if let Kind::Until { meanwhile, .. } = node.kind {
             let passed = self.child_call(table, arguments, meanwhile);
             if let Some(&variable) = self.terms.variables(passed.arguments).first() {
                 return self.try_every_term(table, arguments, variable);
@@ -74,7 +74,7 @@ impl Search<'_> {
         self.conclude_all(table, self.call(table).arguments, zones, Reason::From(last))
     }
 
-    pub(super) fn settle_bridge(&mut self, table: TableId, offsets: Interval) -> Work {
+    pub(super) fn settle_until(&mut self, table: TableId, offsets: Interval) -> Work {
         let arguments = self.call(table).arguments;
         if !self.tables[table].waiting.iter().any(|&waiter| matches!(self.waiters[waiter].role, Role::Background)) {
             return Ok(());

@@ -19,7 +19,7 @@ pub enum Cover {
 impl Unknowns {
     /// Disjoint zones for the part of `zone` outside `hole`, or `None` if the two do not meet.
     pub fn subtract(&self, zone: &Zone, hole: &Zone, meter: &Meter) -> Work<Option<Vec<Zone>>> {
-        meter.trifles(1)?;
+        meter.operations(1)?;
         if !zone.hull().overlaps(hole.hull()) || zone.meet(hole, meter)?.is_empty() {
             return Ok(None);
         }
@@ -54,7 +54,7 @@ impl Unknowns {
         kept: impl Fn(Point) -> bool,
         meter: &Meter,
     ) -> Work<Vec<Zone>> {
-        meter.trifles(4 * holes.len())?;
+        meter.operations(4 * holes.len())?;
         let mut holes: Vec<&Zone> = holes.iter().copied().filter(|hole| hole.hull().overlaps(zone.hull())).collect();
         if holes.iter().any(|hole| hole.includes(&zone)) {
             return Ok(Vec::new());
@@ -93,7 +93,7 @@ impl Unknowns {
                 open.extend(smaller.filter(|case| seen.insert(case.clone())));
                 continue;
             }
-            meter.trifles(4 * (order.len() - start))?;
+            meter.operations(4 * (order.len() - start))?;
             if let Some(&index) = order[start..].iter().find(|&&index| parts[index].includes(&case)) {
                 cases.push((case, index));
                 continue;
@@ -120,7 +120,7 @@ fn last_uses<'a>(zones: impl Iterator<Item = &'a Zone>) -> FxHashMap<Point, usiz
 fn distinct(zones: Vec<Zone>, meter: &Meter) -> Work<Vec<Zone>> {
     let mut kept: Vec<Zone> = Vec::new();
     for zone in IndexSet::<_, FxBuildHasher>::from_iter(zones) {
-        meter.trifles(4 * kept.len())?;
+        meter.operations(4 * kept.len())?;
         if !kept.iter().any(|other| other.includes(&zone)) {
             kept.retain(|other| !zone.includes(other));
             kept.push(zone);

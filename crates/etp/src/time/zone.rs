@@ -193,7 +193,7 @@ impl Zone {
 
     /// Pays for one pass over the bounds.
     pub fn charge(&self, meter: &Meter) -> Work {
-        meter.trifles(8 + self.bounds.len())
+        meter.operations(8 + self.bounds.len())
     }
 
     /// The range of `x - y` for each pair of points.

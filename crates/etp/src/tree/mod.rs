@@ -93,7 +93,7 @@ impl Tree<'_, '_> {
                 }
                 children.extend(way);
             }
-            if let Kind::Bridge { meanwhile: child, .. } | Kind::Not(child) = *kind {
+            if let Kind::Until { meanwhile: child, .. } | Kind::Not(child) = *kind {
                 children.push(crate::automaton::child_instance(self.search, instance, child));
             }
             pending.extend(children.into_iter().filter(|&child| seen.insert(child)));
@@ -123,7 +123,7 @@ impl Tree<'_, '_> {
     }
 
     fn line(&mut self, depth: usize, text: &str, note: &str) -> Work {
-        self.meter.trifles(4 * (depth.min(MAX_INDENT) + text.len()))?;
+        self.meter.operations(4 * (depth.min(MAX_INDENT) + text.len()))?;
         self.text += &"  ".repeat(depth.min(MAX_INDENT));
         if depth > MAX_INDENT {
             self.text += &format!("({depth}) ");
@@ -216,7 +216,7 @@ impl Tree<'_, '_> {
                 premises.extend(callees.flat_map(|callee| &self.search.tables[callee].proofs));
             }
             (Reason::From(_), Kind::Every(..)) => premises = self.search.read_by(table, false),
-            (Reason::From(_), Kind::Bridge { .. }) => premises.extend(self.search.read_by(table, true)),
+            (Reason::From(_), Kind::Until { .. }) => premises.extend(self.search.read_by(table, true)),
             _ => {}
         }
         let mut branches = Vec::new();
@@ -249,7 +249,7 @@ impl Tree<'_, '_> {
     fn dead_end(&mut self, id: TableId, zone: &Zone, depth: usize) -> Work<String> {
         let table = &self.search.tables[id];
         self.open.truncate(self.open.partition_point(|&(above, _)| above < depth));
-        self.meter.trifles(self.open.len())?;
+        self.meter.operations(self.open.len())?;
         Ok(match self.search.node(id).kind {
             Kind::Promise(..) if !table.proofs.is_empty() => {
                 let kept = table.proofs.iter().map(|&proof| self.names.when(&self.search.proofs[proof].zone));

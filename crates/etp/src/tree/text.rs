@@ -15,7 +15,7 @@ const TERM_LENGTH: usize = 400;
 enum Strength {
     Or,
     And,
-    Bridge,
+    Until,
     Prefix,
 }
 
@@ -55,10 +55,10 @@ impl Writer<'_> {
         let (strength, text) = match self.rules.nodes[node].kind {
             Kind::Or(ref branches) if branches.len() == 1 => return self.formula(branches[0], context),
             Kind::Or(ref branches) => (Strength::Or, self.joined(branches, " ; ", Strength::And)),
-            Kind::And(..) => (Strength::And, self.joined(&conjuncts(self.rules, node), ", ", Strength::Bridge)),
-            Kind::Bridge { meanwhile, offsets, end } => {
+            Kind::And(..) => (Strength::And, self.joined(&conjuncts(self.rules, node), ", ", Strength::Until)),
+            Kind::Until { meanwhile, offsets, end } => {
                 let word = if offsets.lo < 0 { ranged("since", offsets.mirror()) } else { ranged("until", offsets) };
-                (Strength::Bridge, self.joined(&[meanwhile, end], &format!(" {word} "), Strength::Prefix))
+                (Strength::Until, self.joined(&[meanwhile, end], &format!(" {word} "), Strength::Prefix))
             }
             Kind::Not(child) => self.prefixed("not".into(), child),
             Kind::Some(offsets, child) => self.prefixed(some(offsets), child),

@@ -1,6 +1,6 @@
 //! Which terms a type has.
 
-use super::line::{Cut, floor, is_integer, step};
+use super::line::{Boundary, floor, is_integer, step};
 use super::lists::Family;
 use super::{Parts, Type};
 use crate::terms::{list, spelt_as_list};
@@ -102,10 +102,10 @@ fn integers_within(lo: Option<Number>, hi: Option<Number>, count: usize) -> impl
 }
 
 /// Distinct numbers in an interval or at its ends, closing in on its lower end by halves.
-fn fractions_within(lo: Option<&Cut>, hi: Option<&Cut>, count: usize) -> Vec<Number> {
-    let upper = hi.map(|cut| cut.number.clone());
+fn fractions_within(lo: Option<&Boundary>, hi: Option<&Boundary>, count: usize) -> Vec<Number> {
+    let upper = hi.map(|boundary| boundary.number.clone());
     let lower = match (lo, &upper) {
-        (Some(cut), _) => cut.number.clone(),
+        (Some(boundary), _) => boundary.number.clone(),
         (None, Some(upper)) => step(&floor(upper), -1),
         (None, None) => Number::Small(0),
     };

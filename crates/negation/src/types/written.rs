@@ -1,6 +1,6 @@
 //! Between types as they are written and the sets that they denote.
 
-use super::line::{Cut, Line, is_integer};
+use super::line::{Boundary, Line, is_integer};
 use super::{Parts, Type};
 use std::ops::Bound;
 use templog_syntax::{Name, Number, Type as Written};
@@ -55,8 +55,8 @@ impl Type {
 impl Parts {
     /// A `real` range for each interval of fractions, less the integers that it lacks; then the other integers.
     fn numbers(&self) -> Vec<Written> {
-        let end = |cut: Option<&Cut>, upper: bool| {
-            let Some(Cut { number, after }) = cut else { return Bound::Unbounded };
+        let end = |boundary: Option<&Boundary>, upper: bool| {
+            let Some(Boundary { number, after }) = boundary else { return Bound::Unbounded };
             let closed = if is_integer(number) { self.integers.contains(number) } else { *after == upper };
             if closed { Bound::Included(number.clone()) } else { Bound::Excluded(number.clone()) }
         };

@@ -62,12 +62,12 @@ impl Cluster {
     /// A process at each `HOST:PORT` of `addresses`. This is the one at position `process`, and listens only there.
     pub fn hosts(addresses: impl IntoIterator<Item = impl Into<String>>, process: usize) -> Self {
         let addresses = addresses.into_iter().map(Into::into).collect();
-        Self { hosts: Some(Hosts { addresses, process, patience: DEFAULT_PEER_TIMEOUT }) }
+        Self { hosts: Some(Hosts { addresses, process, timeout: DEFAULT_PEER_TIMEOUT }) }
     }
 
     /// Gives up on a process that has not connected, or has been silent, for this long: 30 s by default, 1 s at least.
     pub fn peer_timeout(self, timeout: Duration) -> Self {
-        Self { hosts: self.hosts.map(|hosts| Hosts { patience: timeout.max(LEAST_PEER_TIMEOUT), ..hosts }) }
+        Self { hosts: self.hosts.map(|hosts| Hosts { timeout: timeout.max(LEAST_PEER_TIMEOUT), ..hosts }) }
     }
 
     /// Lets every worker evaluate its share and `end` it. Only worker 0 may end with a result.

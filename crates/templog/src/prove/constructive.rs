@@ -5,7 +5,7 @@ use crate::{Diagnostic, Error, Severity};
 use templog_limits::Budget;
 use templog_negation::{self as negation, Oracle};
 use templog_syntax::{Body, Name, Term};
-use templog_tsld::{Cut, Interval, Prover, Search};
+use templog_tsld::{Incomplete, Interval, Prover, Search};
 
 /// The steps allowed for each part of the goal.
 const STEPS: u64 = 200_000;
@@ -22,9 +22,9 @@ impl Oracle for Tables<'_> {
         let solution = self.prover.solve(&call, &search, self.budget).map_err(negation::Error::Invalid)?;
         let rows = solution.answers.iter();
         let rows = rows.map(|(tuple, _)| tuple.iter().map(|&term| self.prover.terms().to_syntax(term)).collect());
-        match solution.cut {
+        match solution.incomplete {
             None => Ok(rows.collect()),
-            Some(Cut::Stopped(stop)) => Err(stop.into()),
+            Some(Incomplete::Stopped(stop)) => Err(stop.into()),
             Some(_) => Ok(None),
         }
     }

@@ -13,7 +13,7 @@ pub(crate) use rules::Rules;
 use crate::{Diagnostic, Error, ErrorKind, Goal, Program, Severity};
 use templog_limits::Budget;
 use templog_syntax::{self as syntax, Fragment, Name, Timeline};
-use templog_tsld::{Call, Cut, Interval, Prover, Refutations, Search, Unguided};
+use templog_tsld::{Call, Incomplete, Interval, Prover, Refutations, Search, Unguided};
 
 impl Program {
     /// Answers `goal` top-down, with no horizon. The prover is chosen to suit the program.
@@ -68,7 +68,7 @@ impl Attempt<'_> {
         let solution = prover
             .solve(&call, &self.search(), self.budget)
             .map_err(|why| Error::invalid(why, self.rules.theory.sources))?;
-        if let Some(better) = self.second_opinion(&mut prover, solution.cut)? {
+        if let Some(better) = self.second_opinion(&mut prover, solution.incomplete)? {
             return Ok(better);
         }
         let answers = solution.answers.iter().take(self.most());
@@ -78,7 +78,7 @@ impl Attempt<'_> {
             let message = "the program lies in TL1, where rules 1 and 3 suffice for goals without `eventually`";
             proofs.notes.push(Diagnostic::new(Severity::Note, message));
         }
-        self.report(solution.cut, "there may be more answers", &mut proofs)?;
+        self.report(solution.incomplete, "there may be more answers", &mut proofs)?;
         self.explain(&mut prover, &call, &mut proofs)?;
         Ok(proofs)
     }
@@ -95,15 +95,16 @@ impl Attempt<'_> {
         let is_traced = self.options.trace || self.options.refutations;
         let found =
             prover.refute_unguided(&self.rules.theory.goal, self.options.at, is_traced, &self.search(), self.budget);
-        let Unguided { mut answers, refutations, cut } = found.ok_or_else(outside)?;
+        let Unguided { mut answers, refutations, incomplete } = found.ok_or_else(outside)?;
         answers.truncate(self.most());
         let texts = answers.iter().map(|tuple| prover.terms().show_bindings(&self.variables, tuple).join(", "));
         let mut proofs = Proofs::new(texts.collect());
-        self.report(cut, "there may be more answers", &mut proofs)?;
+        self.report(incomplete, "there may be more answers", &mut proofs)?;
         if is_traced {
-            let missing = cut.filter(|_| refutations.len() < answers.len());
+            let missing = incomplete.filter(|_| refutations.len() < answers.len());
             let found = refutations.into_iter().take(answers.len()).collect();
-            proofs.reached_limit |= self.add_refutations(Refutations { found, cut: missing }, &mut proofs).is_some();
+            proofs.reached_limit |=
+                self.add_refutations(Refutations { found, incomplete: missing }, &mut proofs).is_some();
             self.report(missing, "not every answer has its steps written out", &mut proofs)?;
         }
         Ok(proofs)
@@ -125,12 +126,14 @@ impl Attempt<'_> {
     }
 
     /// The result of another method, where tabled resolution could not finish and that one gets further.
-    fn second_opinion(&self, prover: &mut Prover, cut: Option<Cut>) -> Result<Option<Proofs>, Error> {
-        Ok(match cut {
-            Some(Cut::Floundered(_)) => {
+    fn second_opinion(&self, prover: &mut Prover, incomplete: Option<Incomplete>) -> Result<Option<Proofs>, Error> {
+        Ok(match incomplete {
+            Some(Incomplete::Floundered(_)) => {
                 Some(self.constructively(prover)?).filter(|proofs| proofs.verdict() != Verdict::Unknown)
             }
-            Some(Cut::TooLarge | Cut::Steps(_)) if self.options.steps.is_none() && !self.options.refutations => {
+            Some(Incomplete::TooLarge | Incomplete::Steps(_))
+                if self.options.steps.is_none() && !self.options.refutations =>
+            {
                 let is_finite = self.rules.theory.syntax.is_function_free();
                 is_finite.then(|| self.by_etp().ok()).flatten().filter(Proofs::is_exhaustive)
             }
@@ -148,12 +151,12 @@ impl Attempt<'_> {
         let outcome = self.rules.theory.ask_etp(&options, self.budget).map_err(Error::checking)?;
         let mut proofs = Proofs::new(outcome.answers.iter().map(ToString::to_string).collect());
         proofs.trace = outcome.tree.unwrap_or_default();
-        match outcome.cut {
-            None | Some(templog_etp::Cut::Answers(_)) => {}
-            Some(templog_etp::Cut::Stopped(stop)) => {
+        match outcome.incomplete {
+            None | Some(templog_etp::Incomplete::Answers(_)) => {}
+            Some(templog_etp::Incomplete::Stopped(stop)) => {
                 self.report(Some(stop.into()), "there may be more answers", &mut proofs)?
             }
-            Some(cut) => proofs.unfinished(Diagnostic::new(Severity::Note, cut.to_string())),
+            Some(incomplete) => proofs.unfinished(Diagnostic::new(Severity::Note, incomplete.to_string())),
         }
         Ok(proofs)
     }
@@ -168,19 +171,21 @@ impl Attempt<'_> {
             return Ok(());
         }
         let (search, count) = (self.search(), proofs.answers.len());
-        let cut = match prover.refute(&self.rules.theory.goal, self.options.at, count, &search, self.budget) {
+        let incomplete = match prover.refute(&self.rules.theory.goal, self.options.at, count, &search, self.budget) {
             Some(refutations) => self.add_refutations(refutations, proofs),
             None => self.add_derivations(prover, call, proofs).err(),
         };
-        proofs.reached_limit |= cut.is_some();
-        self.report(cut, "not every answer has its steps written out", proofs)
+        proofs.reached_limit |= incomplete.is_some();
+        self.report(incomplete, "not every answer has its steps written out", proofs)
     }
 
-    fn report(&self, cut: Option<Cut>, consequence: &str, proofs: &mut Proofs) -> Result<(), Error> {
-        let Some(cut) = cut.filter(|&cut| cut != Cut::Answers) else { return Ok(()) };
-        proofs.reached_limit |= matches!(cut, Cut::Stopped(_));
+    fn report(&self, incomplete: Option<Incomplete>, consequence: &str, proofs: &mut Proofs) -> Result<(), Error> {
+        let Some(incomplete) = incomplete.filter(|&incomplete| incomplete != Incomplete::Answers) else {
+            return Ok(());
+        };
+        proofs.reached_limit |= matches!(incomplete, Incomplete::Stopped(_));
         let consequence = if proofs.answers.is_empty() { "there may be an answer" } else { consequence };
-        let note = self.rules.theory.cut_note(cut, consequence).map_err(Error::checking)?;
+        let note = self.rules.theory.note_on(incomplete, consequence).map_err(Error::checking)?;
         proofs.unfinished(Diagnostic::from_note(note));
         Ok(())
     }

@@ -1,11 +1,11 @@
 //! Derivations as text.
 
 use super::{Attempt, Proofs};
-use templog_tsld::{Call, Cut, Prover, Refutations, Search};
+use templog_tsld::{Call, Incomplete, Prover, Refutations, Search};
 
 impl Attempt<'_> {
-    pub(super) fn add_refutations(&self, refutations: Refutations, proofs: &mut Proofs) -> Option<Cut> {
-        if refutations.cut.is_none() {
+    pub(super) fn add_refutations(&self, refutations: Refutations, proofs: &mut Proofs) -> Option<Incomplete> {
+        if refutations.incomplete.is_none() {
             // Of more answers than were asked for, these may be others than the first search found.
             proofs.answers = refutations.found.iter().map(|refutation| refutation.answer.join(", ")).collect();
         }
@@ -15,10 +15,15 @@ impl Attempt<'_> {
             proofs.trace = sections.collect();
         }
         proofs.refutations = refutations.found;
-        refutations.cut
+        refutations.incomplete
     }
 
-    pub(super) fn add_derivations(&self, prover: &mut Prover, call: &Call, proofs: &mut Proofs) -> Result<(), Cut> {
+    pub(super) fn add_derivations(
+        &self,
+        prover: &mut Prover,
+        call: &Call,
+        proofs: &mut Proofs,
+    ) -> Result<(), Incomplete> {
         let (count, at) = (proofs.answers.len(), self.options.at.into());
         let search = Search { max_answers: Some(count), ..self.search() };
         for (answer, steps) in prover.derivations(call, at, usize::MAX, &search, self.budget)?.into_iter().take(count) {

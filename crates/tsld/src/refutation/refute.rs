@@ -8,7 +8,7 @@
 use super::derivation::{Clause, Derivation};
 use super::{BYTES_PER_STEP, Refutation};
 use crate::instants::Interval;
-use crate::search::{Cut, Search, Selection};
+use crate::search::{Incomplete, Search, Selection};
 use crate::tabled::{Fact, Purpose, Solver};
 use crate::{Prover, Terms};
 use rustc_hash::FxHashMap;
@@ -22,7 +22,7 @@ pub struct Refutations {
     /// Those found.
     pub found: Vec<Refutation>,
     /// Why some are missing.
-    pub cut: Option<Cut>,
+    pub incomplete: Option<Incomplete>,
 }
 
 struct Refuter<'a> {
@@ -62,13 +62,16 @@ impl Prover {
         let refuter = Refuter { goal: &canonical, text, variables: &variables, at, selection, clauses };
         let search = Search { instants: Interval::point(at), max_answers: Some(count), ..*search };
         let roots = [self.goal(goal, &variables)];
-        let lift = |solver: Option<&mut Solver>, cut: Option<Cut>| {
-            let mut all = Refutations { found: Vec::new(), cut: cut.filter(|&cut| cut != Cut::Answers) };
+        let lift = |solver: Option<&mut Solver>, incomplete: Option<Incomplete>| {
+            let mut all = Refutations {
+                found: Vec::new(),
+                incomplete: incomplete.filter(|&incomplete| incomplete != Incomplete::Answers),
+            };
             let Some(solver) = solver else { return all };
             for fact in solver.facts_at(at.into()).into_iter().take(count) {
                 match refuter.refute(solver, fact) {
                     Ok(refutation) => all.found.push(refutation),
-                    Err(cut) => return Refutations { cut: Some(cut), ..all },
+                    Err(incomplete) => return Refutations { incomplete: Some(incomplete), ..all },
                 }
             }
             all
@@ -78,19 +81,19 @@ impl Prover {
 }
 
 impl Refuter<'_> {
-    fn refute(&self, solver: &mut Solver, answer: Fact) -> Result<Refutation, Cut> {
+    fn refute(&self, solver: &mut Solver, answer: Fact) -> Result<Refutation, Incomplete> {
         let premises = solver.support(answer)?.premises;
         let derivation = Derivation::new(self.goal, self.variables, self.at.into(), solver.terms, premise(&premises));
-        let mut derivation = derivation.ok_or(Cut::Unlifted)?;
+        let mut derivation = derivation.ok_or(Incomplete::Unlifted)?;
         let (canonical, mut steps) = (derivation.show(solver.terms), Vec::new());
         while let Some((candidate, fact)) = self.select(&derivation, solver) {
             let support = solver.support(fact)?;
             let clause = match support.rule {
-                Some(rule) => self.clauses.get(&rule.head_span).ok_or(Cut::Unlifted)?,
+                Some(rule) => self.clauses.get(&rule.head_span).ok_or(Incomplete::Unlifted)?,
                 None => &stated(solver, fact),
             };
             let step = derivation.step(candidate, clause, solver.terms, premise(&support.premises));
-            let step = step.map_err(|_| Cut::Unlifted)?;
+            let step = step.map_err(|_| Incomplete::Unlifted)?;
             solver.task.spend(1 + (step.selected.len() + step.clause.len() + step.resolvent.len()) / BYTES_PER_STEP)?;
             steps.push(step);
         }

@@ -10,7 +10,7 @@ use super::goal::{Goal, NextAtom, rule};
 use super::{BYTES_PER_STEP, Refutation};
 use crate::Prover;
 use crate::instants::{INFINITY, Instant, Interval};
-use crate::search::{Cut, Search, Selection};
+use crate::search::{Incomplete, Search, Selection};
 use indexmap::{IndexMap, IndexSet};
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use std::collections::VecDeque;
@@ -31,7 +31,7 @@ pub struct Unguided {
     /// A shortest refutation of each, if they were asked for.
     pub refutations: Vec<Refutation>,
     /// Why there may be more answers, or why refutations are missing.
-    pub cut: Option<Cut>,
+    pub incomplete: Option<Incomplete>,
 }
 
 /// The answer so far and the goal, with their variables numbered as they occur.
@@ -104,13 +104,14 @@ impl Prover {
             &Bindings::default(),
             None,
         );
-        let cut = searcher.run(search.max_answers.unwrap_or(usize::MAX)).err();
-        let mut found = Unguided { answers: searcher.answers.keys().cloned().collect(), refutations: Vec::new(), cut };
+        let incomplete = searcher.run(search.max_answers.unwrap_or(usize::MAX)).err();
+        let mut found =
+            Unguided { answers: searcher.answers.keys().cloned().collect(), refutations: Vec::new(), incomplete };
         searcher.steps = 0;
         for node in searcher.answers.values().copied().filter(|_| is_traced).collect::<Vec<_>>() {
             match searcher.refutation(node, start.clone(), &variables) {
                 Ok(refutation) => found.refutations.push(Refutation { goal: goal.to_string(), at, ..refutation }),
-                Err(cut) => return Some(Unguided { cut: Some(cut), ..found }),
+                Err(incomplete) => return Some(Unguided { incomplete: Some(incomplete), ..found }),
             }
         }
         Some(found)
@@ -118,10 +119,10 @@ impl Prover {
 }
 
 impl Searcher<'_> {
-    fn run(&mut self, most: usize) -> Result<(), Cut> {
+    fn run(&mut self, most: usize) -> Result<(), Incomplete> {
         while let Some(work) = self.queue.pop_front() {
             match work {
-                _ if self.answers.len() >= most => return Err(Cut::Answers),
+                _ if self.answers.len() >= most => return Err(Incomplete::Answers),
                 Work::Expand(node) | Work::Fact { node, .. } if self.answers.contains_key(&self.nodes[node].0) => {}
                 Work::Expand(node) => self.expand(node)?,
                 Work::Fact { node, candidate, tuple, from } => self.try_fact(node, candidate, tuple, from)?,
@@ -130,7 +131,7 @@ impl Searcher<'_> {
         Ok(())
     }
 
-    fn expand(&mut self, node: usize) -> Result<(), Cut> {
+    fn expand(&mut self, node: usize) -> Result<(), Incomplete> {
         let Prover { program, terms, .. } = &*self.prover;
         let predicate = |atom: &NextAtom<()>| Some(&program.predicates[*program.named.get(&atom.signature())?]);
         let mut candidates = self.nodes[node].1.candidates().into_iter().enumerate();
@@ -150,7 +151,7 @@ impl Searcher<'_> {
         clauses.into_iter().try_for_each(|clause| self.resolve(node, candidate, clause))
     }
 
-    fn try_fact(&mut self, node: usize, candidate: usize, tuple: Tuple, from: Instant) -> Result<(), Cut> {
+    fn try_fact(&mut self, node: usize, candidate: usize, tuple: Tuple, from: Instant) -> Result<(), Incomplete> {
         let (place, atom) = self.nodes[node].1.candidates().swap_remove(candidate);
         let program = &self.prover.program;
         let instants = program.predicates[program.named[&atom.signature()]].facts.get(&tuple);
@@ -164,7 +165,7 @@ impl Searcher<'_> {
     }
 
     /// Takes the step, if a rule applies and the atoms unify.
-    fn resolve(&mut self, parent: usize, candidate: usize, clause: Rc<Clause>) -> Result<(), Cut> {
+    fn resolve(&mut self, parent: usize, candidate: usize, clause: Rc<Clause>) -> Result<(), Incomplete> {
         self.spend(1 + self.nodes[parent].1.0.len() + clause.body.0.len())?;
         let (answer, goal) = &self.nodes[parent];
         let (place, selected) = goal.candidates().swap_remove(candidate);
@@ -173,7 +174,7 @@ impl Searcher<'_> {
         let terms = &mut self.prover.terms;
         let own = Vec::from_iter(answer.iter().chain(goal.atoms().flat_map(|atom| &atom.arguments)).copied());
         let mut bindings = Bindings::unbound(Bindings::default().variables(&own, terms).len());
-        let mut body = clause.body.noted(|_| Some(())).ok_or(Cut::Unlifted)?;
+        let mut body = clause.body.noted(|_| Some(())).ok_or(Incomplete::Unlifted)?;
         let head = clause.renamed_apart(&mut body, &mut bindings, terms);
         if bindings.unify_all(&head, &selected.arguments, terms) {
             let resolvent = goal.resolvent(&place, rule, j - i, &body);
@@ -203,7 +204,7 @@ impl Searcher<'_> {
         mut node: usize,
         mut derivation: Derivation<()>,
         variables: &[Name],
-    ) -> Result<Refutation, Cut> {
+    ) -> Result<Refutation, Incomplete> {
         let mut path = Vec::new();
         while let Some(origin) = node.checked_sub(1).map(|position| &self.origins[position]) {
             path.push((origin.candidate, origin.clause.clone()));
@@ -212,8 +213,9 @@ impl Searcher<'_> {
         let canonical = derivation.show(&self.prover.terms);
         let mut steps = Vec::new();
         for (candidate, clause) in path.into_iter().rev() {
-            let step =
-                derivation.step(candidate, &clause, &mut self.prover.terms, |_| Some(())).map_err(|_| Cut::Unlifted)?;
+            let step = derivation
+                .step(candidate, &clause, &mut self.prover.terms, |_| Some(()))
+                .map_err(|_| Incomplete::Unlifted)?;
             self.spend(step.resolvent.len() / BYTES_PER_STEP)?;
             steps.push(step);
         }
@@ -222,8 +224,8 @@ impl Searcher<'_> {
         Ok(Refutation { goal: String::new(), at: 0, canonical, steps, answer })
     }
 
-    fn spend(&mut self, steps: usize) -> Result<(), Cut> {
+    fn spend(&mut self, steps: usize) -> Result<(), Incomplete> {
         self.steps += steps as u64;
-        if self.steps > self.max_steps { Err(Cut::Steps(self.max_steps)) } else { Ok(self.budget.check()?) }
+        if self.steps > self.max_steps { Err(Incomplete::Steps(self.max_steps)) } else { Ok(self.budget.check()?) }
     }
 }

@@ -3,13 +3,13 @@
 use super::{AnswerId, Frame, Solver, Work};
 use crate::instants::{INFINITY, Instant, Instants, Interval};
 use crate::program::{Expression, Literal, LiteralKind};
-use crate::search::{Cut, Reading};
+use crate::search::{Incomplete, Reading};
 use std::cmp::Ordering;
 use templog_syntax::{ArithmeticError, Number, Plain, excerpt};
 use templog_terms::Term;
 
 impl<'a> Solver<'a> {
-    pub(super) fn built_in(&mut self, mut frame: Frame<'a>, literal: &'a Literal) -> Result<(), Cut> {
+    pub(super) fn built_in(&mut self, mut frame: Frame<'a>, literal: &'a Literal) -> Result<(), Incomplete> {
         let holds = match &literal.kind {
             LiteralKind::Now(term) => return self.now(frame, literal, *term),
             LiteralKind::InUniverse(term) => return self.in_universe(frame, *term),
@@ -64,11 +64,12 @@ impl<'a> Solver<'a> {
         }
     }
 
-    fn in_universe(&mut self, frame: Frame<'a>, variable: Term) -> Result<(), Cut> {
+    fn in_universe(&mut self, frame: Frame<'a>, variable: Term) -> Result<(), Incomplete> {
         if !matches!(self.task.search.reading, Reading::Herbrand(_)) {
             return self.proceed(frame);
         }
-        let (universe, term) = (self.task.universe.ok_or(Cut::TooLarge)?, frame.bindings.apply(variable, self.terms));
+        let (universe, term) =
+            (self.task.universe.ok_or(Incomplete::TooLarge)?, frame.bindings.apply(variable, self.terms));
         if self.terms.is_ground(term) {
             return if universe.contains(&term) { self.proceed(frame) } else { Ok(()) };
         }
@@ -76,12 +77,17 @@ impl<'a> Solver<'a> {
     }
 
     /// Carries on at `during`, if the pair unifies.
-    pub(super) fn proceed_with(&mut self, frame: &Frame<'a>, pair: (Term, Term), during: Instants) -> Result<(), Cut> {
+    pub(super) fn proceed_with(
+        &mut self,
+        frame: &Frame<'a>,
+        pair: (Term, Term),
+        during: Instants,
+    ) -> Result<(), Incomplete> {
         let mut next = Frame { during, ..frame.clone() };
         if next.bindings.unify(pair.0, pair.1, self.terms) { self.proceed(next) } else { self.task.spend(1) }
     }
 
-    fn now(&mut self, mut frame: Frame<'a>, literal: &'a Literal, term: Term) -> Result<(), Cut> {
+    fn now(&mut self, mut frame: Frame<'a>, literal: &'a Literal, term: Term) -> Result<(), Incomplete> {
         let (term, offset) = (frame.bindings.walk(term), literal.offsets.lo);
         let mut instants = self.task.search.window;
         if term.as_variable().is_none() {
@@ -110,21 +116,21 @@ impl<'a> Solver<'a> {
     }
 
     /// Resumes a frame that awaited `instants`. `now` is bound at a few, and the others, which may be endless, wait.
-    pub(super) fn tick(&mut self, clock: AnswerId, instants: &Instants) -> Result<(), Cut> {
+    pub(super) fn tick(&mut self, clock: AnswerId, instants: &Instants) -> Result<(), Incomplete> {
         let Some((frame, literal)) = self.answers[clock].clock.as_deref().cloned() else { return Ok(()) };
         if let Some(call) = literal.call() {
             return self.read_facts(&Frame { during: instants.clone(), ..frame }, literal, call);
         }
         let (LiteralKind::Now(term), Some(first)) = (&literal.kind, instants.some_instant()) else { return Ok(()) };
         if !self.task.breadth_first && !instants.hull().is_bounded() {
-            return Err(Cut::TooLarge);
+            return Err(Incomplete::TooLarge);
         }
         let reach = 16 + instants.weight() as Instant * 4;
         let mut done = Interval::new(first - reach, first);
         let mut next = instants.first_in(done);
         for _ in 0..2 * reach {
             let Some(instant) = next else { break };
-            let value = self.terms.integer(instant + literal.offsets.lo).ok_or(Cut::TooLarge)?;
+            let value = self.terms.integer(instant + literal.offsets.lo).ok_or(Incomplete::TooLarge)?;
             self.proceed_with(&frame, (*term, value), Interval::point(instant).into())?;
             (next, done.hi) = (instants.run_from(instant + 1).map(|run| run.lo), instant);
         }

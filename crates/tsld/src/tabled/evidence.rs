@@ -3,7 +3,7 @@
 use super::{AnswerId, DeltaId, Solver};
 use crate::instants::{Instant, Interval};
 use crate::program::{LiteralKind, PredicateId, Rule};
-use crate::search::Cut;
+use crate::search::Incomplete;
 use rustc_hash::FxHashSet;
 use templog_syntax::Span;
 use templog_terms::Term;
@@ -53,7 +53,12 @@ impl<'a> Solver<'a> {
     }
 
     /// The oldest delta of `answer` before `end` that has an instant in `bounds`, with that instant.
-    fn oldest_in(&self, answer: AnswerId, bounds: Interval, end: DeltaId) -> Result<Option<(DeltaId, Instant)>, Cut> {
+    fn oldest_in(
+        &self,
+        answer: AnswerId,
+        bounds: Interval,
+        end: DeltaId,
+    ) -> Result<Option<(DeltaId, Instant)>, Incomplete> {
         let history = &self.answers[answer].history;
         let inside = |&delta: &DeltaId| Some((delta, self.deltas[delta].instants.first_in(bounds)?));
         // One instant is in one delta only, and a history mostly runs forward in time.
@@ -67,7 +72,7 @@ impl<'a> Solver<'a> {
     }
 
     /// The step that gave `fact`, whose premises may be nested formulas.
-    fn step(&self, fact: Fact) -> Result<Support<'a>, Cut> {
+    fn step(&self, fact: Fact) -> Result<Support<'a>, Incomplete> {
         let unknown = Support { rule: None, instant: fact.instant, premises: Vec::new() };
         let Some((id, _)) = self.oldest_in(fact.answer, Interval::point(fact.instant), DeltaId::MAX)? else {
             return Ok(unknown);
@@ -90,7 +95,7 @@ impl<'a> Solver<'a> {
         Ok(Support { rule: instance.rule, ..unknown })
     }
 
-    pub fn support(&self, fact: Fact) -> Result<Support<'a>, Cut> {
+    pub fn support(&self, fact: Fact) -> Result<Support<'a>, Incomplete> {
         let mut support = self.step(fact)?;
         let (mut pending, mut seen) = (std::mem::take(&mut support.premises), FxHashSet::default());
         while let Some((span, premise)) = pending.pop() {
@@ -107,11 +112,11 @@ impl<'a> Solver<'a> {
     }
 
     /// The first `most` steps of the derivation of `fact`, from the top down, each once.
-    pub fn derivation(&self, fact: Fact, most: usize) -> Result<Vec<Inference>, Cut> {
+    pub fn derivation(&self, fact: Fact, most: usize) -> Result<Vec<Inference>, Incomplete> {
         let show = |fact: Fact| {
             let (predicate, tuple) = self.atom_of(fact);
             self.task.spend(self.terms.size(tuple) as usize)?;
-            Ok::<_, Cut>(self.terms.show_atom(self.task.program.name(predicate), tuple))
+            Ok::<_, Incomplete>(self.terms.show_atom(self.task.program.name(predicate), tuple))
         };
         let (mut steps, mut pending, mut seen) = (Vec::new(), vec![fact], FxHashSet::default());
         while let Some(fact) = pending.pop().filter(|_| steps.len() < most) {
@@ -125,7 +130,7 @@ impl<'a> Solver<'a> {
                 instant: fact.instant,
                 clause: support.rule.map(|rule| rule.clause),
                 repeats_from: Some(support.instant).filter(|&instant| instant != fact.instant),
-                premises: premises.collect::<Result<_, Cut>>()?,
+                premises: premises.collect::<Result<_, Incomplete>>()?,
             });
             pending.extend(support.premises.iter().rev().map(|&(_, premise)| premise));
         }

@@ -7,11 +7,12 @@
 
 use super::{AnswerId, DeltaId, Read, Solver};
 use crate::instants::{Frame, INFINITY, Instant, Instants, Interval, shortest_period};
-use crate::search::Cut;
+use crate::search::Incomplete;
 use num_integer::Integer;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-const FIRST_PATIENCE: usize = 6;
+/// How long a history must be before a lap is first looked for.
+const FIRST_LAP_DELAY: usize = 6;
 
 /// The most separate intervals that one run is followed through.
 const MAX_HOPS: usize = 4096;
@@ -25,14 +26,14 @@ struct Lap {
 
 impl Solver<'_> {
     /// Leaps ahead if `answer` has been creeping through time in a way that is sure to go on.
-    pub(super) fn try_leap(&mut self, answer: AnswerId) -> Result<(), Cut> {
+    pub(super) fn try_leap(&mut self, answer: AnswerId) -> Result<(), Incomplete> {
         let creep = self.answers[answer].history.len() - self.answers[answer].leapt_at;
         let before = self.task.spent();
         // Looking for laps takes at most about half of the work.
-        if creep < FIRST_PATIENCE.max(self.answers[answer].patience) || 2 * self.lap_cost > before {
+        if creep < FIRST_LAP_DELAY.max(self.answers[answer].lap_delay) || 2 * self.lap_cost > before {
             return Ok(());
         }
-        self.answers[answer].patience = creep + creep / 2;
+        self.answers[answer].lap_delay = creep + creep / 2;
         let lap = self.find_lap(answer)?;
         let runs = lap.as_ref().map_or(Ok(0), |lap| self.sure_runs(lap))?;
         self.lap_cost += self.task.spent() - before;
@@ -41,7 +42,7 @@ impl Solver<'_> {
     }
 
     /// How many deltas one cycle of the answer's recent history has, and how far it moves.
-    fn rhythm(&self, answer: AnswerId) -> Result<Option<(usize, Instant)>, Cut> {
+    fn rhythm(&self, answer: AnswerId) -> Result<Option<(usize, Instant)>, Incomplete> {
         let history = &self.answers[answer].history[self.answers[answer].leapt_at..];
         self.task.spend(1 + history.len() / 8)?;
         let hulls: Vec<_> = history[history.len() / 3..].iter().map(|&id| self.deltas[id].instants.hull()).collect();
@@ -52,7 +53,7 @@ impl Solver<'_> {
         Ok((repeats && period != 0).then_some((count, period)))
     }
 
-    fn find_lap(&self, answer: AnswerId) -> Result<Option<Lap>, Cut> {
+    fn find_lap(&self, answer: AnswerId) -> Result<Option<Lap>, Incomplete> {
         let Some((count, own)) = self.rhythm(answer)? else { return Ok(None) };
         let history = &self.answers[answer].history;
         let start = |cycles: Instant| {
@@ -84,7 +85,7 @@ impl Solver<'_> {
     }
 
     /// The deltas after `start`, in order, of `answer` and of all that they read; and the answers met.
-    fn cone(&self, answer: AnswerId, start: DeltaId) -> Result<(Vec<DeltaId>, FxHashSet<AnswerId>), Cut> {
+    fn cone(&self, answer: AnswerId, start: DeltaId) -> Result<(Vec<DeltaId>, FxHashSet<AnswerId>), Incomplete> {
         let (mut deltas, mut seen, mut pending) = (Vec::new(), FxHashSet::from_iter([answer]), vec![answer]);
         while let Some(next) = pending.pop() {
             for &delta in self.answers[next].history.iter().rev().take_while(|&&delta| delta > start) {
@@ -99,7 +100,7 @@ impl Solver<'_> {
     }
 
     /// How many times the lap can be run again.
-    fn sure_runs(&self, lap: &Lap) -> Result<Instant, Cut> {
+    fn sure_runs(&self, lap: &Lap) -> Result<Instant, Incomplete> {
         let mut sure = INFINITY;
         for &delta in &lap.deltas {
             let (instants, instance) = (&self.deltas[delta].instants, &self.instances[self.deltas[delta].instance]);
@@ -107,7 +108,7 @@ impl Solver<'_> {
             for (position, read) in instance.reads.iter().enumerate() {
                 let is_carrier = instance.persistence() == Some(position);
                 match self.sure_reads(lap, delta, read, is_carrier) {
-                    Err(Cut::TooLarge) | Ok(0) => return Ok(0),
+                    Err(Incomplete::TooLarge) | Ok(0) => return Ok(0),
                     runs => sure = sure.min(runs?),
                 }
             }
@@ -116,7 +117,7 @@ impl Solver<'_> {
     }
 
     /// For how many runs one premise of a delta is sure to hold.
-    fn sure_reads(&self, lap: &Lap, delta: DeltaId, read: &Read, is_carrier: bool) -> Result<Instant, Cut> {
+    fn sure_reads(&self, lap: &Lap, delta: DeltaId, read: &Read, is_carrier: bool) -> Result<Instant, Incomplete> {
         let (derived, premise) = (&self.deltas[delta].instants, &self.answers[read.answer]);
         let ahead = match derived.hull() {
             hull if lap.period > 0 => Interval::new(hull.lo, INFINITY),
@@ -144,7 +145,7 @@ impl Solver<'_> {
     }
 
     /// How many times in a row `moving` can be shifted by `period` and be inside `set`.
-    fn stays_inside(&self, moving: &Instants, period: Instant, set: &Instants) -> Result<Instant, Cut> {
+    fn stays_inside(&self, moving: &Instants, period: Instant, set: &Instants) -> Result<Instant, Incomplete> {
         if period < 0 {
             return self.stays_inside(&moving.mirrored(), -period, &set.mirrored());
         }
@@ -170,7 +171,7 @@ impl Solver<'_> {
         Ok(sure)
     }
 
-    fn leap(&mut self, lap: &Lap, runs: Instant) -> Result<(), Cut> {
+    fn leap(&mut self, lap: &Lap, runs: Instant) -> Result<(), Incomplete> {
         let distance = if runs == INFINITY { lap.period.signum() * INFINITY } else { runs * lap.period };
         let shifts = Interval::new(distance.min(0), distance.max(0));
         for &delta in &lap.deltas {
@@ -184,7 +185,7 @@ impl Solver<'_> {
                 self.gain(instance, gained)?;
             }
             let head = &mut self.answers[head];
-            (head.leapt_at, head.patience) = (head.history.len(), 0);
+            (head.leapt_at, head.lap_delay) = (head.history.len(), 0);
         }
         Ok(())
     }

@@ -22,7 +22,7 @@ pub(crate) use task::{Lemmas, Purpose, Task};
 
 use crate::instants::{Instant, Instants};
 use crate::program::{Call, Literal, Rule};
-use crate::search::{Cut, Reading};
+use crate::search::{Incomplete, Reading};
 use negation::Negations;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
@@ -129,7 +129,7 @@ struct Answer<'a> {
     /// The length of the history at the last leap.
     leapt_at: usize,
     /// How long the history must grow after that before a lap is looked for.
-    patience: usize,
+    lap_delay: usize,
     /// If set, this is no answer of its table, but the instants at which a frame is to go on to a literal.
     clock: Option<Box<(Frame<'a>, &'a Literal)>>,
 }
@@ -195,7 +195,7 @@ impl<'a> Solver<'a> {
     }
 
     /// Works until no table can gain anything.
-    fn run(&mut self) -> Result<(), Cut> {
+    fn run(&mut self) -> Result<(), Incomplete> {
         while let Some(work) = self.next_work() {
             self.task.spend(1)?;
             match work {
@@ -205,10 +205,10 @@ impl<'a> Solver<'a> {
                 Work::Tick(answer, instants) => self.tick(answer, &instants)?,
             }
             if !self.negations.has_assumed() && (self.wanted == 0 || self.fault.is_some()) {
-                return Err(Cut::Answers);
+                return Err(Incomplete::Answers);
             }
         }
-        self.floundered.map_or(Ok(()), |span| Err(Cut::Floundered(span)))
+        self.floundered.map_or(Ok(()), |span| Err(Incomplete::Floundered(span)))
     }
 
     fn next_work(&mut self) -> Option<Work<'a>> {

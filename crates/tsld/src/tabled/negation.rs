@@ -4,7 +4,7 @@ use super::task::Fault;
 use super::{Frame, Mode, Solver, TableId};
 use crate::instants::{self, Instant, Instants, Interval};
 use crate::program::{Call, Literal, LiteralKind};
-use crate::search::Cut;
+use crate::search::Incomplete;
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use std::collections::BTreeSet;
@@ -40,7 +40,7 @@ impl Negations {
 }
 
 impl<'a> Solver<'a> {
-    pub(super) fn negate(&mut self, mut frame: Frame<'a>, literal: &'a Literal, call: &Call) -> Result<(), Cut> {
+    pub(super) fn negate(&mut self, mut frame: Frame<'a>, literal: &'a Literal, call: &Call) -> Result<(), Incomplete> {
         let (subgoal, offset) = (self.subgoal(&frame, call)?, literal.offsets.lo);
         let from_claims = self.tables[frame.table].mode.from_claims;
         if let Some(facts) = self.task.stored(call.predicate, from_claims) {
@@ -124,13 +124,13 @@ impl<'a> Solver<'a> {
         rows: &Rc<Rows>,
         function: AggregateFunction,
         literal: &Literal,
-    ) -> Result<Rc<Outcomes>, Cut> {
+    ) -> Result<Rc<Outcomes>, Incomplete> {
         if let Some(known) = self.negations.outcomes.get(&Rc::as_ptr(rows)) {
             return Ok(known.clone());
         }
         let is_open = |tuple: &Tuple| !tuple.iter().all(|&term| self.terms.is_ground(term));
         if rows.keys().any(|(tuple, fault)| fault.is_none() && is_open(tuple)) {
-            return Err(Cut::Floundered(literal.span));
+            return Err(Incomplete::Floundered(literal.span));
         }
         let outcomes = Rc::new(self.sweep(rows, function, literal)?);
         self.negations.outcomes.insert(Rc::as_ptr(rows), outcomes.clone());
@@ -138,7 +138,7 @@ impl<'a> Solver<'a> {
     }
 
     /// Computes the aggregate once for each stretch of time over which the same rows hold.
-    fn sweep(&mut self, rows: &Rows, function: AggregateFunction, literal: &Literal) -> Result<Outcomes, Cut> {
+    fn sweep(&mut self, rows: &Rows, function: AggregateFunction, literal: &Literal) -> Result<Outcomes, Incomplete> {
         let first = |tuple: &Tuple| tuple.get(literal.inputs.len()).copied().unwrap_or(Term::variable(0));
         let mut items: Vec<(Result<Term, Fault>, &Instants)> =
             rows.iter().map(|((tuple, fault), instants)| (fault.map_or(Ok(first(tuple)), Err), instants)).collect();

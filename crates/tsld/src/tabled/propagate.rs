@@ -4,7 +4,7 @@ use super::task::{Fault, Purpose};
 use super::{Answer, AnswerId, Delta, DeltaId, Instance, InstanceId, Read, Solver, TableId, Work};
 use crate::instants::{INFINITY, Instant, Instants, Interval, TooLarge};
 use crate::program::{Literal, LiteralKind, Rule};
-use crate::search::Cut;
+use crate::search::Incomplete;
 use smallvec::SmallVec;
 use std::cmp::Reverse;
 use templog_terms::Tuple;
@@ -28,7 +28,12 @@ impl Instance<'_> {
 }
 
 impl<'a> Solver<'a> {
-    pub(super) fn answer(&mut self, table: TableId, tuple: Tuple, fault: Option<Fault>) -> Result<AnswerId, Cut> {
+    pub(super) fn answer(
+        &mut self,
+        table: TableId,
+        tuple: Tuple,
+        fault: Option<Fault>,
+    ) -> Result<AnswerId, Incomplete> {
         self.spend_on(&tuple)?;
         let answer = *self.answer_ids.entry((table, tuple.clone(), fault)).or_insert(self.answers.len());
         if answer == self.answers.len() {
@@ -45,7 +50,7 @@ impl<'a> Solver<'a> {
         rule: Option<&'a Rule>,
         during: Instants,
         reads: SmallVec<[Read<'a>; 2]>,
-    ) -> Result<(), Cut> {
+    ) -> Result<(), Incomplete> {
         let (instance, candidates) = (self.instances.len(), during.subtract(&self.answers[head].instants)?);
         if candidates.is_empty() {
             return Ok(());
@@ -58,7 +63,7 @@ impl<'a> Solver<'a> {
     }
 
     /// Passes a delta to whatever reads its answer.
-    pub(super) fn spread(&mut self, delta: DeltaId) -> Result<(), Cut> {
+    pub(super) fn spread(&mut self, delta: DeltaId) -> Result<(), Incomplete> {
         let answer = self.instances[self.deltas[delta].instance].head;
         if self.answers[answer].clock.is_some() {
             return self.tick(answer, &self.deltas[delta].instants.clone());
@@ -79,7 +84,7 @@ impl<'a> Solver<'a> {
     }
 
     /// Derives the head at those of `instants` at which every read holds; the one at `settled` is known to.
-    fn fire(&mut self, id: InstanceId, mut instants: Instants, settled: Option<usize>) -> Result<(), Cut> {
+    fn fire(&mut self, id: InstanceId, mut instants: Instants, settled: Option<usize>) -> Result<(), Incomplete> {
         let instance = &self.instances[id];
         self.task.spend(1 + instants.weight() / 8)?;
         for (position, read) in instance.reads.iter().enumerate() {
@@ -124,7 +129,7 @@ impl<'a> Solver<'a> {
     }
 
     /// Records that an instance has derived its head at `instants`, none of which the head had.
-    pub(super) fn gain(&mut self, instance: InstanceId, instants: Instants) -> Result<(), Cut> {
+    pub(super) fn gain(&mut self, instance: InstanceId, instants: Instants) -> Result<(), Incomplete> {
         let (delta, head) = (self.deltas.len(), self.instances[instance].head);
         let (table, asked) = (self.answers[head].table, self.task.search.instants);
         if self.is_error(head) {

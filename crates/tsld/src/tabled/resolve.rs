@@ -3,13 +3,13 @@
 use super::{Answer, AnswerId, Consumer, Frame, Mode, Read, Role, Solver, TableId};
 use crate::instants::{Instants, Interval};
 use crate::program::{Call, Literal, LiteralKind};
-use crate::search::{Cut, Reading};
+use crate::search::{Incomplete, Reading};
 use smallvec::SmallVec;
 use templog_terms::{Bindings, Term};
 
 impl<'a> Solver<'a> {
     /// Resolves a new table's call against the facts and the heads of the rules.
-    pub(super) fn expand(&mut self, table: TableId) -> Result<(), Cut> {
+    pub(super) fn expand(&mut self, table: TableId) -> Result<(), Incomplete> {
         let (Call { predicate, arguments }, mode) = (self.tables[table].call.clone(), self.tables[table].mode);
         let (definition, extent) = (&self.task.program.predicates[predicate], self.task.extents[predicate]);
         let stored = self.task.stored(predicate, mode.from_claims);
@@ -35,7 +35,7 @@ impl<'a> Solver<'a> {
     }
 
     /// Takes a frame one literal further.
-    pub(super) fn resolve(&mut self, mut frame: Frame<'a>) -> Result<(), Cut> {
+    pub(super) fn resolve(&mut self, mut frame: Frame<'a>) -> Result<(), Incomplete> {
         let Some(position) = self.select(&frame) else { return self.unblock(frame) };
         let literal = frame.pending.remove(position);
         match &literal.kind {
@@ -46,7 +46,7 @@ impl<'a> Solver<'a> {
     }
 
     /// Carries on with a frame that still has instants.
-    pub(super) fn proceed(&mut self, frame: Frame<'a>) -> Result<(), Cut> {
+    pub(super) fn proceed(&mut self, frame: Frame<'a>) -> Result<(), Incomplete> {
         self.task.spend(1 + frame.during.weight() / 8)?;
         match frame {
             _ if frame.during.is_empty() => {}
@@ -61,7 +61,7 @@ impl<'a> Solver<'a> {
     ///
     /// After a fault some variable may never get a value. A nested formula then still rules the frame out, if it fails
     /// without the tests that need one.
-    fn unblock(&mut self, mut frame: Frame<'a>) -> Result<(), Cut> {
+    fn unblock(&mut self, mut frame: Frame<'a>) -> Result<(), Incomplete> {
         let calls = frame.pending.iter().enumerate().filter(|(_, literal)| !literal.is_negative());
         let nested: Vec<_> =
             calls.filter_map(|(position, &literal)| Some((position, literal, literal.call()?))).collect();
@@ -88,18 +88,18 @@ impl<'a> Solver<'a> {
     }
 
     /// Under a negation a lost answer would become a wrong one, so there the whole search ends.
-    pub(super) fn flounder(&mut self, table: TableId, literal: &Literal) -> Result<(), Cut> {
+    pub(super) fn flounder(&mut self, table: TableId, literal: &Literal) -> Result<(), Incomplete> {
         self.floundered.get_or_insert(literal.span);
-        if self.tables[table].level > 0 { Err(Cut::Floundered(literal.span)) } else { Ok(()) }
+        if self.tables[table].level > 0 { Err(Incomplete::Floundered(literal.span)) } else { Ok(()) }
     }
 
-    fn conclude(&mut self, frame: Frame<'a>) -> Result<(), Cut> {
+    fn conclude(&mut self, frame: Frame<'a>) -> Result<(), Incomplete> {
         let tuple = frame.bindings.variant(&frame.rule.head, self.terms);
         let head = self.answer(frame.table, tuple, frame.fault)?;
         self.add_instance(head, Some(frame.rule), frame.during, frame.reads)
     }
 
-    fn read(&mut self, frame: Frame<'a>, literal: &'a Literal, call: &Call) -> Result<(), Cut> {
+    fn read(&mut self, frame: Frame<'a>, literal: &'a Literal, call: &Call) -> Result<(), Incomplete> {
         let Some(facts) = self.task.stored(call.predicate, self.tables[frame.table].mode.from_claims) else {
             return self.subscribe(Consumer { frame, literal, role: Role::Premise }, call);
         };
@@ -112,13 +112,13 @@ impl<'a> Solver<'a> {
     }
 
     /// Sets a frame aside. It goes on to `literal` at the instants at which the atoms read so far turn out to hold.
-    pub(super) fn await_instants(&mut self, frame: Frame<'a>, literal: &'a Literal) -> Result<(), Cut> {
+    pub(super) fn await_instants(&mut self, frame: Frame<'a>, literal: &'a Literal) -> Result<(), Incomplete> {
         let (table, rule, during, reads) = (frame.table, frame.rule, frame.during.clone(), frame.reads.clone());
         self.answers.push(Answer { table, clock: Some(Box::new((frame, literal))), ..Answer::default() });
         self.add_instance(self.answers.len() - 1, Some(rule), during, reads)
     }
 
-    pub(super) fn read_facts(&mut self, frame: &Frame<'a>, literal: &Literal, call: &Call) -> Result<(), Cut> {
+    pub(super) fn read_facts(&mut self, frame: &Frame<'a>, literal: &Literal, call: &Call) -> Result<(), Incomplete> {
         let Some(facts) = self.task.stored(call.predicate, self.tables[frame.table].mode.from_claims) else {
             return Ok(());
         };
@@ -140,26 +140,26 @@ impl<'a> Solver<'a> {
     }
 
     /// The part inside `bounds` of a stored fact's instants, less those that the window drops.
-    pub(super) fn in_window(&self, call: &Call, instants: &Instants, bounds: Interval) -> Result<Instants, Cut> {
+    pub(super) fn in_window(&self, call: &Call, instants: &Instants, bounds: Interval) -> Result<Instants, Incomplete> {
         let window = if self.task.program.is_named(call.predicate) { self.task.search.window } else { Interval::ALL };
         Ok(instants.within(bounds.meet(window))?)
     }
 
     /// The variant that `call` is under the frame's bindings.
-    pub(super) fn subgoal(&mut self, frame: &Frame<'a>, call: &Call) -> Result<Call, Cut> {
+    pub(super) fn subgoal(&mut self, frame: &Frame<'a>, call: &Call) -> Result<Call, Incomplete> {
         let arguments = frame.bindings.variant(&call.arguments, self.terms);
         self.spend_on(&arguments)?;
         Ok(Call { predicate: call.predicate, arguments })
     }
 
     /// A term with variables is copied whole at each step, and a big number is computed digit by digit.
-    pub(super) fn spend_on(&self, tuple: &[Term]) -> Result<(), Cut> {
+    pub(super) fn spend_on(&self, tuple: &[Term]) -> Result<(), Incomplete> {
         let is_copied = |term: Term| !self.terms.is_ground(term) || self.terms.as_number(term).is_some();
         let sizes = tuple.iter().filter(|&&term| is_copied(term)).map(|&term| self.terms.size(&[term]) as usize / 4);
         self.task.spend(sizes.sum())
     }
 
-    fn subscribe(&mut self, consumer: Consumer<'a>, call: &Call) -> Result<(), Cut> {
+    fn subscribe(&mut self, consumer: Consumer<'a>, call: &Call) -> Result<(), Incomplete> {
         let mut subgoal = self.subgoal(&consumer.frame, call)?;
         if matches!(self.task.search.reading, Reading::Herbrand(_)) && self.task.program.is_named(call.predicate) {
             // Calls that hold only known terms are finitely many, so the search ends wherever the model is finite.
@@ -179,7 +179,7 @@ impl<'a> Solver<'a> {
     }
 
     /// Gives a new answer to the consumers of its table.
-    pub(super) fn announce(&mut self, answer: AnswerId) -> Result<(), Cut> {
+    pub(super) fn announce(&mut self, answer: AnswerId) -> Result<(), Incomplete> {
         let table = self.answers[answer].table;
         let consumers = std::mem::take(&mut self.tables[table].consumers);
         self.tables[table].answers.push(answer);
@@ -188,7 +188,7 @@ impl<'a> Solver<'a> {
         Ok(())
     }
 
-    fn consume(&mut self, consumer: &Consumer<'a>, answer: AnswerId) -> Result<(), Cut> {
+    fn consume(&mut self, consumer: &Consumer<'a>, answer: AnswerId) -> Result<(), Incomplete> {
         let (literal, mut frame) = (consumer.literal, consumer.frame.clone());
         let (tuple, arguments) = (&self.answers[answer].tuple, literal.call().map_or(&[][..], |call| &call.arguments));
         self.spend_on(tuple)?;

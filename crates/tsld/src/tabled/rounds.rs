@@ -8,19 +8,19 @@ use super::negation::{Negations, Rows};
 use super::subsumption::Subsumption;
 use super::{AnswerId, Mode, Solver, Task};
 use crate::instants::{INFINITY, Instant, Instants, Interval, TooLarge, shortest_period};
-use crate::search::{Answers, Cut};
+use crate::search::{Answers, Incomplete};
 use std::rc::Rc;
 use templog_syntax::Diagnostic;
 use templog_terms::Terms;
 
 /// After this many rounds, assumptions that are still wrong infinitely far back are taken never to settle.
-const PATIENCE: usize = 64;
+const MAX_UNSETTLED_ROUNDS: usize = 64;
 
 /// Runs the search. `finish` gets the tables, unless nothing in them can be trusted, and why they are incomplete.
 pub(crate) fn solve<T>(
     task: &Task,
     terms: &mut Terms,
-    finish: impl FnOnce(Option<&mut Solver>, Option<Cut>) -> T,
+    finish: impl FnOnce(Option<&mut Solver>, Option<Incomplete>) -> T,
 ) -> Result<T, Diagnostic> {
     let (mut negations, mut round) = (Negations::default(), 0);
     let mut subsumes = true;
@@ -40,7 +40,7 @@ pub(crate) fn solve<T>(
                     negations = revised;
                     continue;
                 }
-                Err(cut) => return Ok(finish(None, Some(cut))),
+                Err(incomplete) => return Ok(finish(None, Some(incomplete))),
             }
         }
         return match solver.fault {
@@ -72,7 +72,7 @@ impl Solver<'_> {
     }
 
     /// What the next round is to assume, or `None` if this round's assumptions came true.
-    fn revise(&mut self, round: usize) -> Result<Option<Negations>, Cut> {
+    fn revise(&mut self, round: usize) -> Result<Option<Negations>, Incomplete> {
         let (mut earlier, mut wrong) = (std::mem::take(&mut self.negations.earlier), Interval::EMPTY);
         for (call, assumed) in &self.negations.assumed {
             let derived = self.rows(self.table_ids[&(call.clone(), Mode::default())]);
@@ -80,8 +80,8 @@ impl Solver<'_> {
             wrong = wrong.join(mismatch(assumed, &derived)?);
             earlier.insert(call.clone(), Rc::new(derived));
         }
-        if (wrong.is_empty() && self.lacks_first_instant()) || (wrong.lo == -INFINITY && round > PATIENCE) {
-            return Err(Cut::NoFirstInstant);
+        if (wrong.is_empty() && self.lacks_first_instant()) || (wrong.lo == -INFINITY && round > MAX_UNSETTLED_ROUNDS) {
+            return Err(Incomplete::NoFirstInstant);
         }
         if wrong.hi == INFINITY && wrong.lo > -INFINITY && round >= 4 && round.is_power_of_two() {
             for rows in earlier.values_mut() {

@@ -6,7 +6,7 @@
 use super::{AnswerId, Solver, TableId};
 use crate::instants::Instants;
 use crate::program::Preference;
-use crate::search::Cut;
+use crate::search::Incomplete;
 use rustc_hash::FxHashMap;
 use std::cell::Cell;
 use templog_syntax::Number;
@@ -45,7 +45,7 @@ impl Subsumption {
 
 impl<'a> Solver<'a> {
     /// Those of `instants` at which no other answer subsumes `answer`.
-    pub(super) fn unsubsumed(&mut self, answer: AnswerId, mut instants: Instants) -> Result<Instants, Cut> {
+    pub(super) fn unsubsumed(&mut self, answer: AnswerId, mut instants: Instants) -> Result<Instants, Incomplete> {
         let Some((preferences, key)) = self.contest(answer) else { return Ok(instants) };
         let tuple = &self.answers[answer].tuple;
         let rivals = self.subsumption.rivals.get(&key).map_or(&[][..], Vec::as_slice);

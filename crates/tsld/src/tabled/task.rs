@@ -2,7 +2,7 @@
 
 use crate::instants::{Instant, Interval};
 use crate::program::{Call, Facts, PredicateId, Preferences, Program, Universe};
-use crate::search::{Cut, Reading, Search};
+use crate::search::{Incomplete, Reading, Search};
 use indexmap::IndexSet;
 use rustc_hash::FxHashMap;
 use std::cell::{Cell, RefCell};
@@ -98,10 +98,10 @@ impl<'a> Task<'a> {
         }
     }
 
-    pub fn spend(&self, steps: usize) -> Result<(), Cut> {
+    pub fn spend(&self, steps: usize) -> Result<(), Incomplete> {
         self.spent.set(self.spent.get().saturating_add(steps as u64));
         if self.spent.get() > self.max_steps {
-            return Err(Cut::Steps(self.max_steps));
+            return Err(Incomplete::Steps(self.max_steps));
         }
         Ok(self.budget.check()?)
     }
