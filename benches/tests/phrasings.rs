@@ -6,7 +6,8 @@ use templog_benches::{Size, name_of, run, workloads};
 #[test]
 fn every_phrasing_has_the_model_that_ground_finds() {
     for workload in workloads(Size::Small) {
-        let (data, options) = (workload.data(1), Options::new().horizon(workload.horizon));
+        let data = workload.data(1);
+        let options = Options::new().horizon(workload.horizon);
         let mut counts = Vec::new();
         for program in workload.phrasings() {
             let model = |options: Options| run(&program, data.path(), &options, Format::Text);

@@ -22,7 +22,8 @@ fuzz_target!(|bytes: &[u8]| {
     proof.write(&mut written).unwrap();
     assert_eq!(Proof::read(&written).as_ref(), Ok(&proof));
 
-    let (mut prover, budget) = (Prover::new(&templog_syntax::parse_text(PROGRAM).unwrap()).unwrap(), Budget::default());
+    let mut prover = Prover::new(&templog_syntax::parse_text(PROGRAM).unwrap()).unwrap();
+    let budget = Budget::default();
     for refutation in &proof.refutations {
         if let Ok(replayed) = prover.replay(refutation, &budget) {
             let call = prover.goal(&replayed.goal, &replayed.variables).with(replayed.answer);

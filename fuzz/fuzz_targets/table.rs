@@ -26,8 +26,11 @@ const OPTIONS: [&str; 8] =
     ["", "", "", "", ", thousands = \",\"", ", quote = none", ", skip = 1, comment = \"#\"", ", export = true"];
 
 fn read(program: &str, bytes: &[u8], values: &Values, share: (usize, usize)) -> Result<Loaded, ReadError> {
-    let (program, data) = (parse_text(program).unwrap(), Data::bytes("t", bytes.into()));
-    let (input, clock, timeline) = (&program.inputs[0], program.clock, program.timeline);
+    let program = parse_text(program).unwrap();
+    let data = Data::bytes("t", bytes.into());
+    let input = &program.inputs[0];
+    let clock = program.clock;
+    let timeline = program.timeline;
     Reader { input, data: &data, clock, timeline, values, budget: &Budget::default() }.read_share(share.0, share.1)
 }
 
@@ -40,7 +43,8 @@ fn print(relation: &Relation, values: &Arc<Values>, format: Format) -> Option<Ve
 }
 
 fn check(choice: usize, bytes: &[u8]) {
-    let (directive, options) = (DIRECTIVES[choice % 10], OPTIONS[choice / 10 % 8]);
+    let directive = DIRECTIVES[choice % 10];
+    let options = OPTIONS[choice / 10 % 8];
     let program = |ragged| format!("{directive} from \"t\" with ragged = {ragged}{options}.");
     let values = Arc::new(Values::default());
     let Ok(Loaded { relation, warnings }) = read(&program(false), bytes, &values, (0, 1)) else { return };

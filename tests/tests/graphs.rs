@@ -18,7 +18,8 @@ struct Graph {
 fn agree(graph: &Graph, count: u64, programs: &[&str]) {
     let pool = ThreadPoolBuilder::new().num_threads(3).build().unwrap();
     for seed in seeds(count).take(20) {
-        let (mut rng, mut facts) = (Rng::with_seed(seed), String::new());
+        let mut rng = Rng::with_seed(seed);
+        let mut facts = String::new();
         // Dense numbers, sparse numbers and symbols each find their rows and nodes another way.
         let name = |node: u32| match (node, seed % 3) {
             (0, _) | (_, 0) => node.to_string(),
@@ -26,7 +27,9 @@ fn agree(graph: &Graph, count: u64, programs: &[&str]) {
             _ => format!("n{node}"),
         };
         for _ in 0..graph.edges {
-            let (from, to, first) = (rng.u32(..graph.nodes), rng.u32(..graph.nodes), rng.i64(0..=graph.horizon));
+            let from = rng.u32(..graph.nodes);
+            let to = rng.u32(..graph.nodes);
+            let first = rng.i64(0..=graph.horizon);
             writeln!(facts, "e({}, {}) @ [{first},{}].", name(from), name(to), first + rng.i64(0..graph.longest))
                 .unwrap();
         }

@@ -42,7 +42,9 @@ fn agreement(findings: &Findings) -> Result<(), String> {
 
 /// Checks each predicate and each goal of the engine's model, and returns how many tuples that was.
 fn check(sample: &Sample, window: &Request, engine: Engine) -> Result<usize, String> {
-    let (program, budget, mut tuples) = (parse_text(&sample.text()).map_err(text)?, Budget::default(), 0);
+    let program = parse_text(&sample.text()).map_err(text)?;
+    let budget = Budget::default();
+    let mut tuples = 0;
     for goal in [None].into_iter().chain(window.goals.iter().map(Some)) {
         let model = match model(&program, goal, window, engine) {
             Ok(model) => model,
@@ -69,7 +71,8 @@ fn check(sample: &Sample, window: &Request, engine: Engine) -> Result<usize, Str
 }
 
 fn check_all(count: u64, shape: Shape, horizon: bool) {
-    let (tuples, seeds) = (Cell::new(0), seeds(count));
+    let tuples = Cell::new(0);
+    let seeds = seeds(count);
     for_all(seeds.clone(), shape, |sample| {
         let window = if horizon { sample.request() } else { Request { horizon: None, from: None, ..sample.request() } };
         let engine = if horizon && sample.seed % 2 == 0 { Engine::Ground } else { Engine::Sets };
@@ -102,7 +105,8 @@ fn refute(
     used: &mut BTreeSet<u8>,
     selection: Selection,
 ) -> Result<(), String> {
-    let (budget, variables) = (Budget::default(), answer_variables(goal));
+    let budget = Budget::default();
+    let variables = answer_variables(goal);
     let mut checker = checker(program, model, &budget)?;
     let search = Search { instants: Interval::point(at), selection, ..Search::default() };
     let call = checker.prover.goal(goal, &variables);
@@ -134,7 +138,8 @@ fn refute(
 #[test]
 fn the_eight_rules_agree_with_the_fixpoint_under_every_computation_rule() {
     let selections = [Selection::Leftmost, Selection::Rightmost, Selection::FewestMatches];
-    let (used, nested) = (selections.map(|_| RefCell::new(BTreeSet::new())), Cell::new(0));
+    let used = selections.map(|_| RefCell::new(BTreeSet::new()));
+    let nested = Cell::new(0);
     for_all(seeds(2000), Shape::TEMPLOG, |sample| {
         let mut program = parse_text(&sample.text()).map_err(text)?;
         // `always H :- B` has two □, which is one more than the paper's clauses.
@@ -159,7 +164,8 @@ fn the_eight_rules_agree_with_the_fixpoint_under_every_computation_rule() {
 fn a_model_with_one_atom_dropped_added_or_moved_is_refused() {
     let refused = Cell::new(0);
     for_all(seeds(150), Shape::FULL, |sample| {
-        let (program, budget) = (parse_text(&sample.text()).map_err(text)?, Budget::default());
+        let program = parse_text(&sample.text()).map_err(text)?;
+        let budget = Budget::default();
         let window = Request { goals: Vec::new(), shown: Some(signatures(&program)), ..sample.request() };
         let Ok(model) = model(&program, None, &window, Engine::Sets) else { return Ok(()) };
         let printed = parse_text(&Engine::Sets.printed_model(&program, &window).map_err(text)?).map_err(text)?;

@@ -15,9 +15,14 @@ fn ragged(seed: u64) -> TimeSet {
 }
 
 pub fn bench(criterion: &mut Criterion) {
-    let (a, b, short) = (ragged(1), ragged(2), TimeSet::from(Interval::new(700_000, 700_100)));
-    let (weekly, monthly) = (TimeSet::every(Interval::new(0, 4), 7), TimeSet::every(Interval::new(3, 9), 30));
-    let (a, b, window) = (a.view(), b.view(), Interval::new(0, 30));
+    let a = ragged(1);
+    let b = ragged(2);
+    let short = TimeSet::from(Interval::new(700_000, 700_100));
+    let weekly = TimeSet::every(Interval::new(0, 4), 7);
+    let monthly = TimeSet::every(Interval::new(3, 9), 30);
+    let a = a.view();
+    let b = b.view();
+    let window = Interval::new(0, 30);
     let kernels: [(&str, &dyn Fn() -> TimeSet); 8] = [
         ("intersect", &|| black_box(a).intersect(b)),
         ("intersect one interval", &|| black_box(a).intersect(short.view())),

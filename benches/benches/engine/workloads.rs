@@ -10,7 +10,8 @@ pub fn bench(criterion: &mut Criterion) {
     group.sampling_mode(SamplingMode::Flat);
     for workload in workloads(Size::Full) {
         // A filter on the command line may leave this workload out, and its data takes seconds to make.
-        let (data, options) = (LazyCell::new(|| workload.data(1)), Options::new().horizon(workload.horizon));
+        let data = LazyCell::new(|| workload.data(1));
+        let options = Options::new().horizon(workload.horizon);
         for program in workload.phrasings() {
             group.bench_function(name_of(&program), |bencher| {
                 let data = data.path();

@@ -114,7 +114,8 @@ impl<'a> Checker<'a> {
         let Some(claimed) = self.claimed(&question.call, relation)? else { return Ok(()) };
         let claimed: FxHashMap<Tuple, Instants> = claimed.into_iter().collect();
         for (replayed, at) in answers {
-            let (call, at) = (question.call.with(replayed.answer.clone()), Instant::from(*at));
+            let call = question.call.with(replayed.answer.clone());
+            let at = Instant::from(*at);
             let held = |tuple: &Tuple| claimed.get(tuple).filter(|instants| instants.contains(at));
             if held(&replayed.answer).is_some() {
                 self.findings.tuples += 1;
@@ -162,7 +163,8 @@ impl<'a> Checker<'a> {
     /// An unfinished search can show that the model lacks an atom, but not that it has one too many.
     pub(crate) fn compare(&mut self, question: &Question, claimed: Answers, solution: &Solution) -> bool {
         let mut proved: FxHashMap<&Tuple, &Instants> = solution.answers.iter().map(|(tuple, at)| (tuple, at)).collect();
-        let (none, mut sides) = (Instants::default(), Vec::new());
+        let none = Instants::default();
+        let mut sides = Vec::new();
         sides.extend(claimed.iter().map(|(tuple, instants)| (tuple, instants, proved.remove(tuple).unwrap_or(&none))));
         let unclaimed = solution.answers.iter().filter(|(tuple, _)| proved.contains_key(tuple));
         sides.extend(unclaimed.map(|(tuple, instants)| (tuple, &none, instants)));
@@ -186,7 +188,8 @@ impl<'a> Checker<'a> {
             let search = self.search;
             let inference = if is_claimed { None } else { self.last_inference(&call, instant, &search) };
             let subject = self.subject(question, tuple);
-            let (claimed, proved) = (claimed.clone(), Some(proved.clone()));
+            let claimed = claimed.clone();
+            let proved = Some(proved.clone());
             self.findings.mismatches.push(Mismatch { subject, instant, is_claimed, claimed, proved, inference });
         }
         is_right

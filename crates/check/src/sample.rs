@@ -23,7 +23,8 @@ impl Checker<'_> {
         let mut sizes: Vec<_> =
             signatures.iter().map(|signature| (self.prover.claims(signature).count(), signature)).collect();
         sizes.sort();
-        let (mut left, mut asked) = (count, Vec::new());
+        let mut left = count;
+        let mut asked = Vec::new();
         for (position, &(size, signature)) in sizes.iter().enumerate() {
             if size == 0 {
                 self.predicates(std::slice::from_ref(signature))?;

@@ -114,7 +114,8 @@ pub fn as_facts(signature: &Signature, relation: &Relation, values: &Values) -> 
     };
     relation.iter().flat_map(move |(tuple, times)| {
         times.lines().filter_map(move |(run, every)| {
-            let (arguments, times) = (tuple.iter().map(node), Times { lo: finite(run.lo), hi: finite(run.hi), every });
+            let arguments = tuple.iter().map(node);
+            let times = Times { lo: finite(run.lo), hi: finite(run.hi), every };
             Some(Fact {
                 predicate: signature.clone(),
                 arguments: arguments.collect::<Option<_>>()?,

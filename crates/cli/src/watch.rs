@@ -68,7 +68,8 @@ pub fn follow_strictly(progress: &Progress) -> ControlFlow<()> {
 fn draw(progress: &Progress) {
     let mut line = line();
     if *line != Line::Off {
-        let (seconds, facts) = (progress.elapsed().as_secs_f64(), progress.facts());
+        let seconds = progress.elapsed().as_secs_f64();
+        let facts = progress.facts();
         let memory = progress.memory().map_or_else(String::new, |bytes| format!(", {} MB", bytes >> 20));
         let _ = stderr().write_all(format!("{CLEAR_LINE}{seconds:.1} s, {facts} facts{memory}").as_bytes());
         *line = Line::Drawn;

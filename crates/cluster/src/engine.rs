@@ -145,7 +145,8 @@ impl Run<'_> {
     }
 
     fn apply(&mut self, rule: &Rule) -> Result<(Relation, Key), Failure> {
-        let (key, mut layout) = (layout::cheapest_key(rule, |view| self.holdings.cost(view)), Layout::default());
+        let key = layout::cheapest_key(rule, |view| self.holdings.cost(view));
+        let mut layout = Layout::default();
         layout.add(rule, key, 0, &[]);
         let head = layout.views.len();
         layout.rules[0].head.predicate = head;
@@ -181,7 +182,8 @@ impl Run<'_> {
             wanted: is_wanted(id),
         };
         let component = (!rules.is_empty()).then(|| Component { predicates, rules, faults: Vec::new() });
-        let (predicates, components) = (facts.iter().enumerate().map(declare).collect(), Vec::from_iter(component));
+        let predicates = facts.iter().enumerate().map(declare).collect();
+        let components = Vec::from_iter(component);
         let core = Core { predicates, components, ..*self.core };
         let model = templog_sets::evaluate_best(&core, facts, best, self.worker.values, self.worker.budget);
         // `sets` leaves its tables for an idle thread to free, and this one may be the only one.

@@ -68,7 +68,8 @@ impl<'a> Holdings<'a> {
 
     /// Adds this worker's part of some new tuples, which lie by `place` if that is known.
     pub fn add(&mut self, predicate: PredicateId, part: Relation, place: Option<Place>) -> Result<(), Failure> {
-        let (holding, added) = (&mut self.all[predicate], self.worker.sum(&[size(part.parts())])?[0]);
+        let holding = &mut self.all[predicate];
+        let added = self.worker.sum(&[size(part.parts())])?[0];
         if added > 0 {
             holding.place = place.filter(|_| holding.size == 0);
             holding.size += added;

@@ -130,7 +130,8 @@ impl Run<'_> {
 
     /// Semi-naive iteration, in which each round's results go to every view of their predicate.
     fn iterate(&mut self, cycle: Cycle<'_>, layout: Layout) -> Result<(), Failure> {
-        let (worker, views) = (self.worker, &layout.views);
+        let worker = self.worker;
+        let views = &layout.views;
         let growing: Vec<_> = (0..views.len()).filter(|&view| cycle.predicates.contains(&views[view].0)).collect();
         let mut parts = self.fetch(&layout, cycle.predicates)?;
         let take_seeds = |&view: &usize| {
@@ -146,7 +147,8 @@ impl Run<'_> {
         let mut rounds = Rounds::new(self.core, &rules, tables, &growing, worker.values, worker.budget);
         let target =
             |&view: &usize| Target { view: views[view], carries: cycle.carries(views[view].0, self.core.window) };
-        let (targets, mut count) = (growing.iter().map(target).collect::<Vec<_>>(), 1);
+        let targets = growing.iter().map(target).collect::<Vec<_>>();
+        let mut count = 1;
         for (slot, seeds) in seeds.into_iter().enumerate() {
             rounds.add(slot, targets[slot].carries, seeds.iter()).map_err(stopped)?;
         }
@@ -169,7 +171,8 @@ impl Run<'_> {
         rounds.round()?.into_iter().for_each(|(predicate, table)| derived[position(cycle, predicate)].push(table));
         let sizes = self.worker.sum(&derived.iter().map(|tables| size(tables)).collect::<Vec<_>>())?;
         for (slot, &Target { view: (predicate, place), carries }) in targets.iter().enumerate() {
-            let (position, arity) = (position(cycle, predicate), self.core.predicates[predicate].signature.arity);
+            let position = position(cycle, predicate);
+            let arity = self.core.predicates[predicate].signature.arity;
             if sizes[position] > 0 {
                 let arrived = self.worker.copy(arity, &derived[position], place)?;
                 rounds

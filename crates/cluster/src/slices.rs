@@ -40,7 +40,8 @@ pub struct Slices<'a> {
 impl<'a> Worker<'a> {
     /// Cuts `share`, or the union of everyone's, into slices of about one size.
     pub fn slices(self, share: Relation, scope: Scope) -> Result<Slices<'a>, Failure> {
-        let (arity, own) = (share.arity(), size(share.parts()));
+        let arity = share.arity();
+        let own = size(share.parts());
         let samples = match scope {
             Scope::Own => sample(&share, own, 1),
             Scope::Everyone => {
@@ -81,7 +82,8 @@ impl Iterator for Slices<'_> {
     type Item = Result<(Relation, Values), Failure>;
 
     fn next(&mut self) -> Option<Self::Item> {
-        let (parcels, values) = (self.parcels.next()?, Values::default());
+        let parcels = self.parcels.next()?;
+        let values = Values::default();
         let worker = Worker { values: &values, ..self.worker };
         let slice = match self.scope {
             Scope::Own => worker.unpack(self.arity, parcels, Vec::new()),
@@ -98,7 +100,8 @@ impl Iterator for Slices<'_> {
 fn sample(share: &Relation, total: u128, shares: usize) -> Table {
     let slices = total.div_ceil(LEAST_SLICE).clamp(1, (SLICES_PER_WORKER * shares) as u128);
     let stride = total.div_ceil(slices * SAMPLES_PER_SLICE as u128) as usize;
-    let (mut batch, mut passed) = (Batch::default(), 0);
+    let mut batch = Batch::default();
+    let mut passed = 0;
     for (tuple, times) in share.iter() {
         passed += times.stored_intervals();
         if passed >= stride {

@@ -26,7 +26,9 @@ pub fn read_share(reader: Reader<'_>, link: &Link) -> Result<Loaded, ReadError> 
 
 /// What processes compare, to be sure that their copies of a table are the same.
 pub fn digest_of_file(path: &Path, budget: &Budget) -> io::Result<u64> {
-    let (mut file, mut hasher, mut block) = (File::open(path)?, XxHash3_64::new(), vec![0; BLOCK_BYTES]);
+    let mut file = File::open(path)?;
+    let mut hasher = XxHash3_64::new();
+    let mut block = vec![0; BLOCK_BYTES];
     while budget.check().is_ok() {
         match file.read(&mut block) {
             Ok(0) => break,

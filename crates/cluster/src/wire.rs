@@ -84,7 +84,8 @@ impl Writer {
     fn repeating(&mut self, times: TimeRef<'_>) {
         self.number(REPEATING);
         self.number(times.repeats().count() as u64);
-        let (mut between, mut from) = (Vec::new(), Interval::ALL.lo);
+        let mut between = Vec::new();
+        let mut from = Interval::ALL.lo;
         for (span, period) in times.repeats() {
             between.extend(times.intervals_in(Interval::new(from, span.lo - 1)));
             let turn = span.intersect(Interval::new(span.lo, span.lo + period - 1));
@@ -130,7 +131,8 @@ impl<'a> Reader<'a> {
             FLOAT => values.number(Number::from_f64(f64::from_le_bytes(self.bytes()?.try_into().ok()?)).ok()?),
             SYMBOL => values.symbol(self.text()?),
             COMPOUND => {
-                let (function, arity) = (self.value(terms)?, self.number()?);
+                let function = self.value(terms)?;
+                let arity = self.number()?;
                 values.compound(function, &(0..arity).map(|_| self.value(terms)).collect::<Option<Vec<_>>>()?)
             }
             _ => return None,
@@ -157,14 +159,16 @@ impl<'a> Reader<'a> {
     }
 
     fn list(&mut self) -> Option<Vec<Interval>> {
-        let (count, mut list) = (self.number()?, Vec::new());
+        let count = self.number()?;
+        let mut list = Vec::new();
         self.intervals(count, |interval| list.push(interval)).map(|()| list)
     }
 
     fn repeating(&mut self) -> Option<TimeSet> {
         let mut times = TimeSet::new();
         for _ in 0..self.number()? {
-            let (period, span) = (self.number()? as i64, Interval::new(self.number()? as i64, self.number()? as i64));
+            let period = self.number()? as i64;
+            let span = Interval::new(self.number()? as i64, self.number()? as i64);
             times.insert(TimeSet::repeating(&self.list()?, period, span).view());
         }
         times.insert(self.list()?.into_iter().collect::<TimeSet>().view());
@@ -185,7 +189,9 @@ impl Names {
     /// Lets `christen` name each part of `term` that has no name yet, innermost first, from its outermost layer.
     #[cold]
     fn add(&mut self, term: Value, values: &Values, mut christen: impl FnMut(&[u8], u64) -> u64) -> u64 {
-        let (mut waiting, mut layer, mut name) = (vec![term], Writer::default(), 0);
+        let mut waiting = vec![term];
+        let mut layer = Writer::default();
+        let mut name = 0;
         while let Some(&top) = waiting.last() {
             let before = waiting.len();
             if let View::Compound(function, arguments) = values.view(top) {
@@ -249,7 +255,9 @@ impl Parcel {
     }
 
     pub fn open(bytes: &[u8], arity: usize, values: &Values) -> Option<Batch> {
-        let (mut reader, mut terms, mut tuple) = (Reader(bytes), Vec::new(), vec![Value::default(); arity]);
+        let mut reader = Reader(bytes);
+        let mut terms = Vec::new();
+        let mut tuple = vec![Value::default(); arity];
         let mut batch = Batch::with_capacity(arity, bytes.len().min(reader.number()? as usize));
         for _ in 0..reader.number()? {
             terms.push(reader.layer(&terms, values)?);
@@ -283,7 +291,8 @@ mod tests {
 
     #[test]
     fn a_row_means_the_same_in_a_process_that_numbers_terms_otherwise() {
-        let (here, there) = (Values::default(), Values::default());
+        let here = Values::default();
+        let there = Values::default();
         there.symbol("earlier");
         let mut times = TimeSet::repeating(&[Interval::new(2, 3), Interval::new(6, 7)], 7, Interval::new(-9, 1 << 50));
         times.insert(
@@ -302,7 +311,8 @@ mod tests {
         let values = Values::default();
         let kinds: [&dyn Fn(i64) -> Value; 2] = [&|n| values.integer(1024 * n), &|n| values.symbol(&format!("n{n}"))];
         for kind in kinds {
-            let (mut owners, mut shares) = (Owners::default(), [0; 4]);
+            let mut owners = Owners::default();
+            let mut shares = [0; 4];
             (0..4000).for_each(|n| shares[owners.of(kind(n), &values, 4)] += 1);
             assert!(shares.iter().all(|share| (900..1100).contains(share)), "{shares:?}");
         }

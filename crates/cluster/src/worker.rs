@@ -157,8 +157,10 @@ impl Worker<'_> {
     }
 
     fn route(self, table: &Table, rows: Range<usize>, place: Place) -> Batch {
-        let (own, count) = (self.link.index(), self.link.count());
-        let (mut kept, mut owners) = (Batch::default(), Owners::default());
+        let own = self.link.index();
+        let count = self.link.count();
+        let mut kept = Batch::default();
+        let mut owners = Owners::default();
         let mut parcels: Vec<_> = (0..count).map(|_| Parcel::default()).collect();
         for (tuple, times) in rows.map(|row| (table.tuple(row), table.times(row))) {
             let to = match place {
@@ -199,7 +201,9 @@ fn write_diagnostic(writer: &mut Writer, diagnostic: &Diagnostic) {
 
 fn read_diagnostic(reader: &mut Reader<'_>) -> Option<Diagnostic> {
     let mut word = || u32::try_from(reader.number()?).ok();
-    let (has_span, span) = (word()? != 0, Span { source: SourceId(word()?), start: word()?, end: word()? });
-    let (message, help) = (reader.text()?.into(), reader.text()?);
+    let has_span = word()? != 0;
+    let span = Span { source: SourceId(word()?), start: word()?, end: word()? };
+    let message = reader.text()?.into();
+    let help = reader.text()?;
     Some(Diagnostic { message, span: has_span.then_some(span), help: (!help.is_empty()).then(|| help.into()) })
 }

@@ -76,7 +76,8 @@ impl Prover<'_> {
 
     /// Searches until the answers are complete, or no wider search could complete them.
     fn run(&mut self) -> Work<Option<Gap>> {
-        let (mut caps, mut negations) = (Caps { depth: 32, listed: 16, repeats: 3 }, 8);
+        let mut caps = Caps { depth: 32, listed: 16, repeats: 3 };
+        let mut negations = 8;
         self.meter.allow_one_part_in(16);
         let mut gap = within_share(self.search(caps, negations))?.unwrap_or(Some(Gap::Capped));
         if gap == Some(Gap::Capped) && !self.is_satisfied() && within_share(self.decide())? == Some(true) {
@@ -146,7 +147,8 @@ impl Prover<'_> {
     }
 
     fn outcome(mut self, mut incomplete: Option<Incomplete>, options: &Options) -> Outcome {
-        let (mut answers, mut trees) = (Vec::new(), String::new());
+        let mut answers = Vec::new();
+        let mut trees = String::new();
         // Printing has steps of its own, and goes on after a stop, so that what was found is not lost.
         let unlimited = Budget::default();
         let meter = Meter::new(options.max_steps.max(DEFAULT_STEPS), &unlimited);
@@ -182,7 +184,8 @@ impl Prover<'_> {
 
     /// The answers, where one that holds of an arbitrary term stands for all its instances.
     fn most_general(&mut self) -> IndexMap<Term, String> {
-        let (mut found, mut patterns) = (IndexMap::new(), Vec::new());
+        let mut found = IndexMap::new();
+        let mut patterns = Vec::new();
         for (answer, tree) in std::mem::take(&mut self.notes.answers) {
             let general = if self.rules.indefinite { self.terms.generalise(answer) } else { answer };
             patterns.extend((general != answer).then_some(general));

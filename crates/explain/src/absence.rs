@@ -119,8 +119,8 @@ impl<'a> Builder<'a> {
                     anchors.into_iter().min_by(|a, b| self.world.values.compare_tuples(&a.0.values, &b.0.values));
                 let Some((more, anchors)) = least else { return self.fail(attempt, right, bindings, &reach(1)) };
                 // Only the instants past the nearest anchor have to satisfy the left side.
-                let (anchors, asked) =
-                    (anchors.view().hull().unwrap_or_default(), times.view().hull().unwrap_or_default());
+                let anchors = anchors.view().hull().unwrap_or_default();
+                let asked = times.view().hull().unwrap_or_default();
                 let gap = match formula {
                     Formula::Since(..) => Interval::new(anchors.hi + 1, asked.hi),
                     _ => Interval::new(asked.lo, anchors.lo - 1),
@@ -155,7 +155,8 @@ impl<'a> Builder<'a> {
         bindings: &Bindings,
         times: &TimeSet,
     ) -> Result<usize, Failure> {
-        let (world, instant) = (self.world, representative(times.view(), 0));
+        let world = self.world;
+        let instant = representative(times.view(), 0);
         let hull = times.view().hull().unwrap_or_default();
         let stretch = if *times == hull.into() {
             hull

@@ -40,7 +40,8 @@ impl Explanation {
             tuple.clear();
             values.push_ground(&fact.arguments, &mut tuple);
             for &(id, instant) in tuples.get(&tuple).into_iter().flatten() {
-                let (step, times) = (&mut self.steps[id], time_set(fact.times));
+                let step = &mut self.steps[id];
+                let times = time_set(fact.times);
                 if times.view().contains(instant) && step.origin.take().is_some() {
                     step.citation = clause(fact.span, sources);
                     let is_enough =
@@ -71,7 +72,8 @@ fn cite_row(step: &mut Step, tables: &[Reader<'_>]) -> Result<(), ReadError> {
 }
 
 fn clause(span: Span, sources: &Sources) -> Option<Citation> {
-    let (location, text) = (sources.locate(span)?, sources.text(span)?);
+    let location = sources.locate(span)?;
+    let text = sources.text(span)?;
     let lines: Vec<_> = text.lines().map(str::trim).take(QUOTED).collect();
     Some(Citation { file: location.name.to_owned(), line: location.line as u64, text: quotation(&lines.join(" ")) })
 }

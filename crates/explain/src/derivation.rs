@@ -58,7 +58,8 @@ pub(crate) struct Builder<'a> {
 
 impl<'a> Builder<'a> {
     pub(crate) fn new(world: &'a World<'a>) -> Self {
-        let (goals, known) = (FxHashMap::default(), FxHashMap::default());
+        let goals = FxHashMap::default();
+        let known = FxHashMap::default();
         Self { world, steps: Vec::new(), order: Order::new(world), goals, known, queue: VecDeque::new() }
     }
 
@@ -107,7 +108,9 @@ impl<'a> Builder<'a> {
     pub(crate) fn finish(mut self, max_steps: usize) -> Result<Explanation, Failure> {
         while let Some(id) = self.queue.pop_front() {
             let Goal { atom, times, instant, .. } = &self.goals[&id];
-            let (atom, times, instant) = (atom.clone(), TimeSet::from(*times), *instant);
+            let atom = atom.clone();
+            let times = TimeSet::from(*times);
+            let instant = *instant;
             let given =
                 self.world.component(atom.0).map_or(times.clone(), |_| self.world.facts.times(&atom, times.view()));
             if given != times && times.view().instant_count() != Some(1) {
@@ -137,8 +140,8 @@ impl<'a> Builder<'a> {
             let pace = if period.abs() == 1 { String::new() } else { format!(" in steps of {}", period.abs()) };
             let way = if period < 0 { "persists" } else { "carries back" };
             (step.kind, step.remark) = (Kind::Persistence, Some(format!("{way} from {since}{pace}")));
-            let (shift, all_shifts) =
-                (Interval::point(period * turns), Interval::point(period * turns).hull(Interval::point(0)));
+            let shift = Interval::point(period * turns);
+            let all_shifts = Interval::point(period * turns).hull(Interval::point(0));
             // A premise needed at every instant is shown with all of them, and any other for the first turn.
             is_exact = period.abs() == 1;
             for (index, premise) in premises.iter_mut().enumerate() {
@@ -195,7 +198,9 @@ impl<'a> Builder<'a> {
     /// If the steps above `id` lead from its atom back to it, and go on doing so, skips all their turns but the first.
     fn fold_loop(&mut self, id: usize) -> Result<bool, Failure> {
         let goal = &self.goals[&id];
-        let (mut below, mut premises, mut starts) = (goal, Vec::new(), 0);
+        let mut below = goal;
+        let mut premises = Vec::new();
+        let mut starts = 0;
         while let Some(above) = below.parent.and_then(|parent| self.goals.get(&parent))
             && let Some(more) = above.premises.as_ref().filter(|_| self.order.is_forward(goal.atom.0))
             && let Some(follows) = more.iter().position(|each| each.is_about(&below.atom) && each.times == below.times)

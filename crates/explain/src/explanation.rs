@@ -105,7 +105,9 @@ impl World<'_> {
         instant: Instant,
         max_steps: usize,
     ) -> Result<Explanation, Failure> {
-        let (mut builder, atom, now) = (Builder::new(self), (predicate, tuple.to_vec()), Interval::point(instant));
+        let mut builder = Builder::new(self);
+        let atom = (predicate, tuple.to_vec());
+        let now = Interval::point(instant);
         if self.model.times(&atom, TimeSet::from(now).view()).is_empty() {
             builder.absent(&atom, instant)?;
         } else {

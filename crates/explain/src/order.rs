@@ -76,7 +76,8 @@ impl<'a> Order<'a> {
     /// Derives `goal`, which is in the model at `instant` and is no fact there.
     pub(crate) fn derive(&mut self, goal: &GroundAtom, instant: Instant) -> Result<(), Failure> {
         let region = if self.is_forward(goal.0) { Interval::point(instant) } else { self.world.core.window };
-        let (mut queue, mut queued) = (VecDeque::from([goal.clone()]), IndexSet::from([goal.clone()]));
+        let mut queue = VecDeque::from([goal.clone()]);
+        let mut queued = IndexSet::from([goal.clone()]);
         let mut waiting: FxHashMap<GroundAtom, IndexSet<GroundAtom>> = FxHashMap::default();
         waiting.entry(goal.clone()).or_default();
         for _ in 0..MAX_ATTEMPTS {
@@ -177,7 +178,8 @@ impl<'a> Order<'a> {
             missing.borrow_mut().extend((usable != times).then_some(premise));
             usable
         };
-        let (solver, open) = (Solver { world: self.world, filter: Some(&filter) }, self.open(atom, region));
+        let solver = Solver { world: self.world, filter: Some(&filter) };
+        let open = self.open(atom, region);
         let mut gained = TimeSet::new();
         for rule in self.world.rules(atom.0).filter(|rule| chosen(rule)) {
             if let Some(bindings) = Bindings::of_head(rule, &atom.1, self.world.values) {

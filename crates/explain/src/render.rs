@@ -12,8 +12,10 @@ const MAX_INDENT: usize = 12;
 impl Explanation {
     /// A step a line, each above its premises. A clause is quoted where it is first cited.
     pub fn to_text(&self) -> String {
-        let (mut text, mut roots) = (String::new(), VecDeque::from([0]));
-        let (mut seen, mut quoted) = (FxHashSet::default(), FxHashSet::default());
+        let mut text = String::new();
+        let mut roots = VecDeque::from([0]);
+        let mut seen = FxHashSet::default();
+        let mut quoted = FxHashSet::default();
         while let Some(root) = roots.pop_front() {
             text += if root == 0 { "" } else { "\n" };
             let mut stack = vec![(root, String::new(), String::new(), 0)];

@@ -174,12 +174,14 @@ impl Solver<'_> {
         bindings: &Bindings,
         within: TimeRef<'_>,
     ) -> Result<Result<Solutions, (&'f Formula, Solutions)>, Failure> {
-        let (mut waiting, mut so_far) = (Vec::from_iter(conjuncts), vec![(bindings.clone(), within.to_set())]);
+        let mut waiting = Vec::from_iter(conjuncts);
+        let mut so_far = vec![(bindings.clone(), within.to_set())];
         loop {
             let bound = &so_far[0].0.bound;
             let ready = (0..waiting.len()).filter(|&index| waiting[index].is_evaluable(bound));
             let Some(best) = ready.min_by_key(|&index| self.cost(waiting[index], bound)) else { return Ok(Ok(so_far)) };
-            let (conjunct, mut next) = (waiting.remove(best), Vec::new());
+            let conjunct = waiting.remove(best);
+            let mut next = Vec::new();
             for (bindings, times) in &so_far {
                 next.extend(self.solve(conjunct, bindings, times.view())?);
             }
@@ -192,7 +194,8 @@ impl Solver<'_> {
 
     /// Tests come first; then atoms with a known argument, the lower their stratum the sooner; and `now` last.
     fn cost(&self, conjunct: &Formula, bound: &Variables) -> impl Ord + use<> {
-        let (is_test, atoms) = (conjunct.free_variables().is_subset(bound), conjunct.atoms());
+        let is_test = conjunct.free_variables().is_subset(bound);
+        let atoms = conjunct.atoms();
         let is_keyed = |atom: &&Atom| atom.arguments.iter().any(|argument| argument.is_bound(bound));
         let is_scan = !atoms.is_empty() && !atoms.iter().any(is_keyed);
         let stratum = atoms.iter().map(|atom| self.world.component(atom.predicate)).max();
@@ -209,7 +212,8 @@ impl Solver<'_> {
     }
 
     fn now(&self, term: &Term, bindings: &Bindings, within: TimeRef<'_>) -> Result<Solutions, Failure> {
-        let (values, mut instants) = (self.world.values, within.clip(self.world.core.window));
+        let values = self.world.values;
+        let mut instants = within.clip(self.world.core.window);
         if *term == Term::Wildcard {
             return Ok(vec![(bindings.clone(), instants)]);
         }
@@ -242,8 +246,8 @@ impl Solver<'_> {
             self.world.check()?;
             for index in 0..classes.len() {
                 let (firsts, instants) = &mut classes[index];
-                let (inside, outside) =
-                    (instants.view().intersect(times.view()), instants.view().subtract(times.view()));
+                let inside = instants.view().intersect(times.view());
+                let outside = instants.view().subtract(times.view());
                 if inside.view().is_too_large() {
                     return Err(too_many_instants());
                 } else if outside.is_empty() {

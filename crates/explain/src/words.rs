@@ -20,7 +20,8 @@ impl World<'_> {
     }
 
     pub(crate) fn write_atom(&self, (id, tuple): &GroundAtom) -> String {
-        let (predicate, mut text) = (&self.core.predicates[*id], String::new());
+        let predicate = &self.core.predicates[*id];
+        let mut text = String::new();
         match tuple.as_slice() {
             [term] if predicate.is_made_up() => text = format!("{} is a term of the program", self.write_value(*term)),
             _ => templog_io::write_atom(&mut text, self.values, &predicate.signature.name, tuple),
@@ -34,7 +35,8 @@ impl World<'_> {
 
     /// The intervals of `times`, or if they are many, those nearest to `near`.
     pub(crate) fn write_times(&self, times: &TimeSet, near: Instant) -> String {
-        let (set, mirrored) = (times.view(), times.view().mirror());
+        let set = times.view();
+        let mirrored = times.view().mirror();
         let list = |lines: Vec<(Interval, Option<Instant>)>| {
             let every = |period: Option<Instant>| period.map(|period| format!(" every {period}")).unwrap_or_default();
             joined(
@@ -84,7 +86,8 @@ struct Writer<'a> {
 
 impl Writer<'_> {
     fn formula(&self, formula: &Formula) -> String {
-        let (term, expression) = (|term| self.term(term), |expression| self.expression(expression));
+        let term = |term| self.term(term);
+        let expression = |expression| self.expression(expression);
         match formula {
             Formula::Atom(atom) => {
                 let name = predicate_name(&self.world.core.predicates[atom.predicate].signature.name);

@@ -130,7 +130,8 @@ impl<'a> Solver<'a> {
     ///
     /// It is semi-naive: after the first round, only instances that read an atom of the last round are tried.
     fn saturate(&mut self, rules: &[&Rule], instants: Interval, given: Delta) -> Result<(), Failure> {
-        let (mut last, mut new) = (None, given);
+        let mut last = None;
+        let mut new = given;
         loop {
             let model = self.interpretation();
             let derive = |rule: &&Rule| {

@@ -155,7 +155,8 @@ impl Interpretation<'_> {
 
     /// `since` and `until`: `right` holds among `offsets`, and `left` from here to just short of the nearest such instant.
     fn until(&self, left: &Formula, offsets: Interval, right: &Formula, bound: &Variables, rows: &[Row]) -> Rows {
-        let (mut anchored, mut gaps) = (Vec::new(), Vec::new());
+        let mut anchored = Vec::new();
+        let mut gaps = Vec::new();
         self.survey(right, bound, rows, &|index| range(rows[index].0, offsets), &mut |outcome| {
             let now = rows[outcome.index].0;
             for (bindings, instants) in outcome.found {
@@ -199,11 +200,15 @@ impl Interpretation<'_> {
         range_of: &dyn Fn(usize) -> Interval,
         report: &mut dyn FnMut(Outcome<'_>),
     ) -> Result<(), Failure> {
-        let (free, sampler) = (part.free_variables(), Sampler::new(part, self.core));
-        let (inputs, outputs) = (&free & bound, &free - bound);
+        let free = part.free_variables();
+        let sampler = Sampler::new(part, self.core);
+        let inputs = &free & bound;
+        let outputs = &free - bound;
         let mut next = 0;
         while next < rows.len() {
-            let (first, mut asked, mut tried) = (next, Vec::new(), Vec::new());
+            let first = next;
+            let mut asked = Vec::new();
+            let mut tried = Vec::new();
             while next < rows.len() && asked.len() < PAIRS {
                 let samples = sampler.samples(range_of(next).intersect(self.core.timeline))?;
                 let given = restricted(&rows[next].1, &inputs);

@@ -39,7 +39,8 @@ pub fn unfold(core: &Core, facts: Vec<Relation>, values: &Values, budget: &Budge
                 let at = values.as_number(*at)?.to_big()?.try_into().ok()?;
                 (!core.predicates[id].is_made_up()).then(|| write(id, at, arguments))
             });
-            let (head, body) = (written.next().unwrap_or_default(), written.collect::<Vec<_>>().join(", "));
+            let head = written.next().unwrap_or_default();
+            let body = written.collect::<Vec<_>>().join(", ");
             clauses.insert((instant, if body.is_empty() { format!("{head}.") } else { format!("{head} <- {body}.") }));
         }
     }
@@ -110,7 +111,8 @@ impl Splitter {
         Ok(match formula {
             Formula::Atom(atom) => {
                 let arguments = atom.arguments.iter().map(|argument| self.named(argument)).collect();
-                let (mut premise, now) = (Atom { arguments, ..*atom }, self.fresh());
+                let mut premise = Atom { arguments, ..*atom };
+                let now = self.fresh();
                 let body = Formula::And(vec![Formula::Atom(premise.clone()), Formula::Now(now.clone())]);
                 premise.arguments.push(now);
                 vec![Case { body, premises: vec![premise] }]

@@ -64,7 +64,8 @@ impl Budget {
         if let Some(timeout) = limits.timeout.filter(|&timeout| started.elapsed() >= timeout) {
             budget.stop(Stop::Timeout(timeout));
         }
-        let (account, timeout) = (Arc::downgrade(&budget.0), limits.timeout);
+        let account = Arc::downgrade(&budget.0);
+        let timeout = limits.timeout;
         let watch = move || watchdog::watch(|| account.upgrade().map(Self), started, &limits);
         if std::thread::Builder::new().name("watchdog".into()).stack_size(256 << 10).spawn(watch).is_err() {
             // Nothing would enforce the limit, so a run that has one must not start.

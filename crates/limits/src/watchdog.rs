@@ -26,11 +26,13 @@ pub type ProgressHook = Arc<dyn Fn(&Progress) + Send + Sync>;
 
 /// Enforces `limits` for as long as `budget` gives one. It sleeps first, so a short run never sees it work.
 pub(crate) fn watch(budget: impl Fn() -> Option<Budget>, started: Instant, limits: &Limits) {
-    let (mut reported_at, mut stopped_at) = (Duration::ZERO, None);
+    let mut reported_at = Duration::ZERO;
+    let mut stopped_at = None;
     loop {
         std::thread::sleep(POLL);
         let Some(budget) = budget() else { return };
-        let (elapsed, resident) = (started.elapsed(), memory::resident());
+        let elapsed = started.elapsed();
+        let resident = memory::resident();
         if let Some(timeout) = limits.timeout.filter(|&timeout| elapsed >= timeout) {
             budget.stop(Stop::Timeout(timeout));
         }

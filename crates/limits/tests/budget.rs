@@ -41,7 +41,8 @@ fn asking_for_room_stops_nothing() {
 
 #[test]
 fn a_table_whose_rows_could_not_be_numbered_is_refused() {
-    let (budget, most) = (Budget::default(), u32::MAX as usize - 1);
+    let budget = Budget::default();
+    let most = u32::MAX as usize - 1;
     assert_eq!((budget.admit_rows(most), budget.admit_rows(most + 1)), (Ok(()), Err(Stop::Rows(u32::MAX.into()))));
 }
 

@@ -91,7 +91,8 @@ fn note_given(core: &Core, named: &[PredicateId], facts: impl Iterator<Item = In
         (0, format!("before the window's start, {}", core.window.lo), "an earlier --from"),
         (1, format!("after the horizon, {}", core.window.hi), "a later --horizon"),
     ];
-    let (mut reasons, mut remedies) = (Vec::new(), Vec::new());
+    let mut reasons = Vec::new();
+    let mut remedies = Vec::new();
     for (side, place, remedy) in sides {
         let changed = named.iter().filter(|&&id| common(extents[id].changed[side], core.window) != NEVER);
         let names: BTreeSet<_> = changed

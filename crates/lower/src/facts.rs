@@ -34,7 +34,8 @@ pub(crate) fn gather(
     values: &Values,
     budget: &Budget,
 ) -> Result<Vec<Given>, Stop> {
-    let (mut given, mut tuple) = (Vec::new(), Vec::new());
+    let mut given = Vec::new();
+    let mut tuple = Vec::new();
     for run in facts.chunk_by(|a, b| a.predicate == b.predicate) {
         let given = entry(&mut given, predicates.id(&run[0].predicate));
         given.first_fact.get_or_insert(run[0].span);

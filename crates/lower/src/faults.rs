@@ -131,7 +131,8 @@ fn variants(site: &FaultSite, slots: &mut Slots, budget: &Budget) -> Result<Vec<
     for (_, address, unit) in units {
         for index in 0..variants.len() {
             budget.check()?;
-            let (failed, may_split) = (failure_of(unit, slots), variants.len() < MAX_VARIANTS);
+            let failed = failure_of(unit, slots);
+            let may_split = variants.len() < MAX_VARIANTS;
             let other = tolerate(&mut variants[index], &address, failed, &site.test, may_split);
             variants.extend(other);
         }
@@ -193,7 +194,8 @@ fn fallible_units<'a>(formula: &'a Formula, address: &Address) -> Vec<(Address, 
 
 /// Makes true whatever lacks an input, and says where. Every address outside those parts stays valid.
 fn prune_all(formula: &mut Formula) -> Vec<Address> {
-    let (bound, mut pruned) = (formula.binds(&Variables::new()), Vec::new());
+    let bound = formula.binds(&Variables::new());
+    let mut pruned = Vec::new();
     prune(formula, &bound, &mut Address::new(), &mut pruned);
     pruned
 }

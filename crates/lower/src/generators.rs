@@ -89,7 +89,8 @@ fn weaken(formula: &Formula, bound: &Variables, slots: &mut Slots) -> Formula {
     match formula {
         _ if binds.len() == bound.len() => TRUE,
         Formula::And(conjuncts) => {
-            let (mut bound, mut steps) = (bound.clone(), Vec::new());
+            let mut bound = bound.clone();
+            let mut steps = Vec::new();
             while let Some(next) = conjuncts.iter().find(|conjunct| conjunct.binds(&bound).len() > bound.len()) {
                 steps.push(weaken(next, &bound, slots));
                 bound = next.binds(&bound);

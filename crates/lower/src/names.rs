@@ -94,7 +94,8 @@ impl Slots {
 
     /// A copy that shares no local variable with the original.
     pub(crate) fn copy(&mut self, formula: &Formula) -> Formula {
-        let (mut locals, mut copy) = (Variables::new(), formula.clone());
+        let mut locals = Variables::new();
+        let mut copy = formula.clone();
         formula.walk(&mut |part| locals.extend(part.own_locals()));
         self.renew(&locals, &mut copy);
         copy

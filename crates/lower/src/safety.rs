@@ -11,7 +11,9 @@ use templog_syntax::{Diagnostic, excerpt};
 impl Formula {
     /// `bound`, and the free variables that it then binds.
     pub(crate) fn binds(&self, bound: &Variables) -> Variables {
-        let (mut units, mut locals, mut bound) = (Vec::new(), Variables::new(), bound.clone());
+        let mut units = Vec::new();
+        let mut locals = Variables::new();
+        let mut bound = bound.clone();
         self.collect_binders(&mut units, &mut locals);
         units.sort_by_key(|unit| matches!(unit, Self::Or(_)));
         // A unit is asked again only once more of its own variables are bound, so nesting does not multiply the work.

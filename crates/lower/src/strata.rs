@@ -39,7 +39,9 @@ impl Strata {
         }
         for draft in drafts {
             for read in draft.body.reads() {
-                let (latest, polarity, negated) = (read.offsets.hi, read.polarity, read.negated);
+                let latest = read.offsets.hi;
+                let polarity = read.polarity;
+                let negated = read.negated;
                 let (from, to) = (NodeIndex::new(draft.head.predicate), NodeIndex::new(read.atom.predicate));
                 graph.add_edge(from, to, Dependency { latest, polarity, negated, span: draft.span });
             }
@@ -52,7 +54,8 @@ impl Strata {
     }
 
     fn of(graph: Graph) -> Self {
-        let (mut components, mut component_of) = (Vec::new(), vec![0; graph.node_count()]);
+        let mut components = Vec::new();
+        let mut component_of = vec![0; graph.node_count()];
         for nodes in kosaraju_scc(&graph) {
             let mut members: Vec<_> = nodes.into_iter().map(NodeIndex::index).collect();
             members.sort_unstable();
@@ -97,8 +100,8 @@ impl Strata {
             let Some(ahead) = ahead[self.component(negated)] else { continue };
             let mut cycle = self.cycle_through(negated);
             if cycle.iter().all(|edge| edge.weight().latest <= 0) {
-                let (out, back) =
-                    (self.path(negated.target(), ahead.source()), self.path(ahead.target(), negated.source()));
+                let out = self.path(negated.target(), ahead.source());
+                let back = self.path(ahead.target(), negated.source());
                 cycle = [vec![negated], out, vec![ahead], back].concat();
             }
             return Err(cycle_error(&cycle, "looks ahead in time", predicates)

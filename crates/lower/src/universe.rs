@@ -20,7 +20,9 @@ pub(crate) struct Alphabet {
 
 impl Alphabet {
     pub(crate) fn of(drafts: &[Draft], facts: &[Relation], values: &Values) -> Self {
-        let (mut alphabet, mut patterns, mut ground) = (Self::default(), Vec::new(), FxHashSet::default());
+        let mut alphabet = Self::default();
+        let mut patterns = Vec::new();
+        let mut ground = FxHashSet::default();
         for draft in drafts {
             patterns.extend(&draft.head.arguments);
             draft.body.walk(&mut |part| patterns.extend(part.own_terms()));

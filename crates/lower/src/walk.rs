@@ -116,7 +116,8 @@ impl Formula {
 
     /// Its variables that are not local to it.
     pub fn free_variables(&self) -> Variables {
-        let (mut found, mut locals) = (Variables::new(), Variables::new());
+        let mut found = Variables::new();
+        let mut locals = Variables::new();
         self.walk(&mut |formula| {
             formula.own_terms().into_iter().for_each(|term| term.collect_variables(&mut found));
             locals.extend(formula.own_locals());
@@ -130,7 +131,8 @@ impl Formula {
         match self {
             Self::Atom(_) | Self::During(_) | Self::Now(_) => true,
             Self::And(conjuncts) => {
-                let (mut bound, mut waiting) = (bound.clone(), conjuncts.iter().collect::<Vec<_>>());
+                let mut bound = bound.clone();
+                let mut waiting = conjuncts.iter().collect::<Vec<_>>();
                 loop {
                     let before = (waiting.len(), bound.len());
                     waiting.retain(|conjunct| {

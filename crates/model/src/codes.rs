@@ -20,7 +20,8 @@ impl Extent {
     #[inline]
     #[must_use]
     pub fn with(self, value: Value) -> Self {
-        let (id, signed) = (value.id(), value.id() as i32);
+        let id = value.id();
+        let signed = value.id() as i32;
         self.join(Self { least: id, greatest: id, least_signed: signed, greatest_signed: signed })
     }
 

@@ -100,7 +100,8 @@ impl Relation {
         if self.parts.len() == 1 && self.parts[0].is_sorted() {
             return Ok(self.parts.remove(0));
         }
-        let (arity, batches) = (self.arity, self.to_batches());
+        let arity = self.arity;
+        let batches = self.to_batches();
         drop(self);
         Table::from_batches(arity, batches, budget)
     }

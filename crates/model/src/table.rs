@@ -192,7 +192,8 @@ impl Table {
             Times::Single(intervals) => Times::Single(rows().map(|row| intervals[row]).collect()),
             Times::Lists { bounds: old_bounds, intervals: old } => {
                 let sources: Vec<_> = rows().map(|row| old_bounds[row]..old_bounds[row + 1]).collect();
-                let (mut bounds, mut places) = (Vec::with_capacity(order.len() + 1), Vec::with_capacity(old.len()));
+                let mut bounds = Vec::with_capacity(order.len() + 1);
+                let mut places = Vec::with_capacity(old.len());
                 for source in sources {
                     bounds.push(places.len() as u32);
                     places.extend(source);
@@ -274,7 +275,8 @@ impl TableBuilder {
         values: impl ExactSizeIterator<Item = Value>,
         interval: Interval,
     ) {
-        let (first, count) = (self.0.tuples.len(), values.len());
+        let first = self.0.tuples.len();
+        let count = values.len();
         if self.0.uniform_interval() == Some(interval) {
             self.0.len += count;
         } else if let Times::Single(intervals) = &mut self.0.times {

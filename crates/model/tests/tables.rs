@@ -38,8 +38,10 @@ fn a_table_has_each_tuple_once_and_in_order_with_all_its_instants() {
     for seed in 0..150 {
         let rng = &mut Rng::with_seed(seed);
         let kinds: Vec<_> = (0..rng.usize(..7)).map(|_| rng.u8(..7)).collect();
-        let (times, count) = (rng.u8(..5), rng.choice([1, 100, 3000, 3000, 50_000]).unwrap());
-        let (mut batches, mut expected) = (vec![Batch::default(); 3], BTreeMap::<_, Vec<_>>::new());
+        let times = rng.u8(..5);
+        let count = rng.choice([1, 100, 3000, 3000, 50_000]).unwrap();
+        let mut batches = vec![Batch::default(); 3];
+        let mut expected = BTreeMap::<_, Vec<_>>::new();
         for row in 0..count {
             let tuple: Vec<_> = kinds.iter().map(|&kind| Value::from_id(id(kind, row, rng))).collect();
             let interval = interval(times, row, rng);

@@ -140,7 +140,8 @@ pub(crate) fn quantified(body: &Body) -> Names {
 
 /// The variables that the body does not quantify. Its scopes are resolved, so a name means one variable.
 pub(crate) fn free_variables(body: &Body) -> Names {
-    let (locals, mut free) = (quantified(body), Names::default());
+    let locals = quantified(body);
+    let mut free = Names::default();
     body.for_each_variable(&mut |variable| {
         if !locals.contains(&variable.name) {
             free.insert(variable.name.clone());

@@ -50,7 +50,9 @@ fn rename(body: &mut Body, renaming: &FxHashMap<Name, Name>) {
 /// occurs only inside negations gets such a conjunct too, or it would be read back as local.
 fn annotated(disjunct: Conjunction, span: Span) -> Body {
     let Conjunction { mut literals, mut types } = disjunct;
-    let (mut typed, mut outside, mut inside) = (FxHashSet::default(), FxHashSet::default(), Names::default());
+    let mut typed = FxHashSet::default();
+    let mut outside = FxHashSet::default();
+    let mut inside = Names::default();
     for literal in &mut literals {
         let encloses = any_within(literal, |inner| matches!(inner.kind, BodyKind::Not(_) | BodyKind::Aggregate(_)));
         if encloses {

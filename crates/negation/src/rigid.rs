@@ -14,7 +14,8 @@ use templog_syntax::{
 /// at every instant: a fact, a table with no time column, or a rule without time over rigid predicates.
 pub(crate) fn rigid_predicates(program: &Program) -> FxHashSet<Signature> {
     let timeline = program.timeline;
-    let (mut rigid, mut varying) = (FxHashSet::default(), FxHashSet::default());
+    let mut rigid = FxHashSet::default();
+    let mut varying = FxHashSet::default();
     let mut note = |signature: &Signature, constant: bool| {
         let set = if constant { &mut rigid } else { &mut varying };
         if !set.contains(signature) {

@@ -40,7 +40,8 @@ pub struct Simplified {
 pub fn simplify(program: &Program, goal: &Body, options: &Options, budget: &Budget) -> Result<Simplified, Error> {
     let theory = Theory::declared(program, BuiltIns::used(program, std::slice::from_ref(goal)))?;
     let goal = resolve_goal_scopes(goal);
-    let (globals, span) = (free_variables(&goal), goal.span);
+    let globals = free_variables(&goal);
+    let span = goal.span;
     let mut fresh = Fresh::default();
     let mut rewriter = Rewriter::new(&theory, &mut fresh, budget, options.max_disjuncts);
     rewriter.steps = options.trace.then(Vec::new);

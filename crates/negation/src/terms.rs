@@ -127,7 +127,8 @@ pub(crate) fn decompose(left: &Term, right: &Term) -> Option<Vec<(Name, Term)>> 
 }
 
 fn decompose_into(left: &Term, right: &Term, equations: &mut Vec<(Name, Term)>) -> bool {
-    let (left_list, right_list) = (spelt_as_list(left), spelt_as_list(right));
+    let left_list = spelt_as_list(left);
+    let right_list = spelt_as_list(right);
     let (left, right) = (left_list.as_ref().unwrap_or(left), right_list.as_ref().unwrap_or(right));
     match (left, right) {
         (Term::Wildcard(_), _) | (_, Term::Wildcard(_)) => true,

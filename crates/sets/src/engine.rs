@@ -134,7 +134,8 @@ impl Engine<'_> {
         } else {
             self.reverse(position)?;
             self.restrict_to_demands(position)?;
-            let (program, component) = (&self.program, &self.program.components[position]);
+            let program = &self.program;
+            let component = &self.program.components[position];
             let is_needed =
                 |&each: &PredicateId| self.keeps_all || program.wanted[each] || self.last_reader[each] > position;
             let is_needed: &Vec<_> = &component.predicates.iter().map(is_needed).collect();

@@ -90,7 +90,8 @@ pub(crate) fn parse_date(text: &str) -> Option<i128> {
 
 /// The nanoseconds in `90s`, `1.5h` or `1h30min`.
 pub(crate) fn parse_duration(text: &str) -> Option<i128> {
-    let (mut rest, mut total) = (text, 0_i128);
+    let mut rest = text;
+    let mut total = 0_i128;
     loop {
         let (amount, tail) = rest.split_at(rest.find(|c: char| !c.is_ascii_digit() && c != '.')?);
         let (unit, tail) = tail.split_at(tail.find(|c: char| c.is_ascii_digit()).unwrap_or(tail.len()));

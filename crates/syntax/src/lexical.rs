@@ -39,7 +39,8 @@ pub(crate) fn is_bare(name: &str) -> bool {
 /// The length of the quotation at the start of `text`, if it closes on its line.
 pub(crate) fn quotation_length(text: &str) -> Option<usize> {
     let bytes = text.as_bytes();
-    let (quote, mut at) = (*bytes.first()?, 1);
+    let quote = *bytes.first()?;
+    let mut at = 1;
     loop {
         match *bytes.get(at)? {
             b'\n' => return None,

@@ -160,7 +160,8 @@ impl Number {
 
     /// The exact sum, rounded once, so that the order of the terms cannot change it.
     pub fn sum(numbers: impl IntoIterator<Item = Self>) -> Outcome {
-        let (mut small, mut rest) = (0_i128, BigRational::zero());
+        let mut small = 0_i128;
+        let mut rest = BigRational::zero();
         for number in numbers {
             match number {
                 Self::Small(value) => small += i128::from(value),

@@ -113,8 +113,8 @@ impl Context {
     fn assert(mut self, head: &Head, clauses: &mut Vec<TemplogClause>) -> Option<()> {
         let inner = match &head.kind {
             HeadKind::Atom(atom) => {
-                let (head, body) =
-                    (NextAtom { offset: self.offset, atom: atom.clone() }, self.body.unwrap_or_default());
+                let head = NextAtom { offset: self.offset, atom: atom.clone() };
+                let body = self.body.unwrap_or_default();
                 clauses.push(TemplogClause { form: self.form, head, body, span: self.span });
                 return Some(());
             }

@@ -90,7 +90,10 @@ impl Program {
         notes.extend(Diagnostic::resolve_all(Severity::Note, lowered.notes, sources));
         let checked = lowered.goals.split_off(request.goals.len() - checks.len());
         let checks = checks.into_iter().zip(checked.into_iter().map(|goal| goal.predicate)).collect();
-        let (core, relations, shown, goal) = (lowered.core, lowered.facts, lowered.shown, lowered.goals.pop());
+        let core = lowered.core;
+        let relations = lowered.facts;
+        let shown = lowered.shown;
+        let goal = lowered.goals.pop();
         Ok(Evaluation { program: self, sources, core, relations, values, shown, goal, checks, notes, stats })
     }
 }
@@ -105,7 +108,9 @@ impl Evaluation<'_> {
 
     /// The second half of [`Program::evaluate`]: replaces the facts by the model.
     pub fn solve(&mut self, options: &Options, budget: &Budget) -> Result<(), Error> {
-        let (core, facts, values) = (&self.core, std::mem::take(&mut self.relations), &*self.values);
+        let core = &self.core;
+        let facts = std::mem::take(&mut self.relations);
+        let values = &*self.values;
         let solved = self.stats.time("evaluate", || match options.engine {
             Engine::Sets if options.stats => {
                 templog_sets::evaluate_with(core, facts, values, budget, &Default::default())

@@ -61,7 +61,8 @@ pub(crate) struct Rows {
 impl Program {
     /// The reader of the `#input` at `index`.
     pub(crate) fn reader<'a>(&'a self, index: usize, values: &'a Values, budget: &'a Budget) -> Reader<'a> {
-        let (clock, timeline) = (self.syntax.clock, self.syntax.timeline);
+        let clock = self.syntax.clock;
+        let timeline = self.syntax.timeline;
         Reader { input: &self.syntax.inputs[index], data: &self.tables[index], clock, timeline, values, budget }
     }
 

@@ -27,7 +27,8 @@ impl Bindings {
 
     /// Renames `tuple` apart from every variable known here.
     pub fn import(&mut self, tuple: &[Term], terms: &mut Terms) -> Tuple {
-        let (first, mut end) = (self.0.len(), 0);
+        let first = self.0.len();
+        let mut end = 0;
         let mut rename = |number: usize| {
             end = end.max(first + number + 1);
             Term::variable(first + number)
@@ -53,7 +54,8 @@ impl Bindings {
 
     /// Extends the bindings by a most general unifier. Of two variables, the one on the left gets bound.
     pub fn unify(&mut self, left: Term, right: Term, terms: &Terms) -> bool {
-        let (mut pending, mut seen) = (Vec::new(), FxHashSet::default());
+        let mut pending = Vec::new();
+        let mut seen = FxHashSet::default();
         let mut next = Some((left, right));
         while let Some((left, right)) = next {
             terms.count_visit();
@@ -97,7 +99,8 @@ impl Bindings {
 
     /// The unbound variables of `tuple`, in order of first occurrence.
     pub fn variables(&self, tuple: &[Term], terms: &Terms) -> Vec<usize> {
-        let (mut found, mut seen) = (Vec::new(), FxHashSet::default());
+        let mut found = Vec::new();
+        let mut seen = FxHashSet::default();
         let mut pending: Vec<Term> = tuple.iter().rev().copied().collect();
         while let Some(term) = pending.pop() {
             let term = self.walk(term);

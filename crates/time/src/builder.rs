@@ -78,7 +78,8 @@ impl Builder {
             return Err(TooLarge);
         }
         // The outermost intervals go separately, since they may be cut short or join their neighbours.
-        let (numbers, mut run) = (cycle.numbers(span), span);
+        let numbers = cycle.numbers(span);
+        let mut run = span;
         if span.lo > NEG_INFINITY {
             self.push_interval(cycle.interval(numbers.start).intersect(span));
             run.lo = cycle.interval(numbers.start + 1).lo;

@@ -141,7 +141,8 @@ impl Cycle {
 
     /// The number of instants in the intervals that meet `span`.
     pub(crate) fn instants_in(&self, span: Interval) -> u64 {
-        let (count, len) = (self.count_in(span), self.turn.len() as u64);
+        let count = self.count_in(span);
+        let len = self.turn.len() as u64;
         let rest = self.intervals_in(span).take((count % len) as usize);
         count / len * instants(&self.turn) + rest.filter_map(Interval::count).sum::<u64>()
     }

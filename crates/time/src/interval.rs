@@ -96,7 +96,8 @@ impl Interval {
     /// Every `t` such that `t + d` is inside for all `d` among `offsets`.
     #[inline]
     pub fn erode(self, offsets: Self) -> Self {
-        let (open_below, open_above) = (self.lo == NEG_INFINITY, self.hi == INFINITY);
+        let open_below = self.lo == NEG_INFINITY;
+        let open_above = self.hi == INFINITY;
         if (offsets.lo == NEG_INFINITY && !open_below) || (offsets.hi == INFINITY && !open_above) {
             return Self::new(1, 0);
         }

@@ -46,7 +46,8 @@ impl Piece {
     pub(crate) fn lines(&self) -> impl Iterator<Item = (Interval, Option<Instant>)> + '_ {
         let whole = self.cycle.is_none().then_some((self.span, None));
         whole.into_iter().chain(self.cycle.iter().flat_map(|cycle| {
-            let (numbers, turn) = (cycle.numbers(self.span), cycle.turn().len() as i64);
+            let numbers = cycle.numbers(self.span);
+            let turn = cycle.turn().len() as i64;
             let (shown, future_from) = match (self.span.lo == NEG_INFINITY, self.span.hi == INFINITY) {
                 (true, true) => (-turn..turn, Some(0)),
                 (true, false) => (numbers.end - turn..numbers.end, Some(numbers.end)),

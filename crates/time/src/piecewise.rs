@@ -60,9 +60,11 @@ fn settled(fill: &Fill, connective: impl Fn(bool, bool) -> bool) -> Option<Fill>
 #[cold]
 pub(crate) fn combine(a: TimeRef<'_>, b: TimeRef<'_>, connective: Connective) -> TimeSet {
     build(&[a, b], |out| {
-        let (mut lo, mut last_joint) = (NEG_INFINITY, None);
+        let mut lo = NEG_INFINITY;
+        let mut last_joint = None;
         while lo <= INFINITY {
-            let ((x, x_end), (y, y_end)) = (stretch(a, lo), stretch(b, lo));
+            let (x, x_end) = stretch(a, lo);
+            let (y, y_end) = stretch(b, lo);
             let mut span = Interval::new(lo, x_end.min(y_end));
             if let Some(fill) = settled(&x, connective) {
                 span.hi = x_end;
@@ -161,7 +163,8 @@ fn map<'a>(
     image: impl Fn(Interval) -> Interval,
     out: &mut Builder,
 ) -> Result<(), TooLarge> {
-    let (mut done, mut last) = (NEG_INFINITY - 1, None);
+    let mut done = NEG_INFINITY - 1;
+    let mut last = None;
     for piece in pieces {
         // Where the images of two pieces overlap, that of the earlier one's last instant covers everything.
         let span = image(piece.span).intersect(Interval::starting(done + 1));
@@ -220,7 +223,8 @@ fn unbounded_since(left: TimeRef<'_>, right: TimeRef<'_>) -> TimeSet {
     build(&[left, right], |out| {
         let mut lo = NEG_INFINITY;
         while lo <= INFINITY {
-            let ((kept, kept_end), (begun, begun_end)) = (stretch(left, lo), stretch(right, lo));
+            let (kept, kept_end) = stretch(left, lo);
+            let (begun, begun_end) = stretch(right, lo);
             let span = Interval::new(lo, kept_end.min(begun_end));
             since_on_stretch(&kept, &begun, span, out)?;
             lo = span.hi + 1;
@@ -274,7 +278,8 @@ fn since_on_cycles(kept: &Fill, begun: &Fill, span: Interval, out: &mut Builder)
 pub(crate) fn first_difference(a: TimeRef<'_>, b: TimeRef<'_>) -> Option<Instant> {
     let mut lo = NEG_INFINITY;
     while lo <= INFINITY {
-        let ((x, x_end), (y, y_end)) = (stretch(a, lo), stretch(b, lo));
+        let (x, x_end) = stretch(a, lo);
+        let (y, y_end) = stretch(b, lo);
         let span = Interval::new(lo, x_end.min(y_end));
         if x != y {
             if lo == NEG_INFINITY {

@@ -61,8 +61,11 @@ fn random(rng: &mut Rng, depth: u32) -> (TimeSet, Plain) {
     if depth == 0 {
         return leaf(rng);
     }
-    let ((mut a, x), (b, y)) = (random(rng, depth - 1), random(rng, depth - 1));
-    let (shifts, distances, cut) = (range(rng, -6), range(rng, 0), rng.i64(-90..90));
+    let (mut a, x) = random(rng, depth - 1);
+    let (b, y) = random(rng, depth - 1);
+    let shifts = range(rng, -6);
+    let distances = range(rng, 0);
+    let cut = rng.i64(-90..90);
     let (set, plain) = match rng.u8(..14) {
         0 | 1 => (a.view().intersect(b.view()), Plain::of(|t| x.has(t) && y.has(t))),
         2 | 3 => (a.view().subtract(b.view()), Plain::of(|t| x.has(t) && !y.has(t))),
@@ -183,7 +186,9 @@ fn a_result_that_is_too_large_says_so_and_spreads() {
     assert!(all.view().intersect(TimeSet::every(Interval::point(0), 53).view()).view().is_too_large());
 
     let any = multiples().reduce(|a, b| a.view().union(b.view())).unwrap();
-    let (any, none, step) = (any.view(), TimeRef::from_normal(&[]), Interval::point(1));
+    let any = any.view();
+    let none = TimeRef::from_normal(&[]);
+    let step = Interval::point(1);
     assert!(any.is_too_large() && !any.is_empty() && any.instant_count().is_none());
     let results = [any.intersect(none), none.subtract(any), any.dilate(step), any.erode(step), none.until(step, any)];
     assert!(results.iter().all(|result| result.view().is_too_large()));
@@ -196,7 +201,8 @@ fn extreme_instants_and_periods_do_not_overflow() {
     let periods = [2, -3, 1 << 60, -(1 << 60), most, -most];
     let sets: Vec<_> = firsts.iter().flat_map(|&first| periods.map(|period| TimeSet::every(first, period))).collect();
     for (a, b) in sets.iter().flat_map(|a| sets.iter().map(move |b| (a.view(), b.view()))) {
-        let (both, far) = (a.intersect(b), Interval::point(most));
+        let both = a.intersect(b);
+        let far = Interval::point(most);
         for t in [-most, 0, most] {
             assert!(both.view().is_too_large() || both.view().contains(t) == (a.contains(t) && b.contains(t)));
         }

@@ -82,7 +82,8 @@ impl Prover {
 
     /// Adds a ground fact.
     pub fn add_fact(&mut self, signature: &Signature, tuple: Tuple, instants: &Instants) -> Result<(), TooLarge> {
-        let (predicate, instants) = (self.program.named(signature), instants.within(self.program.timeline)?);
+        let predicate = self.program.named(signature);
+        let instants = instants.within(self.program.timeline)?;
         self.universe = None;
         self.program.predicates[predicate].facts.insert(tuple, instants)
     }
@@ -180,7 +181,9 @@ impl Prover {
         budget: &Budget,
     ) -> Result<Vec<Solution>, Diagnostic> {
         let wanted: Vec<PredicateId> = signatures.iter().map(|signature| self.program.named(signature)).collect();
-        let (mut lemmas, mut partial, mut incomplete) = (Lemmas::default(), Lemmas::default(), None);
+        let mut lemmas = Lemmas::default();
+        let mut partial = Lemmas::default();
+        let mut incomplete = None;
         for component in self.program.components.clone() {
             let whole = |&id: &PredicateId| Some(self.predicate(&self.program.predicates[id].signature.clone()?));
             let roots: Vec<Call> = component.iter().filter(|id| wanted.contains(id)).filter_map(whole).collect();

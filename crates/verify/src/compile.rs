@@ -177,7 +177,8 @@ impl<'a> Program<'a> {
                 Kind::Or(at_once.into_iter().chain(later).collect())
             }
             BodyKind::Aggregate(aggregate) => {
-                let (tuple, body) = (self.terms(&aggregate.tuple)?, self.body(&aggregate.body)?);
+                let tuple = self.terms(&aggregate.tuple)?;
+                let body = self.body(&aggregate.body)?;
                 let inputs = (variables_of(&tuple) | body.free) & !self.locals(&aggregate.locals)?;
                 let result = self.term(&aggregate.result, false)?;
                 Kind::Aggregate(Box::new(Aggregate { result, function: aggregate.function, tuple, body, inputs }))

@@ -56,7 +56,8 @@ impl Solver<'_> {
         let mut output = Output::new(sink, self.work);
         let mut extend = |row: &Row, stored: &Row| {
             let Some(during) = row.during.meet(stored.during) else { return Ok(()) };
-            let (mut row, mut bound) = (row.at(during), bound);
+            let mut row = row.at(during);
+            let mut bound = bound;
             let mut columns = arguments.iter().zip(&stored.tuple);
             let fits = columns.all(|(pattern, &value)| self.terms.matches(pattern, value, &mut row.tuple, &mut bound));
             if fits { output.push(row) } else { Ok(()) }

@@ -128,10 +128,12 @@ impl Generator {
 
     /// `=`, `is`, `now` or an aggregate, binding a new variable.
     fn computation(&mut self, place: Place, bound: &mut Vec<String>) -> Option<String> {
-        let (result, input) = (self.new_variable(place, bound)?, self.known(bound));
+        let result = self.new_variable(place, bound)?;
+        let input = self.known(bound);
         let formula = match self.rng.u8(..8) {
             0..=2 if self.shape.aggregates => {
-                let (inner, mut inside) = (self.local(place.inside(0)), bound.clone());
+                let inner = self.local(place.inside(0));
+                let mut inside = bound.clone();
                 let body = self.conjunction(inner, &mut inside);
                 let (first, second) = (self.known(&inside), self.known(&inside));
                 let function = self.pick(&["count", "count", "sum", "min", "max"]);
@@ -172,7 +174,8 @@ impl Generator {
 
     /// A prefix operator for a body, and the latest offset that it reads.
     fn operator(&mut self, place: Place) -> (String, i64) {
-        let (steps, (range, lo, hi)) = (self.rng.i64(1..4), self.range());
+        let steps = self.rng.i64(1..4);
+        let (range, lo, hi) = self.range();
         let (text, latest) = match self.rng.u8(..if self.is_full() { 20 } else { 4 }) {
             0 => ("next".to_owned(), 1),
             1 => (format!("next^{steps}"), steps),

@@ -13,7 +13,8 @@ impl Generator {
 
     fn fact(&mut self, predicate: Predicate, style: u8) -> String {
         let arguments: Vec<_> = (0..predicate.arity).map(|_| self.ground_term()).collect();
-        let (atom, start) = (atom(predicate, arguments), self.rng.i64(self.span.clone()));
+        let atom = atom(predicate, arguments);
+        let start = self.rng.i64(self.span.clone());
         let end = start + self.rng.i64(0..=2 + self.span.end() / 2);
         match (if style == 3 { self.rng.u8(..7) } else { style }, self.is_full()) {
             (0, true) if *self.span.start() < 0 => format!("forever {atom}."),
@@ -131,7 +132,8 @@ impl Generator {
 
     /// An operator for a head, and the latest offset from the head's atom at which it leaves the body.
     fn head_operator(&mut self) -> (String, i64) {
-        let (steps, (range, lo, hi)) = (self.rng.i64(1..4), self.range());
+        let steps = self.rng.i64(1..4);
+        let (range, lo, hi) = self.range();
         let may_go_back = self.is_full() && !self.shape.forward_only;
         match self.rng.u8(..16) {
             0..=3 => ("next ".to_owned(), -1),

@@ -51,7 +51,8 @@ fn on_arithmetic_errors() {
 #[test]
 fn most_random_models_are_not_trivial() {
     for shape in [Shape::TEMPLOG, Shape::FULL] {
-        let (count, varied) = (200, Cell::new(0));
+        let count = 200;
+        let varied = Cell::new(0);
         for_all(0..count, Shape { hide: false, ..shape }, |sample| {
             let (lowered, values) = lowered(sample)?;
             let model = Engine::Ground.evaluate(&lowered, &values).map_err(failed)?;

@@ -36,7 +36,9 @@ fn explanations_stand(shape: Shape, count: u64, has_horizon: bool) -> u64 {
     for_all(seeds(count), Shape { hide: false, ..shape }, |sample| {
         let request = if has_horizon { Request { goals: Vec::new(), ..sample.request() } } else { Request::default() };
         let (lowered, values) = templog_tests::lowered(&parsed(sample)?, &request).map_err(failed)?;
-        let (core, budget, mut rng) = (&lowered.core, Budget::default(), Rng::with_seed(sample.seed));
+        let core = &lowered.core;
+        let budget = Budget::default();
+        let mut rng = Rng::with_seed(sample.seed);
         let model = Engine::Sets.evaluate(&lowered, &values).map_err(failed)?;
         let world = World::new(core, &lowered.facts, &model, &values, None, &budget);
         for &id in core.components.iter().flat_map(|component| &component.predicates) {
@@ -140,7 +142,8 @@ fn the_part_that_supports_a_fact_explains_it_as_the_whole_model_does() {
                 let world = World::new(&core, &facts, model, &values, None, &budget);
                 world.explain(id, &tuple, instant, 100_000).map(|steps| steps.to_text()).map_err(failed)
             };
-            let (expected, found) = (explain(&whole)?, explain(&part)?);
+            let expected = explain(&whole)?;
+            let found = explain(&part)?;
             if found != expected {
                 return Err(format!("from the whole model:\n{expected}\nfrom the part:\n{found}"));
             }

@@ -39,7 +39,8 @@ fn shuffle_body(body: &mut Body, rng: &mut Rng) {
 fn shuffling_conjuncts_and_clauses_changes_nothing() {
     for (shape, count) in [(Shape::FULL, 700), (WITH_FAULTS, 300)] {
         for_all(seeds(count), shape, |sample| {
-            let (program, mut rng) = (parsed(sample)?, Rng::with_seed(sample.seed));
+            let program = parsed(sample)?;
+            let mut rng = Rng::with_seed(sample.seed);
             let mut shuffled = program.clone();
             rng.shuffle(&mut shuffled.facts);
             rng.shuffle(&mut shuffled.clauses);
@@ -90,17 +91,21 @@ fn tangle(rng: &mut Rng, depth: u8) -> String {
 /// With each variable bound in advance to every value, a body needs no generator and no local variable.
 #[test]
 fn generators_keep_the_meaning() {
-    let (request, mut accepted) = (Request { horizon: Some(7), ..Request::default() }, 0);
+    let request = Request { horizon: Some(7), ..Request::default() };
+    let mut accepted = 0;
     for seed in seeds(2000) {
         let mut rng = Rng::with_seed(seed);
         let mut text = "#show p/0, q/1. always d(0). always d(1). always d(2).".to_owned();
         for _ in 0..14 {
-            let (x, y, start) = (rng.u8(..3), rng.u8(..3), rng.u8(..8));
+            let x = rng.u8(..3);
+            let y = rng.u8(..3);
+            let start = rng.u8(..8);
             let atom =
                 [format!("g({x})"), format!("h({x})"), format!("e({x}, {y})"), format!("e({y}, {x})"), "k".to_owned()];
             text += &format!(" {} @ [{start},{}].", atom[rng.usize(..5)], start + rng.u8(..3));
         }
-        let (head, body) = (if rng.bool() { "p" } else { "q(X)" }, tangle(&mut rng, 3));
+        let head = if rng.bool() { "p" } else { "q(X)" };
+        let body = tangle(&mut rng, 3);
         let run = |prefix| printed_model(&format!("{text} {head} :- {prefix}{body}."), &request, Engine::Ground);
         let model = run("");
         if body.contains('X')

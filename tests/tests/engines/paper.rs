@@ -26,7 +26,8 @@ fn the_model_is_a_fixpoint_of_t_p() {
 fn each_stage_is_t_p_of_the_one_before() {
     for_all(seeds(100), Shape { hide: false, ..WITH_FUNCTIONS }, |sample| {
         let (lowered, values) = lowered(&Sample { horizon: sample.horizon.min(12), ..sample.clone() })?;
-        let (core, budget) = (&lowered.core, Budget::default());
+        let core = &lowered.core;
+        let budget = Budget::default();
         let nothing: Vec<_> = core.predicates.iter().map(|each| Relation::empty(each.signature.arity)).collect();
         let union = |(a, b): (&Relation, &Relation)| {
             Relation::from_batches(a.arity(), [a.to_batches(), b.to_batches()].concat(), &Budget::default()).unwrap()

@@ -227,8 +227,8 @@ fn an_unfinished_search_never_says_no() {
             Verdict::No
         );
     }
-    let (program, goal) =
-        (templog_syntax::parse_text(counter).unwrap(), templog_syntax::parse_goal_text("c(1)").unwrap());
+    let program = templog_syntax::parse_text(counter).unwrap();
+    let goal = templog_syntax::parse_goal_text("c(1)").unwrap();
     let budget = Budget::default();
     budget.stop(Stop::Cancelled);
     assert_eq!(

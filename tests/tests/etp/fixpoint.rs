@@ -80,7 +80,8 @@ fn compare(sample: &Sample, goals: &[String], engine: Engine, horizon: i64, tall
 /// No rule reads a later instant, so the model up to the horizon is the true one.
 #[test]
 fn agrees_with_the_ground_engine_on_forward_programs() {
-    let (shape, tally) = (Shape { forward_only: true, integers: false, ..Shape::FULL }, Tally::default());
+    let shape = Shape { forward_only: true, integers: false, ..Shape::FULL };
+    let tally = Tally::default();
     for_all(seeds(150), shape, |sample| compare(sample, &[], Engine::Ground, 9, &tally));
     tally.assert_convincing(10);
 }

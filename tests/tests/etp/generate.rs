@@ -61,7 +61,8 @@ struct Generator {
 pub fn sample(seed: u64, goals: usize) -> Sample {
     let mut rng = Rng::with_seed(seed);
     let predicates = if rng.u8(..4) == 0 { vec![3, 0, 4] } else { vec![0, 1, 2] };
-    let (integers, layered) = (rng.u8(..3) > 0, rng.bool());
+    let integers = rng.u8(..3) > 0;
+    let layered = rng.bool();
     let mut generator = Generator { rng, predicates, readable: 0..0, writable: 0..2, promises: 0 };
     let mut clauses = vec![generator.promise(1)];
     for _ in 0..generator.rng.usize(..3) {
@@ -138,7 +139,8 @@ impl Generator {
     }
 
     fn rule(&mut self) -> Head {
-        let (body, head) = (self.rng.u32(..3), self.rng.u32(1..3));
+        let body = self.rng.u32(..3);
+        let head = self.rng.u32(1..3);
         let rule = Head::If(self.body(body), self.head(head).into());
         match self.rng.u8(..6) {
             0 => rule,

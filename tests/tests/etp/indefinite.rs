@@ -56,7 +56,8 @@ fn every_yes_holds_in_every_model_and_the_true_goals_are_proved() {
     let mut tallies = [Tally::default(), Tally::default()];
     for seed in templog_tests::seeds(300) {
         let sample = sample(seed, GOALS);
-        let (program, mut all) = (sample.to_string(), Vec::new());
+        let program = sample.to_string();
+        let mut all = Vec::new();
         for (index, goal) in sample.goals.iter().map(ToString::to_string).enumerate() {
             all.extend(questions(
                 index,

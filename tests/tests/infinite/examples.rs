@@ -90,7 +90,8 @@ fn many_far_inputs_are_each_skipped_to() {
     let events: String = (1..=40).map(|k| format!("reset @ {}. ", k * 1_000_000_001_i64)).collect();
     let found = times(&(events + "p :- reset. next^2 p :- p, not eventually[1,2] reset. #show p/0."), None);
     let expected = (1..=40).fold(TimeSet::new(), |all, k| {
-        let (first, next) = (k * 1_000_000_001, (k + 1) * 1_000_000_001);
+        let first = k * 1_000_000_001;
+        let next = (k + 1) * 1_000_000_001;
         all.view().union(every(first, 2, if k < 40 { Interval::new(first, next - 1) } else { Interval::ALL }).view())
     });
     assert_eq!(found, expected);
@@ -124,7 +125,8 @@ fn least_values_reach_the_horizon_where_all_values_have_no_period() {
 
 #[test]
 fn a_far_horizon_is_skipped_to_in_both_directions() {
-    let (horizon, window) = (10_i64.pow(15), Interval::new(0, 10_i64.pow(15)));
+    let horizon = 10_i64.pow(15);
+    let window = Interval::new(0, 10_i64.pow(15));
     assert_eq!(times("p. next^7 p :- p.", Some(horizon)), every(0, 7, window));
     assert_eq!(times("next p :- not p.", Some(horizon)), every(1, 2, window));
     assert_eq!(times(&format!("p @ {horizon}. p :- next^7 p."), Some(horizon)), every(horizon, -7, window));

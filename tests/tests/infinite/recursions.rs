@@ -42,7 +42,8 @@ impl Generator {
 
     fn fact(&mut self, predicate: &str) -> String {
         let lo = if self.rng.u8(..5) == 0 { self.rng.i64(30..60) } else { self.rng.i64(0..9) };
-        let (hi, constant) = (lo + self.pick(&[0, 0, 0, 1, 2]), self.pick(&["a", "a", "b"]));
+        let hi = lo + self.pick(&[0, 0, 0, 1, 2]);
+        let constant = self.pick(&["a", "a", "b"]);
         let is_input = matches!(predicate, "g" | "h");
         let period = self.pick(&[0, 1, 1, 2, 3, 4, 6]) * i64::from(is_input || self.rng.u8(..8) == 0);
         let into_the_past = self.integers && self.leaning != Leaning::Forward && self.rng.bool();
@@ -59,8 +60,10 @@ impl Generator {
     }
 
     fn rule(&mut self) -> String {
-        let (head, read) = (self.pick(&["p", "q"]), self.pick(&["p", "q"]));
-        let (way, steps) = (if self.looks_back() { "prev" } else { "next" }, self.pick(&[0, 1, 2, 2, 3, 4, 5, 7]));
+        let head = self.pick(&["p", "q"]);
+        let read = self.pick(&["p", "q"]);
+        let way = if self.looks_back() { "prev" } else { "next" };
+        let steps = self.pick(&[0, 1, 2, 2, 3, 4, 5, 7]);
         let mut body = match self.rng.u8(..3) {
             0 => format!("arc(Y, X), {way}^{steps} {read}(Y)"),
             _ => format!("node(X), {way}^{steps} {read}(X)"),
@@ -75,7 +78,9 @@ impl Generator {
         if depth == 0 {
             return format!("{}({})", self.pick(&["p", "q", "p", "q", "g", "h"]), self.pick(&["X", "X", "a", "_"]));
         }
-        let (a, b, back) = (self.condition(depth - 1), self.condition(0), self.looks_back());
+        let a = self.condition(depth - 1);
+        let b = self.condition(0);
+        let back = self.looks_back();
         let [step, some, every, until] =
             if back { ["prev", "once", "historically", "since"] } else { ["next", "eventually", "always", "until"] };
         let lo = self.rng.u8(..3);

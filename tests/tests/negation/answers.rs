@@ -71,17 +71,20 @@ fn a_false_declaration_cannot_change_an_answer() {
 /// Every answer is right, and unless the search says otherwise they cover every solution.
 #[test]
 fn answers_agree_with_brute_force() {
-    let (bindings, mut exhaustive, count) = (bindings(), 0, seeds(150).end);
+    let bindings = bindings();
+    let mut exhaustive = 0;
+    let count = seeds(150).end;
     for seed in 0..count {
         let rng = &mut fastrand::Rng::with_seed(seed);
-        let (world, at) = (world(rng), rng.i64(0..=2));
+        let world = world(rng);
+        let at = rng.i64(0..=2);
         let goal = format!("{}, {}", global_types(rng), Negation::random(rng, true));
         let proofs = prove(&facts(&world).join(" "), &goal, at);
         let answers: Vec<_> = proofs.answers().map(|line| resolved(&format!("A = A, B = B, {line}"))).collect();
         let asked = resolved(&goal);
         for binding in &bindings {
-            let (is_answer, is_solution) =
-                (answers.iter().any(|each| world.holds(each, 0, binding)), world.holds(&asked, at, binding));
+            let is_answer = answers.iter().any(|each| world.holds(each, 0, binding));
+            let is_solution = world.holds(&asked, at, binding);
             assert!(
                 is_answer == is_solution || (is_solution && !proofs.is_exhaustive()),
                 "seed {seed}, {binding:?} at {at}: {goal}\n{proofs}"

@@ -220,7 +220,8 @@ impl World {
             BodyKind::HasType(term, wanted) => is_in(&known(term), wanted, &|_, _| true),
             BodyKind::Compare(left, comparison, right) => {
                 let (left, right) = (compute(left, binding).unwrap(), compute(right, binding).unwrap());
-                let (is_less, is_same) = (left < right && !same(&left, &right), same(&left, &right));
+                let is_less = left < right && !same(&left, &right);
+                let is_same = same(&left, &right);
                 match comparison {
                     Comparison::Less => is_less,
                     Comparison::LessOrEqual => is_less || is_same,

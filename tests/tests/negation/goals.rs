@@ -19,7 +19,8 @@ pub fn bindings() -> Vec<Binding> {
 /// The disjuncts are judged as they are printed, so this also shows that they parse to the right meaning.
 #[test]
 fn rewriting_keeps_the_solutions() {
-    let (mut uses, bindings) = (HashMap::new(), bindings());
+    let mut uses = HashMap::new();
+    let bindings = bindings();
     for seed in seeds(800) {
         let rng = &mut fastrand::Rng::with_seed(seed);
         let world = world(rng);

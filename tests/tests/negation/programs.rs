@@ -42,7 +42,9 @@ fn random_rules(rng: &mut fastrand::Rng) -> String {
 /// damaged, the run may fail with a counterexample.
 #[test]
 fn simplification_keeps_the_model() {
-    let (mut rewritten, mut caught, count) = (0, 0, seeds(200).end as usize);
+    let mut rewritten = 0;
+    let mut caught = 0;
+    let count = seeds(200).end as usize;
     for seed in 0..count as u64 {
         let rng = &mut fastrand::Rng::with_seed(seed);
         let mut facts = facts(&world(rng));

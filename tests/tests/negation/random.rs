@@ -22,7 +22,8 @@ fn integer(n: i32) -> Value {
 
 /// Relations of which [`DECLARATIONS`] are true up to [`LAST`]. `fixed` is rigid.
 pub fn world(rng: &mut Rng) -> World {
-    let (mut world, all) = (World::default(), domain());
+    let mut world = World::default();
+    let all = domain();
     let rigid_seed = rng.u64(..);
     for instant in 0..=LAST {
         let mut add = |name: &str, tuple: Vec<Value>| world.0.entry((name.into(), instant)).or_default().push(tuple);
@@ -126,8 +127,8 @@ impl<'a> Negation<'a> {
             12 => format!("g({x}, {}) = g({y}, {x})", self.output()),
             13 => {
                 let operator = self.rng.choice(["eventually[0,1]", "always[1,2]", "once[1,2]", "historically[0,1]"]);
-                let (name, output) =
-                    (self.rng.choice(["fixed", "fixed", "maybe"]).unwrap(), self.local(&["int[-2,2]"]));
+                let name = self.rng.choice(["fixed", "fixed", "maybe"]).unwrap();
+                let output = self.local(&["int[-2,2]"]);
                 format!("{} ({name}({x}, {output}), q({output}))", operator.unwrap())
             }
             14 => self

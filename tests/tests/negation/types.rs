@@ -52,7 +52,9 @@ fn operations_agree_with_membership() {
     for seed in seeds(1000) {
         let rng = &mut Rng::with_seed(seed);
         let [a, b] = [(); 2].map(|()| typed(&format!("X : {}", random_type(rng, 3, true))).1);
-        let (in_a, in_b, context) = (members(&a), members(&b), format!("seed {seed}: {a} and {b}"));
+        let in_a = members(&a);
+        let in_b = members(&b);
+        let context = format!("seed {seed}: {a} and {b}");
         let (a, b) = (Type::of(&a), Type::of(&b));
         let both =
             |keep: fn(bool, bool) -> bool| -> Vec<_> { in_a.iter().zip(&in_b).map(|(a, b)| keep(*a, *b)).collect() };

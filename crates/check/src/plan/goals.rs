@@ -95,7 +95,8 @@ impl Check<'_> {
 
     /// Replays refutations of the goal, each of which comes with its place, and looks for their answers in the model.
     pub fn refutations(&mut self, subject: &Subject, refutations: &[(String, &Refutation)]) -> Result<(), Failure> {
-        let (mut checker, mut sound) = (self.checker(subject)?, Vec::new());
+        let mut checker = self.checker(subject)?;
+        let mut sound = Vec::new();
         for (place, refutation) in refutations {
             match checker.prover.replay(refutation, self.budget) {
                 Ok(replayed) => sound.push((replayed, refutation.at)),
@@ -116,7 +117,8 @@ impl Check<'_> {
     /// `None` if the model is a stored one, from which the checker reads the answers itself.
     fn query(&mut self, subject: &Subject) -> Result<Option<Relation>, Failure> {
         if self.stored.is_some() {
-            let (covered, mut missing) = (self.covered(), None);
+            let covered = self.covered();
+            let mut missing = None;
             subject.goal.for_each_atom(&mut |atom| {
                 missing = missing.take().or((!covered.contains(&atom.signature())).then(|| atom.clone()));
             });

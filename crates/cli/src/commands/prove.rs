@@ -57,7 +57,8 @@ enum Rule {
 }
 
 pub fn execute(arguments: Arguments) -> Result<Status, Failure> {
-    let (limits, proof) = (arguments.limits.start(), arguments.proof.as_deref());
+    let limits = arguments.limits.start();
+    let proof = arguments.proof.as_deref();
     output::check(proof)?;
     let program = arguments.program.load_or_empty(&limits)?;
     let goals = arguments.goals.resolve(&program)?;

@@ -36,7 +36,8 @@ pub fn execute(arguments: Arguments) -> Result<Status, Failure> {
     if let Some(cluster) = arguments.cluster.choose(&arguments.evaluation)? {
         return cluster.run(&arguments.evaluation, &arguments.output);
     }
-    let (style, path) = (arguments.output.style()?, arguments.output.path());
+    let style = arguments.output.style()?;
+    let path = arguments.output.path();
     let (loaded, reading) = report::timed(|| arguments.evaluation.load());
     let (program, options) = loaded?;
     if arguments.stages {

@@ -165,7 +165,8 @@ fn fmt_checks_and_rewrites_what_it_can() {
 
 #[test]
 fn every_command_has_examples_and_completions() {
-    let (help, script) = (run("--help").output(), run("completions bash").output());
+    let help = run("--help").output();
+    let script = run("completions bash").output();
     let listed = help.lines().skip_while(|line| *line != "Commands:").skip(1);
     let commands: Vec<_> = listed.map_while(|line| line.split_whitespace().next()).collect();
     assert!(commands.contains(&"run"));

@@ -46,7 +46,8 @@ fn ctrl_c_stops_a_run() {
     use std::io::{BufRead, BufReader, Read};
     // The warning shows that the run is under way.
     let mut child = start(&root(), &words(&endless("run --horizon 0 -e 'p :- undefined.'")));
-    let (mut stderr, mut said) = (BufReader::new(child.stderr.take().unwrap()), String::new());
+    let mut stderr = BufReader::new(child.stderr.take().unwrap());
+    let mut said = String::new();
     stderr.read_line(&mut said).unwrap();
     crate::support::interrupt(&child);
     stderr.read_to_string(&mut said).unwrap();

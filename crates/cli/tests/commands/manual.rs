@@ -44,7 +44,8 @@ fn run_page(page: &Path) -> Vec<Result<(), String>> {
             fs::write(folder.path().join(title.trim_end_matches('"')), lines.join("\n") + "\n").unwrap();
         } else if info == "console" {
             for example in lines.chunk_by(|_, next| !next.starts_with("$ ")) {
-                let (command, expected) = (example[0], example[1..].join("\n"));
+                let command = example[0];
+                let expected = example[1..].join("\n");
                 let printed = run_line(folder.path(), command);
                 let lines = |text| str::lines(str::trim_end(text)).map(str::trim_end).collect::<Vec<_>>();
                 results.push(match matches(&lines(&expected), &lines(&printed)) {
@@ -59,7 +60,8 @@ fn run_page(page: &Path) -> Vec<Result<(), String>> {
 
 /// The info string and the lines of each fenced block.
 fn blocks(text: &str) -> Vec<(&str, Vec<&str>)> {
-    let (mut lines, mut blocks) = (text.lines(), Vec::new());
+    let mut lines = text.lines();
+    let mut blocks = Vec::new();
     while let Some(info) = lines.find_map(|line| line.strip_prefix("```")) {
         blocks.push((info, lines.by_ref().take_while(|line| *line != "```").collect()));
     }
@@ -67,7 +69,8 @@ fn blocks(text: &str) -> Vec<(&str, Vec<&str>)> {
 }
 
 fn run_line(folder: &Path, line: &str) -> String {
-    let (mut stdout, mut stderr) = (String::new(), String::new());
+    let mut stdout = String::new();
+    let mut stderr = String::new();
     for command in words(line.trim_start_matches("$ ")).split(|word| word == "|") {
         let (command, target) = match command {
             [command @ .., arrow, target] if arrow == ">" => (command, Some(target)),

@@ -47,7 +47,8 @@ fn ctrl_c_ends_only_the_question() {
     use std::io::{BufRead, BufReader, Read, Write};
     let mut child = crate::support::start(&crate::support::root(), &words("repl -e 'p @ 0 every 2.'"));
     child.stdin.take().unwrap().write_all(b":horizon 1000000000000000\n:run\n?- X = after, now(0).\n").unwrap();
-    let (mut stdout, mut printed) = (BufReader::new(child.stdout.take().unwrap()), String::new());
+    let mut stdout = BufReader::new(child.stdout.take().unwrap());
+    let mut printed = String::new();
     stdout.read_line(&mut printed).unwrap();
     crate::support::interrupt(&child);
     stdout.read_to_string(&mut printed).unwrap();

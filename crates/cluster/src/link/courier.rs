@@ -57,9 +57,11 @@ impl Courier {
     pub fn new(allocator: Allocator, timeout: Option<Duration>, status: Arc<Status>) -> Self {
         // A worker without a clock spins instead of sleeping.
         let mut worker = Worker::new(timely::WorkerConfig::default(), allocator, Some(Instant::now()));
-        let (mut input, probe) = (InputHandleVec::<u64, Addressed>::new(), ProbeHandle::new());
+        let mut input = InputHandleVec::<u64, Addressed>::new();
+        let probe = ProbeHandle::new();
         let inbox = Rc::new(RefCell::new(BTreeMap::<_, Vec<_>>::new()));
-        let (received, told) = (Rc::clone(&inbox), Arc::clone(&status));
+        let received = Rc::clone(&inbox);
+        let told = Arc::clone(&status);
         let open = move |(_, letter): &Addressed| match letter {
             Letter::Parcel { epoch, bytes } => received.borrow_mut().entry(*epoch).or_default().push(bytes.clone()),
             Letter::Heartbeat => {}
@@ -74,12 +76,14 @@ impl Courier {
     }
 
     pub fn serve(mut self, orders: Receiver<Order>, deliveries: Sender<Vec<Vec<u8>>>) {
-        let (mut awaited, mut last_beat) = (None, Instant::now());
+        let mut awaited = None;
+        let mut last_beat = Instant::now();
         let why = loop {
             if let Some(why) = self.status.breakdown.get() {
                 break why.clone();
             }
-            let (order, epoch) = (orders.try_recv().ok(), *self.input.time());
+            let order = orders.try_recv().ok();
+            let epoch = *self.input.time();
             let pause = if order.is_some() { Duration::ZERO } else { POLL };
             match order {
                 Some(Order::Send(to, bytes)) => self.post(to, Letter::Parcel { epoch, bytes }),
@@ -118,7 +122,8 @@ impl Courier {
 
     /// Stays until the others have all the progress reports that they need.
     fn close(self) {
-        let (Self { input, mut worker, timeout, status, .. }, started) = (self, Instant::now());
+        let Self { input, mut worker, timeout, status, .. } = self;
+        let started = Instant::now();
         drop(input);
         let may_wait = || status.breakdown.get().is_none() && timeout.is_none_or(|most| started.elapsed() < most);
         while may_wait() && worker.step_or_park(Some(POLL)) {}

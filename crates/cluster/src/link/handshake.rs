@@ -129,7 +129,8 @@ impl Meeting<'_> {
     }
 
     fn answer(&mut self, listener: &TcpListener) -> io::Result<()> {
-        let (stream, own) = (listener.accept()?.0, self.hosts.process);
+        let stream = listener.accept()?.0;
+        let own = self.hosts.process;
         stream.set_nonblocking(false)?;
         self.greet(stream, ATTEMPT, |found| found > own)
     }
@@ -161,7 +162,9 @@ impl Meeting<'_> {
 
     fn listen(&self, stream: &mut TcpStream, wait: Duration) -> io::Result<Greeting> {
         stream.set_read_timeout(Some(POLL))?;
-        let (mut greeting, mut filled, started) = (Greeting::default(), 0, Instant::now());
+        let mut greeting = Greeting::default();
+        let mut filled = 0;
+        let started = Instant::now();
         while filled < size_of::<Greeting>() {
             match stream.read(&mut greeting.as_flattened_mut()[filled..]) {
                 Ok(read @ 1..) => filled += read,

@@ -111,7 +111,8 @@ impl Link {
         status: Arc<Status>,
         build: impl FnOnce() -> (Allocator, Threads) + Send + 'static,
     ) -> Result<Self, Breakdown> {
-        let ((orders, ordered), (delivered, deliveries)) = (mpsc::sync_channel(BACKLOG), mpsc::channel());
+        let (orders, ordered) = mpsc::sync_channel(BACKLOG);
+        let (delivered, deliveries) = mpsc::channel();
         let shared = Arc::clone(&status);
         let serve = move || {
             let (allocator, _joined_on_drop) = build();

@@ -32,7 +32,8 @@ impl Socket {
     }
 
     fn over(stream: TcpStream, peer: String, timeout: Duration, status: &Arc<Status>) -> Self {
-        let (stream, status) = (BufReader::new(stream), Arc::clone(status));
+        let stream = BufReader::new(stream);
+        let status = Arc::clone(status);
         Self { stream, peer, timeout, status, message: Cursor::default(), has_ended: false }
     }
 

@@ -97,7 +97,8 @@ impl<'a> Diagrams<'a> {
             (TRUE, TRUE) => Ok(TRUE),
             _ => self.cached(Operation::AndExists(a, b, instant), |this| {
                 let (top, low, high) = this.split([a, b]);
-                let (low, hidden) = (this.and_exists(low[0], low[1], instant)?, top % 2 == instant as u32);
+                let low = this.and_exists(low[0], low[1], instant)?;
+                let hidden = top % 2 == instant as u32;
                 if hidden && low == TRUE {
                     return Ok(TRUE);
                 }

@@ -101,7 +101,8 @@ impl<'a> Machine<'a> {
         loop {
             let before = states;
             for &goal in &goals {
-                let (mut reaching, mut previous) = (self.diagrams.and(states, goal)?, FALSE);
+                let mut reaching = self.diagrams.and(states, goal)?;
+                let mut previous = FALSE;
                 while reaching != previous {
                     let nearer = self.beside(reaching, direction, states)?;
                     (previous, reaching) = (reaching, self.diagrams.or(reaching, nearer)?);

@@ -20,7 +20,8 @@ const MAX_DEPTH: usize = 300;
 /// `search` must have ignored time.
 pub fn decide(search: &mut Search, instance: Instance, at: Time, depth: usize) -> Work<Option<bool>> {
     search.meter.steps(1)?;
-    let (rules, ways) = (search.rules, ways(search, instance));
+    let rules = search.rules;
+    let ways = ways(search, instance);
     if ways.is_empty() || !rules.timeline.includes(Interval::point(at)) {
         return Ok(Some(false));
     }

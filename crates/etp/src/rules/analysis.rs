@@ -59,7 +59,8 @@ fn components(reads: &[Vec<(NodeId, Interval)>]) -> Vec<Vec<NodeId>> {
 
 fn classify(nodes: &mut [Node], reads: &[Vec<(NodeId, Interval)>], members: &[NodeId], component: usize) {
     let recursive = members.len() > 1;
-    let (mut negative, mut unstratified) = (false, false);
+    let mut negative = false;
+    let mut unstratified = false;
     for &id in members {
         negative |= matches!(nodes[id].kind, Kind::Not(_));
         unstratified |= recursive && matches!(nodes[id].kind, Kind::Not(_) | Kind::Aggregate { .. });

@@ -36,7 +36,8 @@ pub fn compile(program: &ast::Program, goal: &ast::Body, at: i64, terms: &mut Te
             .for_each(|number| _ = terms.intern(terms::Node::Arbitrary(number)));
     }
 
-    let (universe, open_universe) = (terms.ground_terms().collect(), computes || nests);
+    let universe = terms.ground_terms().collect();
+    let open_universe = computes || nests;
     let mut rules =
         Rules { nodes, goal, answer_variables, at: at.into(), timeline, indefinite, universe, open_universe };
     analyse(&mut rules);
@@ -98,7 +99,8 @@ fn offsets(operator: Operator) -> (Interval, bool) {
 impl Compiler<'_> {
     fn fact(&mut self, fact: &ast::Fact) {
         let arguments = self.terms.read_ground(&fact.arguments);
-        let (head, body) = (self.terms.tuple(arguments), self.times(fact.times));
+        let head = self.terms.tuple(arguments);
+        let body = self.times(fact.times);
         self.rule(&fact.predicate, head, body);
     }
 
@@ -116,7 +118,8 @@ impl Compiler<'_> {
     fn head(&mut self, head: &ast::Head, mut conditions: Vec<NodeId>) {
         match &head.kind {
             HeadKind::Atom(atom) => {
-                let (arguments, body) = (self.arguments(&atom.arguments), self.conjunction(conditions, head.span));
+                let arguments = self.arguments(&atom.arguments);
+                let body = self.conjunction(conditions, head.span);
                 self.rule(&atom.signature(), arguments, body);
             }
             HeadKind::And(heads) => heads.iter().for_each(|head| self.head(head, conditions.clone())),
@@ -217,7 +220,8 @@ impl Compiler<'_> {
             BodyKind::True => self.during(Interval::ALL, None),
             BodyKind::False => self.during(Interval::EMPTY, None),
             BodyKind::Atom(atom) => {
-                let (predicate, arguments) = (self.predicate(&atom.signature()), self.arguments(&atom.arguments));
+                let predicate = self.predicate(&atom.signature());
+                let arguments = self.arguments(&atom.arguments);
                 self.over(Kind::Atom(predicate, arguments), span, &[], &[arguments])
             }
             BodyKind::And(_) => {
@@ -240,7 +244,8 @@ impl Compiler<'_> {
                 self.node(Kind::Or(vec![inner]), span, variables)
             }
             BodyKind::Temporal(operator, inner) => {
-                let ((offsets, all), inner) = (offsets(*operator), self.body(inner));
+                let (offsets, all) = offsets(*operator);
+                let inner = self.body(inner);
                 let kind = if all { Kind::Every(offsets, inner) } else { Kind::Some(offsets, inner) };
                 self.over(kind, span, &[inner], &[])
             }
@@ -252,12 +257,14 @@ impl Compiler<'_> {
     }
 
     fn until(&mut self, meanwhile: &ast::Body, offsets: Interval, end: &ast::Body, span: Span) -> NodeId {
-        let (meanwhile, end) = (self.body(meanwhile), self.body(end));
+        let meanwhile = self.body(meanwhile);
+        let end = self.body(end);
         self.over(Kind::Until { meanwhile, offsets, end }, span, &[meanwhile, end], &[])
     }
 
     fn aggregate(&mut self, aggregate: &ast::Aggregate, span: Span) -> NodeId {
-        let (result, tuple) = (self.term(&aggregate.result), self.arguments(&aggregate.tuple));
+        let result = self.term(&aggregate.result);
+        let tuple = self.arguments(&aggregate.tuple);
         let body = self.body(&aggregate.body);
         let mut inputs = self.mentioned(&[body], &[tuple]);
         self.hide(&aggregate.locals, &mut inputs);
@@ -269,7 +276,8 @@ impl Compiler<'_> {
     }
 
     fn builtin(&mut self, body: &ast::Body) -> NodeId {
-        let (mut inputs, mut others) = (Vec::new(), Vec::new());
+        let mut inputs = Vec::new();
+        let mut others = Vec::new();
         let mut noted = |compiler: &mut Self, term| {
             let term = compiler.term(term);
             others.push(term);
@@ -286,7 +294,8 @@ impl Compiler<'_> {
             BodyKind::HasType(term, wanted) => Kind::HasType(noted(self, term), wanted.clone()),
             _ => return self.body(body),
         };
-        let (inputs, others) = (self.mentioned(&[], &inputs), self.mentioned(&[], &others));
+        let inputs = self.mentioned(&[], &inputs);
+        let others = self.mentioned(&[], &others);
         let id = self.node(kind, body.span, &inputs | &others);
         self.nodes[id].needs.extend(inputs);
         id

@@ -9,7 +9,8 @@ const LOOKAHEAD: usize = 64;
 /// Orders conjuncts so that each finds the values that it needs, where that is possible.
 /// Each comes with the variables that are bound once it has been called.
 pub fn order(mut conjuncts: Vec<NodeId>, nodes: &[Node], terms: &mut Terms) -> Vec<(NodeId, Variables)> {
-    let (mut ordered, mut bound) = (Vec::new(), Variables::new());
+    let mut ordered = Vec::new();
+    let mut bound = Variables::new();
     while !conjuncts.is_empty() {
         let mut best = (u8::MAX, 0);
         for (position, &conjunct) in conjuncts.iter().enumerate() {

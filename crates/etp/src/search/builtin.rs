@@ -9,7 +9,8 @@ use templog_terms::{Node, Term, Terms};
 
 impl Search<'_> {
     pub(super) fn builtin(&mut self, table: TableId) -> Work {
-        let (call, node) = (self.call(table), self.node(table));
+        let call = self.call(table);
+        let node = self.node(table);
         let holds = match node.kind {
             Kind::During { first, every } => return self.during(table, first, every),
             Kind::Now(_) => return self.list_instants(table, call.arguments, call.node, None),
@@ -29,7 +30,8 @@ impl Search<'_> {
 
     /// The arguments under which a timeless built-in holds.
     fn test(&mut self, table: TableId) -> Result<Option<Term>, ArithmeticError> {
-        let (arguments, node) = (self.call(table).arguments, self.node(table));
+        let arguments = self.call(table).arguments;
+        let node = self.node(table);
         let terms = &mut *self.terms;
         let mut value = |expression: &Expression| match expression {
             Expression::Term(term) => Ok(node.instantiate(*term, arguments, terms)),
@@ -67,7 +69,8 @@ impl Search<'_> {
 
     /// The call's arguments once two terms of its formula are unified.
     pub(super) fn equate(&mut self, table: TableId, a: Term, b: Term) -> Option<Term> {
-        let (arguments, node) = (self.call(table).arguments, self.node(table));
+        let arguments = self.call(table).arguments;
+        let node = self.node(table);
         let (a, b) = (node.instantiate(a, arguments, self.terms), node.instantiate(b, arguments, self.terms));
         self.terms.unify_into(arguments, a, b)
     }

@@ -9,7 +9,8 @@ use templog_terms::Term;
 impl Search<'_> {
     /// Opens the subgoals of a new call.
     pub(super) fn expand(&mut self, table: TableId) -> Work {
-        let (call, node) = (self.call(table), self.node(table));
+        let call = self.call(table);
+        let node = self.node(table);
         let arguments = call.arguments;
         if self.tables[table].depth > self.caps.depth {
             self.mark(table, Gap::Capped);
@@ -50,7 +51,8 @@ impl Search<'_> {
             let width = self.terms.width(rule.head).max(self.terms.width(parameters));
             let goal = self.terms.rename_apart(call.arguments, width);
             if let Some(bindings) = self.terms.unify(rule.head, goal) {
-                let (result, arguments) = (bindings.apply(goal, self.terms), bindings.apply(parameters, self.terms));
+                let result = bindings.apply(goal, self.terms);
+                let arguments = bindings.apply(parameters, self.terms);
                 self.wait(table, Call { node: rule.body, arguments, ..call }, result, Role::Child)?;
             }
         }

@@ -23,7 +23,8 @@ pub struct Findings {
 impl Search<'_> {
     /// Searches until the goal's table is complete or has `wanted` answers. What is found before a halt stands.
     pub fn solve(&mut self, negations: u32, wanted: usize, findings: &mut Findings) -> Work {
-        let (goal, mut seen) = (self.open_goal(negations), 0);
+        let goal = self.open_goal(negations);
+        let mut seen = 0;
         let Some(now) = Zone::during(Interval::point(self.rules.at)) else { return Ok(()) };
         while self.advance()? {
             for &id in &self.tables[goal].proofs[std::mem::replace(&mut seen, self.tables[goal].proofs.len())..] {

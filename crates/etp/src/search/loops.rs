@@ -57,7 +57,8 @@ impl Search<'_> {
         if proof.fault.is_some() {
             return Ok(());
         }
-        let (table, arguments) = (proof.table, proof.arguments);
+        let table = proof.table;
+        let arguments = proof.arguments;
         let group = self.groups.entry((table, arguments)).or_insert(Group { proofs: Vec::new(), hull: proof.hull });
         group.proofs.push(id);
         group.hull = group.hull.hull(proof.hull);
@@ -77,10 +78,13 @@ impl Search<'_> {
     /// Finds an earlier proof of the same instance that `id` rests on. The steps between them show that the instance
     /// holds at each instant of the zone if it held the period before.
     fn closed_loop(&self, id: ProofId) -> Work<Option<(Time, Zone)>> {
-        let (mut current, mut period, mut limits) = (id, 0, Zone::all());
+        let mut current = id;
+        let mut period = 0;
+        let mut limits = Zone::all();
         loop {
             self.meter.operations(8)?;
-            let (proof, node) = (&self.proofs[current], self.node(self.proofs[current].table));
+            let proof = &self.proofs[current];
+            let node = self.node(self.proofs[current].table);
             if !node.traits.recursive || node.traits.component != self.node(self.proofs[id].table).traits.component {
                 return Ok(None);
             }

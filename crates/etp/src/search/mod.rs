@@ -229,7 +229,8 @@ impl<'a> Search<'a> {
 
     /// Adds a proof, unless it says nothing new about the instants that matter.
     fn conclude(&mut self, table: TableId, arguments: Term, zone: Zone, reason: Reason) -> Work {
-        let (id, node) = (self.call(table).node, self.node(table));
+        let id = self.call(table).node;
+        let node = self.node(table);
         let zone = match &mut self.instances {
             Some(instances) => {
                 instances.entry((id, arguments)).or_default().push(reason);
@@ -259,7 +260,8 @@ impl<'a> Search<'a> {
     }
 
     fn store(&mut self, proof: Proof) -> Work {
-        let (id, table) = (self.proofs.len(), &mut self.tables[proof.table]);
+        let id = self.proofs.len();
+        let table = &mut self.tables[proof.table];
         // A waiter that has not seen them all is in the queue already.
         let idle = table.waiters.iter().filter(|&&waiter| self.waiters[waiter].seen == table.proofs.len());
         self.queue.extend(idle.map(|&waiter| Task::Feed(waiter)));

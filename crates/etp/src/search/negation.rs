@@ -10,7 +10,8 @@ use templog_terms::Term;
 
 impl Search<'_> {
     pub(super) fn open_negative(&mut self, table: TableId) -> Work {
-        let (call, node) = (self.call(table), self.node(table));
+        let call = self.call(table);
+        let node = self.node(table);
         let (child, result) = match node.kind {
             Kind::Aggregate { .. } if node.traits.unstratified || self.is_timeless() => {
                 self.mark(table, Gap::RecursiveAggregate);
@@ -35,7 +36,8 @@ impl Search<'_> {
 
     /// `not B` holds at an instant if some placement of the unknown instants leaves `B` without a proof there.
     pub(super) fn settle_not(&mut self, table: TableId) -> Work {
-        let (call, window) = (self.call(table), self.node(table).traits.window);
+        let call = self.call(table);
+        let window = self.node(table).traits.window;
         let (Some(&waiter), Some(all)) = (self.tables[table].waiting.first(), Zone::during(window)) else {
             return Ok(());
         };
@@ -70,7 +72,8 @@ impl Search<'_> {
 
     /// The view that the subgoals of `table` get.
     pub(super) fn view_below(&mut self, table: TableId) -> usize {
-        let (view, node) = (self.call(table).view, self.node(table));
+        let view = self.call(table).view;
+        let node = self.node(table);
         let seeks = match node.kind {
             Kind::Some(offsets, _) | Kind::Every(offsets, _) => offsets.as_point().is_none(),
             Kind::Until { .. } | Kind::Promise(..) => true,

@@ -84,7 +84,8 @@ impl Search<'_> {
         first: Point,
         proof: ProofId,
     ) -> Work {
-        let (mut zone, mut kept) = (zone.clone(), Some(first));
+        let mut zone = zone.clone();
+        let mut kept = Some(first);
         while let Some(point) = kept {
             let Some(wider) = self.unknowns.admit(zone, point) else { break };
             zone = wider;
@@ -128,7 +129,8 @@ impl Search<'_> {
 
     fn unknown_instant(&mut self, instance: Instance, site: Site, offsets: Interval) -> Point {
         *self.promises.kept_at.entry((instance, site)).or_insert_with(|| {
-            let (anchor, offsets) = (site.0, offsets.plus(Interval::point(site.1)));
+            let anchor = site.0;
+            let offsets = offsets.plus(Interval::point(site.1));
             // Keeping it on the timeline must not constrain the anchor, in cases where the promise is never made.
             let reachable = self.rules.timeline.plus(offsets.mirror()).includes(self.unknowns.hull(anchor));
             let within = if reachable { self.rules.timeline } else { Interval::ALL };

@@ -75,7 +75,9 @@ impl Zone {
         if common == self.modulus || self.remainders.is_empty() {
             return self.refine(point, 0, 1, common, meter);
         }
-        let (other, remainder, old) = (self.remainders[0].0, self.remainders[0].1, self.modulus);
+        let other = self.remainders[0].0;
+        let remainder = self.remainders[0].1;
+        let old = self.modulus;
         let mut zones = Vec::new();
         for multiple in 0..common / old {
             meter.steps(1)?;
@@ -137,7 +139,8 @@ impl Zone {
         if period.abs() == 1 {
             return true;
         }
-        let (earliest, latest) = (self.limits(Point::NOW, Side::Earliest), self.limits(Point::NOW, Side::Latest));
+        let earliest = self.limits(Point::NOW, Side::Earliest);
+        let latest = self.limits(Point::NOW, Side::Latest);
         let wide = |&(from, lo): &(Point, Time), &(to, hi): &(Point, Time)| {
             self.bound(from, to) < INF && hi - lo - self.bound(from, to) + 1 >= period.abs()
         };

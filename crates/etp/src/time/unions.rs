@@ -63,7 +63,8 @@ impl Unknowns {
         let last_use = last_uses(holes.iter().copied());
         let mut earliest: Vec<_> = holes.iter().map(|hole| hole.hull().lo).collect();
         (1..earliest.len()).rev().for_each(|index| earliest[index - 1] = earliest[index - 1].min(earliest[index]));
-        let (mut open, mut passed) = (vec![zone], Vec::new());
+        let mut open = vec![zone];
+        let mut passed = Vec::new();
         for (index, hole) in holes.iter().enumerate() {
             passed.extend(open.extract_if(.., |zone| zone.hull().hi < earliest[index]));
             open = Zone::each(open, |zone| Ok(self.subtract(&zone, hole, meter)?.unwrap_or_else(|| vec![zone])))?;
@@ -84,7 +85,9 @@ impl Unknowns {
         let mut order: Vec<usize> = (0..parts.len()).collect();
         order.sort_by_key(|&index| parts[index].points().len());
         let last_use = last_uses(order.iter().map(|&index| parts[index]));
-        let (mut cases, mut open, mut seen) = (Vec::new(), vec![(zone, 0)], FxHashSet::default());
+        let mut cases = Vec::new();
+        let mut open = vec![(zone, 0)];
+        let mut seen = FxHashSet::default();
         'cases: while let Some((case, start)) = open.pop() {
             let is_spent = |point: &Point| last_use.get(point).is_some_and(|&last| last < start);
             let spent = case.unknowns().nth(MAX_CASE).and_then(|_| case.unknowns().rev().find(is_spent));

@@ -110,7 +110,9 @@ impl Zone {
             return;
         }
         self.introduce(x);
-        let (y, x, size) = (self.introduce(y), self.introduce(x), self.points.len());
+        let y = self.introduce(y);
+        let x = self.introduce(x);
+        let size = self.points.len();
         for row in 0..size {
             let via = add(self.bounds[row * size + x], most);
             for column in (0..size).filter(|_| via < INF) {

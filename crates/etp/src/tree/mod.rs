@@ -82,7 +82,8 @@ impl Tree<'_, '_> {
     /// An answer that the automaton found, with the instances of the clauses that it read.
     pub fn induction(&mut self, goal: Instance) -> Work {
         self.root(goal.1, 1, "by induction over time: it holds in every model of")?;
-        let (mut seen, mut pending) = (FxHashSet::from_iter([goal]), vec![goal]);
+        let mut seen = FxHashSet::from_iter([goal]);
+        let mut pending = vec![goal];
         while let Some(instance) = pending.pop() {
             let kind = &self.search.rules.nodes[instance.0].kind;
             let mut children = Vec::new();
@@ -146,7 +147,8 @@ impl Tree<'_, '_> {
                 Branch::Fails(table, _) => table,
             };
             // Some nodes only pass a call on, and a chain of conjunctions is one node.
-            let (kind, succeeds) = (&self.search.node(table).kind, matches!(branch, Branch::Succeeds(..)));
+            let kind = &self.search.node(table).kind;
+            let succeeds = matches!(branch, Branch::Succeeds(..));
             let silent = match kind {
                 Kind::Atom(..) => true,
                 Kind::Or(branches) => branches.len() == 1,
@@ -168,7 +170,8 @@ impl Tree<'_, '_> {
 
     /// The instants of `zone`, moved to where `table` reads `callee`.
     fn needed(&self, table: TableId, callee: TableId, zone: &Zone) -> Work<Zone> {
-        let (node, child) = (self.search.node(table), self.search.call(callee).node);
+        let node = self.search.node(table);
+        let child = self.search.call(callee).node;
         let reads = if matches!(node.kind, Kind::Predicate(_)) { Vec::new() } else { node.reads() };
         let offsets = reads.into_iter().find(|&(id, _)| id == child).map_or(Interval::point(0), |(_, offsets)| offsets);
         let moved = zone.clone().spread(offsets, self.meter)?.into_iter().next().unwrap_or_else(Zone::all);
@@ -182,7 +185,8 @@ impl Tree<'_, '_> {
     }
 
     fn succeeds(&mut self, id: ProofId, zone: &Zone, line: Option<usize>) -> Work<Vec<Branch>> {
-        let (table, reason) = (self.search.proofs[id].table, self.search.proofs[id].reason);
+        let table = self.search.proofs[id].table;
+        let reason = self.search.proofs[id].reason;
         let kind = &self.search.node(table).kind;
         let mut premises: Vec<ProofId> = reason.premises().collect();
         let note = match (reason, kind) {
@@ -234,7 +238,8 @@ impl Tree<'_, '_> {
     fn fails(&mut self, table: TableId, zone: Zone, line: Option<usize>) -> Work<Vec<Branch>> {
         let mut waiting = self.search.tables[table].waiting.clone();
         if let Some(depth) = line {
-            let (call, note) = (self.search.call(table), self.dead_end(table, &zone, depth)?);
+            let call = self.search.call(table);
+            let note = self.dead_end(table, &zone, depth)?;
             self.labelled(depth, (call.node, call.arguments), 0, &zone, &note)?;
             waiting.retain(|_| note.is_empty());
         }
@@ -268,7 +273,8 @@ impl Tree<'_, '_> {
 
     /// Why one read of a failing table does not make it succeed in `zone`.
     fn failing_read(&mut self, waiter: WaiterId, zone: &Zone) -> Work<Vec<Branch>> {
-        let (table, callee) = (self.search.waiters[waiter].owner, self.search.waiters[waiter].callee);
+        let table = self.search.waiters[waiter].owner;
+        let callee = self.search.waiters[waiter].callee;
         let needed = self.needed(table, callee, zone)?;
         let proofs = &self.search.tables[callee].proofs;
         Ok(match (&self.search.waiters[waiter].role, &self.search.node(table).kind) {

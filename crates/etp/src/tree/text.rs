@@ -140,7 +140,8 @@ impl Writer<'_> {
     }
 
     fn term(&mut self, template: Term) -> String {
-        let (variables, arguments) = (&self.rules.nodes[self.root.0].variables, self.root.1);
+        let variables = &self.rules.nodes[self.root.0].variables;
+        let arguments = self.root.1;
         let term = self.terms.substitute(template, |terms, number| match variables.binary_search(&number) {
             Ok(position) => terms.arguments(arguments)[position],
             Err(_) => Term::variable(terms.width(arguments) + self.locals.insert_full(number).0),

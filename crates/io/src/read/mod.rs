@@ -145,7 +145,8 @@ impl Reader<'_> {
     }
 
     fn diagnostic(&self, remark: Remark, source: Option<&Source>) -> Diagnostic {
-        let (name, message) = (self.data.name(), remark.message);
+        let name = self.data.name();
+        let message = remark.message;
         let message = match (remark.at.and_then(|at| source?.line(at).ok()), remark.column) {
             (Some(line), Some(column)) => format!("{name}:{line}: column {}: {message}", column + 1),
             (Some(line), None) => format!("{name}:{line}: {message}"),

@@ -130,7 +130,8 @@ impl Options {
             "header" => self.header = Some(choose(option, TRUTH)?),
             "ragged" => self.ragged = choose(option, TRUTH)?,
             "decimal" => {
-                let (point, comma) = (Decimal::Point, Decimal::Comma);
+                let point = Decimal::Point;
+                let comma = Decimal::Comma;
                 self.decimal = Some(choose(option, &[("point", point), ("comma", comma), (".", point), (",", comma)])?);
             }
             "thousands" => {

@@ -49,7 +49,8 @@ pub(crate) fn folded(name: &str) -> String {
 pub(crate) fn columns_named(name: &str, header: &[String]) -> Vec<usize> {
     let matching =
         |test: &dyn Fn(&str) -> bool| (0..header.len()).filter(|&column| test(&header[column])).collect::<Vec<_>>();
-    let (exact, name) = (matching(&|cell| cell == name), folded(name));
+    let exact = matching(&|cell| cell == name);
+    let name = folded(name);
     if exact.is_empty() && !name.is_empty() { matching(&|cell| folded(cell) == name) } else { exact }
 }
 

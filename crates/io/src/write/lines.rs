@@ -47,7 +47,8 @@ impl Texts {
     /// Compounds get an empty text, since theirs together may be far larger than the model.
     fn new(order: &Order, style: &impl LineStyle, values: &Values) -> Result<Self, WriteError> {
         let part = |ranked: &[Value]| {
-            let (mut text, mut ends) = (String::new(), Vec::new());
+            let mut text = String::new();
+            let mut ends = Vec::new();
             for &value in ranked {
                 if !matches!(values.view(value), View::Compound(..)) {
                     style.value(&mut text, value)?;
@@ -82,7 +83,8 @@ type Piece<'a> = Vec<(&'a Table, Range<usize>)>;
 
 /// Cuts tables into pieces of about [`LINES_PER_PIECE`] lines, supposing that a table's rows are much alike.
 fn pieces<'a>(tables: impl Iterator<Item = &'a Table>) -> Vec<Piece<'a>> {
-    let (mut pieces, mut lines) = (Vec::<Piece<'_>>::new(), LINES_PER_PIECE);
+    let mut pieces = Vec::<Piece<'_>>::new();
+    let mut lines = LINES_PER_PIECE;
     for table in tables.filter(|table| !table.is_empty()) {
         let lines_per_row = table.stored_intervals().div_ceil(table.len()).max(1);
         let step = LINES_PER_PIECE.div_ceil(lines_per_row);
@@ -113,7 +115,8 @@ impl<S: LineStyle> Printer<'_, S> {
             return self.send(only, &mut String::new(), out);
         }
         let round = 4 * rayon::current_num_threads();
-        let (mut ready, mut spare) = (vec![String::new(); round], vec![String::new(); round]);
+        let mut ready = vec![String::new(); round];
+        let mut spare = vec![String::new(); round];
         let mut formatted: &mut [Piece<'_>] = &mut [];
         for next in pieces.chunks_mut(round).chain([&mut [][..]]) {
             rayon::in_place_scope(|scope| {
@@ -131,7 +134,8 @@ impl<S: LineStyle> Printer<'_, S> {
     /// Moves rows from `piece` to `text` until it is full. Whatever goes wrong is left for [`Self::send`] to meet.
     fn format(&self, piece: &mut Piece<'_>, buffer: &mut String) {
         // The buffers lie side by side, so working on them in place would have threads fight over a cache line.
-        let (mut text, mut head) = (std::mem::take(buffer), String::new());
+        let mut text = std::mem::take(buffer);
+        let mut head = String::new();
         'rows: for (table, rows) in piece {
             if !self.texts.all.is_empty() {
                 self.texts.warm(&table.flat_tuples()[rows.start * table.arity()..rows.end * table.arity()]);

@@ -102,7 +102,8 @@ impl Order {
             .collect();
         let batches = tasks.into_par_iter().map(|(part, first)| {
             let rows = first..part.len().min(first + ROWS_PER_TASK);
-            let (mut batch, mut keys) = (Batch::with_capacity(part.arity(), rows.len()), Vec::new());
+            let mut batch = Batch::with_capacity(part.arity(), rows.len());
+            let mut keys = Vec::new();
             for row in rows {
                 keys.clear();
                 keys.extend(part.tuple(row).iter().map(|&value| self.key(value)));

@@ -48,7 +48,9 @@ struct Column {
 
 /// The kind that holds all of `column`.
 fn kind_of(column: impl Iterator<Item = Value>, values: &Values) -> Kind {
-    let (mut integers, mut floats, mut symbols) = (true, true, true);
+    let mut integers = true;
+    let mut floats = true;
+    let mut symbols = true;
     for value in column {
         let view = values.view(value);
         integers &= matches!(view, View::Number(Number::Small(_)));
@@ -171,8 +173,8 @@ impl<'a> Sheet<'a> {
     fn end_group(&mut self) -> Result<(), WriteError> {
         let mut group = self.writer.next_row_group()?;
         for column in &mut self.columns {
-            let (mut writer, levels) =
-                (group.next_column()?.expect("the schema has each column"), Some(&column.levels[..]));
+            let mut writer = group.next_column()?.expect("the schema has each column");
+            let levels = Some(&column.levels[..]);
             match column.kind {
                 Kind::Integer | Kind::Timestamp(_) => {
                     writer.typed::<Int64Type>().write_batch(&column.integers, levels, None)
@@ -205,7 +207,8 @@ pub(super) fn write(report: &Report<'_>, out: &mut dyn Write) -> Result<(), Writ
         finite.and_then(|instant| dates.map_or(Some(instant), |clock| timestamp(clock, instant, unit)))
     };
     let mut sheet = Sheet::new(columns(report, dates.map_or(Kind::Integer, |_| Kind::Timestamp(unit))), out)?;
-    let (order, mut cells) = (report.order()?, Vec::new());
+    let order = report.order()?;
+    let mut cells = Vec::new();
     for section in &report.sections {
         let name = ByteArray::from(&*section.predicate.name);
         for (keys, times) in order.sort(section.relation, report.budget)?.iter().flat_map(|table| table.iter()) {

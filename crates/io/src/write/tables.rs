@@ -23,7 +23,8 @@ impl Report<'_> {
     /// would be read back as Unix seconds.
     pub(super) fn require_dates(&self, is_writable: impl Fn(Clock, Instant) -> bool) -> Result<(), WriteError> {
         let Some(clock) = self.dates() else { return Ok(()) };
-        let (mut least, mut greatest) = (INFINITY, NEG_INFINITY);
+        let mut least = INFINITY;
+        let mut greatest = NEG_INFINITY;
         for (_, times) in self.sections.iter().flat_map(|section| section.relation.iter()) {
             let mut widen = |interval: Interval| {
                 for end in [interval.lo, interval.hi].into_iter().filter(|end| end.abs() != INFINITY) {
@@ -146,7 +147,8 @@ pub(super) fn json_string(text: &str) -> String {
 
 impl LineStyle for Jsonl<'_> {
     fn frame(&self, section: &Section<'_>) -> Vec<String> {
-        let (mut frame, mut text) = (Vec::new(), String::from("{"));
+        let mut frame = Vec::new();
+        let mut text = String::from("{");
         if self.0.has_predicate {
             push(&mut text, format_args!("\"{}\":{},", export::PREDICATE, json_string(&section.predicate.name)));
         }

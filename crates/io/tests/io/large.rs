@@ -31,10 +31,13 @@ fn table(rng: &mut Rng) -> (Vec<u8>, Vec<Row>) {
     format.delimiter(rng.choice(*b",,;\t").unwrap());
     format.terminator(rng.choice([csv::Terminator::CRLF, csv::Terminator::Any(b'\n')]).unwrap());
     format.quote_style(rng.choice([csv::QuoteStyle::Always, csv::QuoteStyle::Necessary]).unwrap());
-    let (mut writer, mut line, is_wild) = (format.from_writer(b"Title\n".to_vec()), 3, rng.bool());
+    let mut writer = format.from_writer(b"Title\n".to_vec());
+    let mut line = 3;
+    let is_wild = rng.bool();
     writer.write_record(["a", "unused", "start", "b", "end"]).unwrap();
     let row = |_| {
-        let ([a, unused, b], start) = ([(); 3].map(|()| cell(rng, is_wild)), rng.i64(0..1 << 40));
+        let [a, unused, b] = [(); 3].map(|()| cell(rng, is_wild));
+        let start = rng.i64(0..1 << 40);
         let interval = Interval::new(start, start + rng.i64(0..3));
         let record = [&a, &unused, &start.to_string(), &b, &interval.hi.to_string()];
         writer.write_record(record).unwrap();
@@ -84,7 +87,8 @@ fn rows_of_integers_and_short_words_are_read_like_any_others() {
         ["-0", "-07", "-", "-268435457", "2147483648", "eightish", "sevenly", "né", "a b", "NA", "_x", "x-1"];
     for seed in seeds(12) {
         let rng = &mut Rng::with_seed(seed);
-        let (separator, end) = (rng.choice([",", "\t", ";"]).unwrap(), rng.choice(["\n", "\r\n"]).unwrap());
+        let separator = rng.choice([",", "\t", ";"]).unwrap();
+        let end = rng.choice(["\n", "\r\n"]).unwrap();
         let are_words = [rng.bool(), rng.bool(), rng.bool()];
         let mut cell = |is_word| match rng.u16(..1500) {
             0 => rng.choice(ODD).unwrap().to_owned(),
@@ -130,7 +134,8 @@ fn the_first_error_in_the_file_is_the_one_reported() {
 
 #[test]
 fn a_row_may_be_longer_than_a_chunk() {
-    let (long, rows) = ("x".repeat(1_500_000), "1,2,3,4\n".repeat(200));
+    let long = "x".repeat(1_500_000);
+    let rows = "1,2,3,4\n".repeat(200);
     let case = Case::new(DIRECTIVE, format!("a,b,start,end\n{rows}{long},2,3,4\n\"{long}\n{long}\",2,3,4\n5,6,7,8"));
     assert_eq!(case.reader().read().unwrap().relation.len(), 4);
 }

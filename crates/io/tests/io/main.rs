@@ -83,9 +83,11 @@ fn text(model: &Model, format: Format) -> String {
 /// The model that is just the facts of `program`.
 fn model(program: &str) -> Model {
     let program = templog_syntax::parse_text(program).unwrap_or_else(|error| panic!("{program}: {error}"));
-    let (values, mut batches) = (Values::default(), std::collections::BTreeMap::<_, Batch>::new());
+    let values = Values::default();
+    let mut batches = std::collections::BTreeMap::<_, Batch>::new();
     for fact in &program.facts {
-        let (mut tuple, times) = (Vec::new(), fact.times);
+        let mut tuple = Vec::new();
+        let times = fact.times;
         values.push_ground(&fact.arguments, &mut tuple);
         let first = Interval::new(times.lo.unwrap_or(NEG_INFINITY), times.hi.unwrap_or(INFINITY));
         batches

@@ -249,7 +249,8 @@ fn both_paths_read_damaged_tables_alike() {
     let mut compared = 0;
     for seed in crate::seeds(3000) {
         let mut rng = fastrand::Rng::with_seed(seed);
-        let (separator, end) = (rng.choice([",", "\t", " ", ";"]).unwrap(), rng.choice(["\n", "\r\n"]).unwrap());
+        let separator = rng.choice([",", "\t", " ", ";"]).unwrap();
+        let end = rng.choice(["\n", "\r\n"]).unwrap();
         let mut parts = if rng.bool() { vec!["src", separator, "dst", separator, "time", end] } else { Vec::new() };
         // Long tables of one kind of number have a path of their own.
         let (rows, cells, times) = rng
@@ -268,10 +269,8 @@ fn both_paths_read_damaged_tables_alike() {
             let place = rng.usize(..parts.len());
             parts.splice(place..place + rng.usize(..2), [DAMAGE[rng.usize(..20)]]);
         }
-        let (table, directive) = (
-            parts.concat(),
-            rng.choice([NAMED, PLACED, PAIRS, SINGLE, DATED, r#"#input p(3) @ [2, 1] from "t""#]).unwrap(),
-        );
+        let table = parts.concat();
+        let directive = rng.choice([NAMED, PLACED, PAIRS, SINGLE, DATED, r#"#input p(3) @ [2, 1] from "t""#]).unwrap();
         let read = |ragged| Case::new(&format!("{directive} with ragged = {ragged}."), &table).load();
         if let Some(strict) =
             read(false).ok().filter(|loaded| !loaded.1.iter().any(|warning| warning.contains("comment")))

@@ -72,7 +72,8 @@ fn term(rng: &mut Rng, kinds: std::ops::Range<u8>, depth: u8) -> String {
 }
 
 fn times(rng: &mut Rng) -> String {
-    let (lo, length) = (rng.i64(-20..20), rng.i64(0..3));
+    let lo = rng.i64(-20..20);
+    let length = rng.i64(0..3);
     match rng.u8(..8) {
         0 => format!("[{lo},inf]"),
         1 => format!("[-inf,{lo}]"),
@@ -111,15 +112,16 @@ fn text_loads_as_a_program() {
 fn tables_load_through_input() {
     for seed in seeds(400) {
         let (directives, facts) = program(&mut Rng::with_seed(seed));
-        let (printed, instants) = (model(&format!("{directives}{facts}")), seed % 4 == 0);
+        let printed = model(&format!("{directives}{facts}"));
+        let instants = seed % 4 == 0;
         let expected = text(&model(&facts), Format::Text);
         let mut predicates: Vec<_> = printed.relations.keys().collect();
         predicates.sort();
         for format in tables() {
             let table = bytes(&printed, Style { format, instants, ..Style::default() });
             let load = |predicate: &&templog_syntax::Signature| {
-                let (name, columns) =
-                    (predicate_name(&predicate.name), ["", "(arg1)", "(arg1, arg2)"][predicate.arity]);
+                let name = predicate_name(&predicate.name);
+                let columns = ["", "(arg1)", "(arg1, arg2)"][predicate.arity];
                 let options = if instants { "with times = instants" } else { "" };
                 let case = Case::new(
                     &format!("{directives} #input {name}{columns} @ [start, end] from \"t\" {options}."),
@@ -138,7 +140,8 @@ fn tables_load_through_input() {
 fn another_reader_finds_no_formula_in_a_csv() {
     for seed in seeds(200) {
         let (_, facts) = program(&mut Rng::with_seed(seed));
-        let (printed, mut rows) = (model(&facts), 0);
+        let printed = model(&facts);
+        let mut rows = 0;
         for record in csv::Reader::from_reader(text(&printed, Format::Csv).as_bytes()).records() {
             let is_live =
                 |cell: &&str| cell.trim_start().starts_with(['=', '+', '-', '@']) && cell.parse::<f64>().is_err();

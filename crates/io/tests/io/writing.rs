@@ -13,8 +13,10 @@ fn attempt(model: &Model, format: Format, budget: &Budget) -> Result<(), WriteEr
 
 /// The model in which `p` holds at 0 of what `wrap` makes of `a`, applied `depth` times.
 fn nested(depth: usize, wrap: fn(Value) -> Vec<Value>) -> Model {
-    let (mut model, mut batch) = (model("p(a)."), Batch::default());
-    let (values, function) = (&model.values, model.values.symbol("s"));
+    let mut model = model("p(a).");
+    let mut batch = Batch::default();
+    let values = &model.values;
+    let function = model.values.symbol("s");
     batch.push(
         &[(0..depth).fold(values.symbol("a"), |inner, _| values.compound(function, &wrap(inner)))],
         Interval::point(0),
@@ -50,7 +52,8 @@ fn counts_and_tables() {
 #[test]
 fn answers_name_their_variables() {
     let answers = |facts: &str, variables: &[&str], format| {
-        let (model, mut out) = (model(facts), Vec::new());
+        let model = model(facts);
+        let mut out = Vec::new();
         write_answers(
             &model,
             variables,
@@ -70,7 +73,8 @@ fn answers_name_their_variables() {
 #[test]
 fn large_relations_in_parts_print_in_the_order_of_terms() {
     for seed in seeds(4) {
-        let (mut rng, mut model) = (fastrand::Rng::with_seed(seed), model("p(a, a)."));
+        let mut rng = fastrand::Rng::with_seed(seed);
+        let mut model = model("p(a, a).");
         let value = |number: i64| match number % 3 {
             1 if seed % 2 == 1 => model.values.symbol(&format!("n{number}")),
             2 if seed % 4 >= 2 => model.values.integer(-number),
@@ -99,7 +103,8 @@ fn a_deep_term_prints_and_a_vast_one_is_refused() {
     assert!(printed == format!("p({}a{}) @ 0.\n", "s(".repeat(200_000), ")".repeat(200_000)));
     let mut vast = nested(100, |inner| vec![inner, inner]);
     assert!(text(&vast, Format::Timeline).contains('…'));
-    let (long, mut batch) = (vast.values.symbol(&"a".repeat(1 << 20)), Batch::default());
+    let long = vast.values.symbol(&"a".repeat(1 << 20));
+    let mut batch = Batch::default();
     batch.push(&[vast.values.compound(long, &[long; 100])], Interval::point(0));
     vast.relations[0] = Relation::from_batch(1, batch);
     assert!(matches!(attempt(&vast, Format::Text, &Budget::default()), Err(WriteError::TooLarge(_))));
@@ -141,7 +146,8 @@ fn a_file_is_replaced_only_on_commit() {
 fn links_and_permissions_survive_replacement() {
     use std::os::unix::fs::{PermissionsExt, symlink};
     let folder = tempfile::tempdir().unwrap();
-    let (path, link) = (folder.path().join("out"), folder.path().join("link"));
+    let path = folder.path().join("out");
+    let link = folder.path().join("link");
     std::fs::write(&path, "old").unwrap();
     std::fs::set_permissions(&path, PermissionsExt::from_mode(0o640)).unwrap();
     symlink("out", &link).unwrap();

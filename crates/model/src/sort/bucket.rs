@@ -99,7 +99,8 @@ impl Sorter {
         self.low_bits = self.row_bits + start_bits - dropped;
         self.are_whole = self.packed == arity && dropped == 0;
 
-        let (mut weights, mut weight) = ([0; N], 1_u64 << self.low_bits);
+        let mut weights = [0; N];
+        let mut weight = 1_u64 << self.low_bits;
         for column in (0..self.packed).rev() {
             weights[column] = weight;
             weight <<= codes[column].bits();
@@ -114,7 +115,8 @@ impl Sorter {
 
     /// Orders the rows whose words agree by their other columns, and then by time.
     fn break_ties(&mut self, arity: usize) {
-        let (row_bits, packed) = (self.row_bits, self.packed);
+        let row_bits = self.row_bits;
+        let packed = self.packed;
         let row = |word: &u64| (word & ((1 << row_bits) - 1)) as usize;
         let rest = |word: &u64| &self.tuples[row(word) * arity..][packed..arity];
         let start = |word: &u64| self.intervals.get(row(word)).map(|interval| interval.lo);
@@ -125,8 +127,11 @@ impl Sorter {
 
     #[inline(always)]
     fn write(&self, arity: usize, share: Share<'_>) -> Used {
-        let (row_mask, low_bits, is_packed) = ((1 << self.row_bits) - 1, self.low_bits, self.packed == arity);
-        let (mut used, mut previous) = (Used::default(), None);
+        let row_mask = (1 << self.row_bits) - 1;
+        let low_bits = self.low_bits;
+        let is_packed = self.packed == arity;
+        let mut used = Used::default();
+        let mut previous = None;
         for &word in &self.words {
             let row = (word & row_mask) as usize;
             let tuple = &self.tuples[row * arity..][..arity];

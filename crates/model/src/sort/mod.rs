@@ -213,7 +213,8 @@ fn sort_lists(arity: usize, mut batches: Vec<Batch>, budget: &Budget) -> Result<
             return Times::Single(intervals);
         }
         close_gaps(&mut ends, 1, shares().map(|(&size, used)| (size, used.tuples)));
-        let (mut rest, mut before) = (&mut ends[1..], 0);
+        let mut rest = &mut ends[1..];
+        let mut before = 0;
         for used in &used {
             rest.split_off_mut(..used.tuples).unwrap_or_default().iter_mut().for_each(|end| *end += before);
             before += used.intervals as u32;

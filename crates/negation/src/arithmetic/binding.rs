@@ -85,7 +85,8 @@ fn bind(literal: &Body, bound: &mut Names, built_ins: &BuiltIns) -> bool {
 pub(crate) fn is_evaluable(body: &Body, given: &Names) -> bool {
     let bound = bound_by(body, given, &BuiltIns::default());
     let has_inputs = |part: &Body| free_variables(part).is_subset(&bound);
-    let (mut binding, mut testing) = (Vec::new(), Vec::new());
+    let mut binding = Vec::new();
+    let mut testing = Vec::new();
     gather(body, &mut binding, &mut testing);
     testing.iter().all(|part| has_inputs(part) && is_evaluable(part, &bound))
         && binding.iter().all(|part| match &part.kind {

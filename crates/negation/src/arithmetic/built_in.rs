@@ -57,7 +57,8 @@ impl BuiltIn {
     /// It starts with a type test for each argument in turn. These make the relation false on other terms than
     /// numbers, and keep the variables of a goal in the order written.
     pub fn expansion(self, atom: &Atom, direction: Direction) -> Body {
-        let (arguments, span) = (&atom.arguments, atom.span);
+        let arguments = &atom.arguments;
+        let span = atom.span;
         let last = arguments.len() - 1;
         let operand = |position: usize| Expression::Term(arguments[position].clone());
         let is = |position: usize, operation, operands| Body {

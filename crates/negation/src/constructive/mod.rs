@@ -56,12 +56,14 @@ pub fn constructive_answers(
     budget: &Budget,
 ) -> Result<Answers, Error> {
     let theory = Theory::new(Vec::new(), BuiltIns::used(program, std::slice::from_ref(goal)), program.timeline);
-    let (variables, goal) = (answer_variables(goal), resolve_goal_scopes(goal));
+    let variables = answer_variables(goal);
+    let goal = resolve_goal_scopes(goal);
     checked_size(&goal)?;
     if at < 0 && program.timeline == Timeline::Naturals {
         return Ok(Answers::default());
     }
-    let (fresh, refusals) = (Fresh::default(), FxHashMap::default());
+    let fresh = Fresh::default();
+    let refusals = FxHashMap::default();
     let mut search = Search { program, theory: &theory, at, oracle, budget, fresh, refusals, work: 0 };
     let mut found = Found { lines: IndexSet::new(), unfinished: None, variables: &variables, span: goal.span };
     let mut waiting = VecDeque::from([State::new(&variables, goal)]);

@@ -115,7 +115,8 @@ impl State {
 
     /// What a built-in atom comes to, if more can be said than the atom itself says.
     fn compute(&self, built_in: BuiltIn, atom: &Atom) -> Option<Body> {
-        let (span, zero) = (atom.span, Term::Number(ZERO));
+        let span = atom.span;
+        let zero = Term::Number(ZERO);
         let is_number = |term: &&Term| Type::real().has(term, &|name| self.types.of(name)) == Some(true);
         let mut conjuncts: Vec<_> = atom
             .arguments

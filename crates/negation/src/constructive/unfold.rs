@@ -57,7 +57,9 @@ enum Link<'a> {
 
 impl Call<'_> {
     fn cases(&mut self) -> Option<Vec<Body>> {
-        let (predicate, program, instant) = (self.atom.signature(), self.program, self.instant);
+        let predicate = self.atom.signature();
+        let program = self.program;
+        let instant = self.instant;
         let facts = program.facts.iter().filter(|fact| fact.predicate == predicate && includes(fact.times, instant));
         let mut cases: Vec<_> =
             facts.map(|fact| Some(self.matching(&arguments(fact)?, Vec::new()))).collect::<Option<_>>()?;
@@ -99,7 +101,8 @@ impl Call<'_> {
     /// The bodies on a path from a clause to the call, each at its own instant. `Some(None)` if the clause
     /// cannot assert the atom at the call's instant, and `None` if it could do so from many instants.
     fn conditions(&self, asserted: Asserted, path: &[Link<'_>]) -> Option<Option<Vec<Body>>> {
-        let (mut instant, mut conditions) = (self.instant, Vec::new());
+        let mut instant = self.instant;
+        let mut conditions = Vec::new();
         for (depth, link) in path.iter().enumerate().rev() {
             let starts_at_zero =
                 asserted == Asserted::Initially && path[..depth].iter().all(|it| matches!(it, Link::If(_)));

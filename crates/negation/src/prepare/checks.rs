@@ -146,7 +146,8 @@ impl Checks {
         let Reliance { ref property, mode, demand } = reliance;
         self.add_limits(property, &mode, fresh);
         let Some(Demand { context: extracted, arguments, subtype }) = demand else { return };
-        let (span, name) = (property.written.span, &property.written.name);
+        let span = property.written.span;
+        let name = &property.written.name;
         let draft = Draft { property, mode: &mode, span };
         let mut conditions = context.to_vec();
         conditions.push(extracted.into_body(span));

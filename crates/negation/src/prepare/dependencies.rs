@@ -28,7 +28,8 @@ impl Dependencies {
 
     /// The predicates that `head` asserts, and all that are computed from them.
     pub fn dependents(&self, head: &Head) -> FxHashSet<Signature> {
-        let (mut found, mut waiting) = (FxHashSet::default(), asserted(head));
+        let mut found = FxHashSet::default();
+        let mut waiting = asserted(head);
         while let Some(predicate) = waiting.pop() {
             if found.insert(predicate.clone()) {
                 waiting.extend(self.0.get(&predicate).into_iter().flatten().cloned());

@@ -196,7 +196,8 @@ impl Negation {
         let atoms = self.atoms.iter().map(|atom| atom.as_ref().map(&mut rename)).collect();
         let locals =
             self.locals.iter().filter_map(|(name, local)| Some((as_variable(&renaming[name])?.clone(), local.clone())));
-        let (checklist, is_listed) = (self.checklist.clone(), self.is_listed.clone());
+        let checklist = self.checklist.clone();
+        let is_listed = self.is_listed.clone();
         (Self { atoms, locals: locals.collect(), checklist, is_listed, ..*self }, renaming)
     }
 

@@ -96,7 +96,8 @@ enum Outcome {
 
 impl<'a> Rewriter<'a> {
     pub fn new(theory: &'a Theory, fresh: &'a mut Fresh, budget: &'a Budget, max_disjuncts: usize) -> Self {
-        let (reliances, forks) = (Vec::new(), Vec::new());
+        let reliances = Vec::new();
+        let forks = Vec::new();
         Self { theory, fresh, budget, max_disjuncts, caution: None, steps: None, tests: 0, reliances, forks, copied: 0 }
     }
 
@@ -180,7 +181,8 @@ impl<'a> Rewriter<'a> {
             all.into_iter().for_each(|each| self.fork(branch, Task::Goal(Rc::new(each))));
             return false;
         }
-        let (mut disjunctions, mut negations) = (Vec::new(), Vec::new());
+        let mut disjunctions = Vec::new();
+        let mut negations = Vec::new();
         for literal in flatten(goal, false, self.theory, self.fresh).literals {
             match literal.kind {
                 BodyKind::Not(inner) => negations.extend(self.negation_of(*inner)),
@@ -232,7 +234,8 @@ impl<'a> Rewriter<'a> {
 
     /// The rules for the negation of a single literal: De Morgan's laws, ET and RT.
     fn negate_one(&mut self, only: Body, negation: &Negation, branch: &mut Branch<'a>) -> Option<Outcome> {
-        let (locals, span) = (negation.locals_in(&only), only.span);
+        let locals = negation.locals_in(&only);
+        let span = only.span;
         let goal = match only.kind {
             BodyKind::Not(inner) if locals.is_empty() => *inner,
             BodyKind::Or(all) => {

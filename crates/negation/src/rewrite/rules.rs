@@ -168,7 +168,8 @@ impl<'a> Rewriter<'a> {
         index: usize,
     ) -> Vec<(Name, Type)> {
         let Extraction { mode, is_new, .. } = extraction;
-        let (mut variables, mut equations) = (Vec::new(), Vec::new());
+        let mut variables = Vec::new();
+        let mut equations = Vec::new();
         let span = atom.span;
         let arguments = arguments_mut(atom);
         for ((position, is_new), within) in mode.outputs.iter().zip(is_new).zip(&mode.subtypes[index]) {

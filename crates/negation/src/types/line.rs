@@ -88,7 +88,8 @@ impl Line {
 
     pub fn combine(&self, other: &Self, keep: impl Fn(bool, bool) -> bool) -> Self {
         let (mut left, mut right) = (self.boundaries.iter().peekable(), other.boundaries.iter().peekable());
-        let (mut in_left, mut in_right) = (self.from_minus_infinity, other.from_minus_infinity);
+        let mut in_left = self.from_minus_infinity;
+        let mut in_right = other.from_minus_infinity;
         let mut result = Self { from_minus_infinity: keep(in_left, in_right), boundaries: Vec::new() };
         while let Some(boundary) = left.peek().into_iter().chain(right.peek()).min().copied() {
             let before = keep(in_left, in_right);

@@ -179,7 +179,8 @@ impl Type {
         let Some(variable) = self.first_variable().into_iter().chain(other.first_variable()).min() else {
             return combine(self, other);
         };
-        let ((a, not_a), (b, not_b)) = (self.cases(variable), other.cases(variable));
+        let (a, not_a) = self.cases(variable);
+        let (b, not_b) = other.cases(variable);
         Self::split(variable, combine(a, b), combine(not_a, not_b))
     }
 

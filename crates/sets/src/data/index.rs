@@ -52,7 +52,8 @@ impl Rows<'_> {
 /// The first of `positions` that is not `before`.
 #[inline]
 fn partition_point(positions: Range<usize>, before: impl Fn(usize) -> bool) -> usize {
-    let (mut base, mut size) = (positions.start, positions.len());
+    let mut base = positions.start;
+    let mut size = positions.len();
     while size > 1 {
         let half = size / 2;
         base = std::hint::select_unpredictable(before(base + half), base + half, base);
@@ -186,8 +187,10 @@ impl Index {
         let Some(&[start, end]) = self.bounds.get(group..group + 2) else { return 0..0 };
         let (mut start, mut end) = (start as usize, end as usize);
         for number in 1..length {
-            let (wanted, value) = (key(number), self.column(table, number));
-            let (next, is_before) = (cursor.get(), |position| value(position) < wanted);
+            let wanted = key(number);
+            let value = self.column(table, number);
+            let next = cursor.get();
+            let is_before = |position| value(position) < wanted;
             let is_next = (start..end).contains(&next) && !is_before(next) && (next == start || is_before(next - 1));
             start = if is_next { next } else { partition_point(start..end, is_before) };
             end = run_end(start..end, |position| value(position) == wanted);
@@ -199,7 +202,9 @@ impl Index {
     /// The end of the first run of `positions` that agree on the first `length` columns.
     #[inline]
     pub fn key_end(&self, table: &Table, length: usize, Range { start, end }: Range<usize>) -> usize {
-        let (flat, arity, columns) = (table.flat_tuples(), table.arity(), &self.columns[..length]);
+        let flat = table.flat_tuples();
+        let arity = table.arity();
+        let columns = &self.columns[..length];
         let mut end = end.min(self.bounds[self.directory.group(flat[start * arity + columns[0]]) + 1] as usize);
         for &column in &columns[1..] {
             let wanted = flat[start * arity + column];
@@ -217,7 +222,9 @@ impl Index {
     /// The value at each position of its column with this `number`, which is not the first.
     #[inline]
     fn column<'a>(&'a self, table: &'a Table, number: usize) -> impl Fn(usize) -> Value {
-        let (values, stride, offset) = (table.flat_tuples(), table.arity(), self.columns[number]);
+        let values = table.flat_tuples();
+        let stride = table.arity();
+        let offset = self.columns[number];
         move |position| values[position * stride + offset]
     }
 }
@@ -259,7 +266,9 @@ fn group_by(table: &Table, column: usize) -> (Directory, Vec<u32>, Option<Vec<u3
     };
     let codes = extent.codes();
     if is_dense(&(0..codes.count()), table.len()) {
-        let (rows, groups, group_of) = (table.len(), codes.count() as usize, |row| codes.of(value(row)) as usize);
+        let rows = table.len();
+        let groups = codes.count() as usize;
+        let group_of = |row| codes.of(value(row)) as usize;
         let (bounds, order) =
             if is_in_order { (group_starts(rows, groups, group_of), None) } else { group_rows(rows, groups, group_of) };
         return (Directory::Dense(codes), bounds, order);
@@ -350,7 +359,8 @@ pub(crate) fn group_rows(
     let mut bounds = vec![0_u32; groups + 1];
     (0..rows).for_each(|row| bounds[group_of(row) + 1] += 1);
     (0..groups).for_each(|group| bounds[group + 1] += bounds[group]);
-    let (mut free, mut order) = (bounds.clone(), vec![0; rows]);
+    let mut free = bounds.clone();
+    let mut order = vec![0; rows];
     for row in 0..rows {
         let slot = &mut free[group_of(row)];
         order[*slot as usize] = row as u32;

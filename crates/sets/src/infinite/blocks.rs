@@ -46,14 +46,16 @@ pub(super) fn prove(recursion: Recursion<'_>, known: &Tables, claim: &Claim, all
     let recursion = Recursion { rules: &rules, ..recursion };
     let guessed = recursion.with_facts(known.union(guess));
 
-    let (mut proved, quarter) = (direction.orient(*span), block / 4);
+    let mut proved = direction.orient(*span);
+    let quarter = block / 4;
     for first in [proved.lo, proved.lo + block] {
         let in_each_block = |from: Instant, to: Instant| {
             let pattern = direction.orient(Interval::new(first + from, first + to - 1));
             let onwards = direction.orient(Interval::new(first + from, proved.hi.saturating_add(block).min(INFINITY)));
             TimeSet::repeating(&[pattern], 2 * block, onwards)
         };
-        let (assumed, checked) = (in_each_block(-quarter, 0), in_each_block(0, block));
+        let assumed = in_each_block(-quarter, 0);
+        let checked = in_each_block(0, block);
         let mut db = recursion.with_facts(known.union(&guess.map(|times| times.intersect(assumed.view()))));
         let marks = in_each_block(-quarter / 2, 1 - quarter / 2);
         let Some(rules) = carry::from_marks(Recursion { db: &guessed, ..recursion }, *direction, &marks, &mut db)?

@@ -69,7 +69,8 @@ fn with_inputs(formula: Formula, rule: &Rule) -> Option<Formula> {
         return Some(formula);
     }
     let mut inputs = formula.free_variables();
-    let (mut conjuncts, mut needed) = (vec![formula], Vec::new());
+    let mut conjuncts = vec![formula];
+    let mut needed = Vec::new();
     list_needed(&rule.body, &mut needed);
     for part in needed {
         let Formula::Atom(Atom { predicate, arguments }) = part else { continue };

@@ -50,7 +50,8 @@ impl Search<'_> {
             self.length = (self.length / 8).max(1);
             return Ok(());
         };
-        let (tuples, intervals) = (self.history.tuples(), sampled.stored_intervals());
+        let tuples = self.history.tuples();
+        let intervals = sampled.stored_intervals();
         (self.history, self.next) = (self.history.union(&sampled), end + 1);
         self.effort.spend(STEPS_PER_INTERVAL * intervals);
         self.effort.note_size(self.history.tuples(), self.history.stored_intervals());

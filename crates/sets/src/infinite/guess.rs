@@ -35,7 +35,8 @@ fn preceding(times: TimeRef<'_>, span: Interval, depth: usize) -> TimeSet {
 fn period(changes: &[Instant], from: Instant) -> Option<Instant> {
     // Each wait between changes, marked with its parity so that a period leaves the state as it was.
     let waits: Vec<_> = changes.windows(2).enumerate().map(|(at, pair)| (pair[1].abs_diff(pair[0]), at % 2)).collect();
-    let (mut borders, mut best) = (vec![0; waits.len() + 1], None);
+    let mut borders = vec![0; waits.len() + 1];
+    let mut best = None;
     for length in 2..=waits.len() {
         // The failure function of Knuth, Morris and Pratt: a prefix's shortest period is its length less its border.
         let mut border = borders[length - 1];

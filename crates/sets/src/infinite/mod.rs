@@ -114,7 +114,8 @@ fn search(recursion: Recursion<'_>, effort: Effort) -> Attempt<Tables> {
     if shape::direction(predicates, rules) != Some(Direction::Forward) {
         return monotone::solve(recursion, effort);
     }
-    let (step, nothing) = (Step::new(recursion), recursion.facts().map(|_| Default::default()));
+    let step = Step::new(recursion);
+    let nothing = recursion.facts().map(|_| Default::default());
     let start = match cx.window.lo {
         NEG_INFINITY => match step.apply(&nothing, effort.ceiling())? {
             Some(unprompted) => unprompted.first_difference(&nothing).unwrap_or(0),
@@ -178,7 +179,8 @@ impl Recursion<'_> {
 
     /// Its model, if `allowance` steps reach it.
     fn run(&self, allowance: u64) -> Attempt<Tables> {
-        let (is_needed, best) = (&vec![true; self.predicates.len()], &vec![None; self.predicates.len()]);
+        let is_needed = &vec![true; self.predicates.len()];
+        let best = &vec![None; self.predicates.len()];
         let relations = attempt(recursion::solve(
             self.cx,
             self.db,

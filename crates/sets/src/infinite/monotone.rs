@@ -58,8 +58,8 @@ struct Search<'a> {
 impl Search<'_> {
     /// What is known, and what one application of the rules derives from it.
     fn consequences(&self) -> Attempt<Tables> {
-        let (Recursion { cx, predicates, rules, .. }, db) =
-            (self.recursion, self.recursion.with_facts(self.known.clone()));
+        let Recursion { cx, predicates, rules, .. } = self.recursion;
+        let db = self.recursion.with_facts(self.known.clone());
         let extend = |&predicate| {
             let own: Vec<_> = rules.iter().filter(|rule| rule.head.predicate == predicate).cloned().collect();
             join::extend(cx, &db, predicate, &own)
@@ -82,7 +82,8 @@ impl Search<'_> {
         let ends = ends.filter(|end| end.abs() <= LAST_INSTANT);
         let near: TimeSet = ends.map(|end| Interval::new(end - radius, end + radius)).collect();
         let stretches: Vec<_> = near.view().intervals_in(Interval::ALL).collect();
-        let (mut has_leapt, mut gained) = (false, 0);
+        let mut has_leapt = false;
+        let mut gained = 0;
         for _ in 0..stretches.len().min(STRETCHES_PER_PASS) {
             let stretch = stretches[self.turn % stretches.len()];
             self.turn += 1;
@@ -119,12 +120,14 @@ impl Search<'_> {
         if !window.contains(start) {
             return Ok(false);
         }
-        let (span, allowance) = (direction.orient(Interval::new(start, window.hi)), self.effort.allowance());
+        let span = direction.orient(Interval::new(start, window.hi));
+        let allowance = self.effort.allowance();
         let guess = guess::continuation(&self.known, span, direction, allowance);
         if guess.is_too_large() || guess.subtract(&self.known).tuples() == 0 {
             return Ok(false);
         }
-        let (claim, allowance) = (Claim { guess, span, direction, detour: self.detour }, PROOF_ALLOWANCE * allowance);
+        let claim = Claim { guess, span, direction, detour: self.detour };
+        let allowance = PROOF_ALLOWANCE * allowance;
         // A rule that reaches further than the push has had no part in the pattern, and would only lengthen the blocks.
         let Recursion { rules, predicates, .. } = self.recursion;
         let is_near = |rule: &&Rule| blocks::reach(std::slice::from_ref(rule), predicates) <= self.radius;

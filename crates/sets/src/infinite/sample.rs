@@ -81,7 +81,8 @@ impl Cutter<'_> {
     /// Restarts an unbounded `once`, `historically` or `since` from its value before the first instant that matters.
     fn resume(&mut self, rule: &Rule, formula: &mut Formula, needed: Interval) -> Result<(), Failure> {
         let last_part = formula.parts().len() - 1;
-        let (reach, mut at_once) = (formula.offsets_of_part(last_part), formula.clone());
+        let reach = formula.offsets_of_part(last_part);
+        let mut at_once = formula.clone();
         let recent = needed.dilate(Interval::point(reach.hi));
         match &mut at_once {
             _ if reach.lo > NEG_INFINITY || recent.lo <= self.recursion.cx.timeline.lo => {

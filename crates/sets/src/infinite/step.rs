@@ -31,7 +31,8 @@ impl<'a> Step<'a> {
         let nodes: Vec<_> = predicates.iter().map(|&predicate| graph.add_node(predicate)).collect();
         let mut own_rules = vec![Vec::new(); predicates.len()];
         for mut rule in rules.iter().cloned() {
-            let (variables, first) = (&mut rule.variables, cx.timeline.lo);
+            let variables = &mut rule.variables;
+            let first = cx.timeline.lo;
             Separator { predicates, guesses: &guesses, variables, first }.separate(&mut rule.body, 0);
             let head = shape::slot(predicates, rule.head.predicate);
             for atom in rule.body.atoms().into_iter().filter(|atom| predicates.contains(&atom.predicate)) {

@@ -90,7 +90,9 @@ fn build<'a>(arity: usize, rows: impl Iterator<Item = (&'a [Value], TimeSet)>) -
 
 /// Each tuple of either table, in order, with its times in both.
 fn align<'a>(a: &'a Table, b: &'a Table) -> impl Iterator<Item = (&'a [Value], TimeRef<'a>, TimeRef<'a>)> {
-    let (mut a, mut b, never) = (a.iter().peekable(), b.iter().peekable(), TimeRef::from_normal(&[]));
+    let mut a = a.iter().peekable();
+    let mut b = b.iter().peekable();
+    let never = TimeRef::from_normal(&[]);
     std::iter::from_fn(move || {
         let order = match (a.peek(), b.peek()) {
             (Some(x), Some(y)) => x.0.cmp(y.0),

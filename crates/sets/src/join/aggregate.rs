@@ -114,7 +114,8 @@ impl Runner<'_> {
         instant: TimeRef<'_>,
     ) -> Result<Option<Value>, Break> {
         let values = self.cx.values;
-        let (mut tally, mut best) = (Tally::new(plan.function), None);
+        let mut tally = Tally::new(plan.function);
+        let mut best = None;
         self.each_member(plan, bindings, instant, |first, _| {
             let new = Ordered(first, values);
             match plan.function {
@@ -141,7 +142,8 @@ impl Runner<'_> {
                 Ok(())
             })?,
             (Some(offsets), AggregateFunction::Count | AggregateFunction::Sum) => {
-                let (values, counts) = (self.cx.values, plan.function == AggregateFunction::Count);
+                let values = self.cx.values;
+                let counts = plan.function == AggregateFunction::Count;
                 changes.rises = plan.is_of_instants && !counts;
                 self.each_member(plan, bindings, self.reach(demand, offsets).view(), |first, times| {
                     let weight = |instant| match () {

@@ -46,7 +46,8 @@ pub(super) struct Polynomial {
 
 impl Polynomial {
     pub fn at(&self, instant: Instant) -> Sum {
-        let (mut slope, mut sum) = (self.slope.clone(), self.base.clone());
+        let mut slope = self.slope.clone();
+        let mut sum = self.base.clone();
         slope.add_sum(&self.curve, instant);
         sum.add_sum(&slope, instant);
         sum
@@ -128,7 +129,9 @@ impl Changes {
 
     /// The stretches of `span`, where `tally` has the members that hold throughout. The changes must be sorted.
     pub fn sweep<'v>(&self, mut tally: Tally<'v>, span: Interval, cx: &Context<'v>) -> Vec<Stretch> {
-        let (mut arrivals, mut departures, mut bends) = (&*self.arrivals, &*self.departures, &*self.bends);
+        let mut arrivals = &*self.arrivals;
+        let mut departures = &*self.departures;
+        let mut bends = &*self.bends;
         let weight = |value| cx.values.as_number(value).unwrap_or(Number::Small(0));
         let mut measure = Polynomial::default();
         for &(value, count) in &self.constants {
@@ -223,7 +226,8 @@ pub(super) fn extreme_instant(
         if passing.is_empty() {
             break;
         }
-        let (mut base, mut slope) = (Sum::default(), Sum::default());
+        let mut base = Sum::default();
+        let mut slope = Sum::default();
         base.add(&Number::Small(offsets.lo), sign);
         slope.add(&Number::Small(1), 1);
         stretches.push(Stretch {

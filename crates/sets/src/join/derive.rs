@@ -26,7 +26,8 @@ fn derive(cx: Context<'_>, db: &Database, rules: &[Rule]) -> Result<Vec<Batch>, 
 pub(crate) fn extend(cx: Context<'_>, db: &Database, predicate: PredicateId, rules: &[Rule]) -> Result<Table, Failure> {
     let facts = db.table(predicate).clone().clip(cx.window);
     let Some(rule) = rules.first() else { return Ok(facts) };
-    let (arity, known) = (facts.arity(), facts.stored_intervals());
+    let arity = facts.arity();
+    let known = facts.stored_intervals();
     let mut batches = derive(cx, db, rules)?;
     batches.extend(Relation::from(facts).to_batches());
     let stopped = |stop| Failure::Stopped(stop, Some(rule.span));

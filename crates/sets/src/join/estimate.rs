@@ -19,7 +19,8 @@ impl Planner<'_> {
         match formula {
             Formula::Atom(atom) => self.atom_fan_out(atom, bound),
             Formula::And(conjuncts) => {
-                let (mut bound, mut product) = (bound.clone(), 1.0);
+                let mut bound = bound.clone();
+                let mut product = 1.0;
                 // Any order gives about the same product, and choosing one at each depth would be exponential.
                 for conjunct in conjuncts {
                     // Beside an atom, `now` lists only the instants of that.

@@ -38,7 +38,9 @@ impl Instants {
             _ => return Self { pattern, thresholds: Vec::new(), observed: None, only_clips: false },
         };
         let mut definitions = vec![(variable, Expression::Term(term.clone()))];
-        let (mut thresholds, mut seen, mut known) = (Vec::new(), needed.clone(), bound.clone());
+        let mut thresholds = Vec::new();
+        let mut seen = needed.clone();
+        let mut known = bound.clone();
         known.insert(variable);
         let mut signs = Vec::new();
         for conjunct in later {
@@ -240,11 +242,13 @@ impl Runner<'_> {
                 None => demand.clip(span).view().hull(),
             };
             let Some(Interval { lo, .. }) = first else { return Ok(()) };
-            let (start, last) = (finite(lo), finite(span.hi));
+            let start = finite(lo);
+            let last = finite(span.hi);
             let mut hi = span.hi;
             if !observed.is_empty() {
                 let seen = at(start, bindings);
-                let (mut alike, mut step) = (start, 1);
+                let mut alike = start;
+                let mut step = 1;
                 while alike < last {
                     let probe = alike.saturating_add(step).min(last);
                     if at(probe, bindings) != seen {

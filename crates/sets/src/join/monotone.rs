@@ -85,7 +85,8 @@ impl Threshold {
             let is_sound = |side| keeps_order(side, are_integers, bindings, cx.values);
             self.holds(bindings, cx).filter(|_| is_sound(&self.left) && is_sound(&self.right))
         };
-        let (starts_true, ends_true) = (at_end(first)?, at_end(last)?);
+        let starts_true = at_end(first)?;
+        let ends_true = at_end(last)?;
         if starts_true == ends_true {
             return Some(if starts_true { range } else { first..=first - 1 });
         }

@@ -257,9 +257,11 @@ impl<'a> Planner<'a> {
         needed: &Variables,
     ) -> Node {
         let towards_right = |distances: Interval| scope.at(direction.orient(distances).mirror(), self.cx.timeline);
-        let (right_scope, between) = (towards_right(distances), towards_right(Interval::new(0, distances.hi)));
+        let right_scope = towards_right(distances);
+        let between = towards_right(Interval::new(0, distances.hi));
         let right_node = self.plan(right, &right_scope, &(needed | &left.free_variables()));
-        let (between, nothing) = (between.after(&right_node, right), Variables::new());
+        let between = between.after(&right_node, right);
+        let nothing = Variables::new();
         self.undriven = None;
         let left_node = if between.is_repeated() && !self.reads_first(left) {
             let node = self.plan(left, &between.keyed_by(left.free_variables()), &nothing);

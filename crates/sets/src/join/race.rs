@@ -132,7 +132,8 @@ impl Query<'_> {
         let before = unfinished.len();
         unfinished.splice(..taken.into_inner().min(before), cut_short.into_iter().flatten());
         contender.spent = contender.spent.saturating_add(steps);
-        let (left, done) = (unfinished.len() as u64, (*tasks - unfinished.len()) as u64);
+        let left = unfinished.len() as u64;
+        let done = (*tasks - unfinished.len()) as u64;
         let by_pace = (contender.spent / done.max(1)).saturating_mul(left);
         // One task may have a busy key, and nearly all the work.
         let is_stuck = left as usize == before;

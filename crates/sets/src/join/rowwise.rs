@@ -22,7 +22,8 @@ pub(crate) struct Rowwise<'a> {
 
 impl<'a> Rowwise<'a> {
     pub fn new(rule: &'a Rule) -> Option<Self> {
-        let (mut body, mut offsets) = (&rule.body, Vec::new());
+        let mut body = &rule.body;
+        let mut offsets = Vec::new();
         while let Formula::Sometime(offset, inner) = body {
             offsets.push(*offset);
             body = inner;

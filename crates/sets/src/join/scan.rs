@@ -131,7 +131,8 @@ impl Runner<'_> {
         let key = |number: usize| scan.key[number].value(bindings, self.cx.values);
         let (index, length, start, end) = self.last_key.get();
         if index == &raw const *lookup.index && length == scan.key.len() {
-            let (tuple, columns) = (lookup.table().tuple(start), lookup.index.columns());
+            let tuple = lookup.table().tuple(start);
+            let columns = lookup.index.columns();
             if std::iter::zip(columns, &scan.key).all(|(&at, term)| tuple[at] == term.value(bindings, self.cx.values)) {
                 return start..end;
             }
@@ -161,7 +162,8 @@ impl Runner<'_> {
         demand: TimeRef<'_>,
         next: Next<'_>,
     ) -> Flow {
-        let (table, index) = (lookup.table(), &*lookup.index);
+        let table = lookup.table();
+        let index = &*lookup.index;
         if positions.is_empty()
             || table.uniform_interval().zip(demand.hull()).is_some_and(|(a, b)| a.intersect(b).is_empty())
         {
@@ -186,7 +188,8 @@ impl Runner<'_> {
         if scan.drives {
             return self.visit(&scan.patterns, Rows::Range(positions), table, bindings, demand, next);
         }
-        let (rows, cursor) = (Rows::Range(positions.clone()), &self.slot(scan.slot).cursor);
+        let rows = Rows::Range(positions.clone());
+        let cursor = &self.slot(scan.slot).cursor;
         let lazy = || index.overlaps(table, scan.key.len(), &positions);
         let by_time = self.by_time(table, &rows, lazy, lookup.ranges.is_some(), demand);
         let Some(ranges) = &lookup.ranges else {
@@ -201,7 +204,10 @@ impl Runner<'_> {
             return Ok(());
         };
         // Either order may be the more selective, so they take turns until one has no more to offer.
-        let (mut found, mut by_value, mut hits, mut most) = (None, SmallVec::<[u32; 8]>::new(), Hits::new(), 2);
+        let mut found = None;
+        let mut by_value = SmallVec::<[u32; 8]>::new();
+        let mut hits = Hits::new();
+        let mut most = 2;
         loop {
             most *= 4;
             if self.find_hits(overlaps, list, cursor, most, &mut hits) {

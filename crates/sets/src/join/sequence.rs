@@ -36,7 +36,8 @@ impl Planner<'_> {
         while !waiting.is_empty() {
             let mut conjunct = waiting.remove(0);
             if let Some(clip) = self.clip_before(&conjunct, &waiting, &scope, &mut clipped) {
-                let (conjuncts, outputs) = (Vec::new(), Variables::new());
+                let conjuncts = Vec::new();
+                let outputs = Variables::new();
                 steps.push(Step {
                     node: clip,
                     conjuncts,

@@ -86,7 +86,8 @@ impl Agenda {
         if new.is_empty() {
             return false;
         }
-        let (pending, place) = (&mut self.pending[slot][row], (slot as u32, row as u32));
+        let pending = &mut self.pending[slot][row];
+        let place = (slot as u32, row as u32);
         match self.order {
             Order::Turns if pending.is_empty() => self.queue.push_back(place),
             Order::Turns => {}

@@ -25,7 +25,8 @@ pub(super) fn solve(
     mut new: Vec<Table>,
     meter: &mut Meter<'_>,
 ) -> Result<Vec<Table>, Halt> {
-    let (mut db, budget) = (problem.db.clone(), problem.cx.budget);
+    let mut db = problem.db.clone();
+    let budget = problem.cx.budget;
     let mut tiers: Vec<Vec<PredicateId>> = known.into_iter().map(|table| vec![db.add(table)]).collect();
     while new.iter().any(|table| !table.is_empty()) {
         tiers
@@ -86,7 +87,8 @@ fn read_tiers(formula: &mut Formula, problem: Problem<'_>, tiers: &[Vec<Predicat
 
 fn merge_small_tiers(db: &mut Database, tiers: &mut Vec<PredicateId>, budget: &Budget) -> Result<(), Stop> {
     let size = |tier: PredicateId| db.table(tier).stored_intervals();
-    let (mut first, mut total) = (tiers.len() - 1, size(tiers[tiers.len() - 1]));
+    let mut first = tiers.len() - 1;
+    let mut total = size(tiers[tiers.len() - 1]);
     while first > 0 && (size(tiers[first - 1]) <= TIER_RATIO * total || total == 0) {
         first -= 1;
         total += size(tiers[first]);
@@ -116,9 +118,12 @@ fn merge(db: &mut Database, tiers: &[PredicateId], budget: &Budget) -> Result<Ta
 fn without(arity: usize, candidates: Vec<Batch>, known: &[&Table], budget: &Budget) -> Result<(Table, usize), Break> {
     let candidates = Table::from_batches(arity, candidates, budget)?;
     let piece = |number: usize| {
-        let (mut batch, mut new_tuples, mut cursors) = (Batch::default(), 0, vec![0; known.len()]);
+        let mut batch = Batch::default();
+        let mut new_tuples = 0;
+        let mut cursors = vec![0; known.len()];
         for row in number * ROWS_PER_TASK..candidates.len().min((number + 1) * ROWS_PER_TASK) {
-            let (tuple, times) = (candidates.tuple(row), candidates.times(row));
+            let tuple = candidates.tuple(row);
+            let times = candidates.times(row);
             let mut rest: Option<TimeSet> = None;
             for (tier, cursor) in std::iter::zip(known, &mut cursors) {
                 *cursor = seek(tier, *cursor, tuple);

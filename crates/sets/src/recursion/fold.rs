@@ -139,7 +139,8 @@ impl Step {
         let head = rules[rule].head.variables();
         (0..guards.len()).find_map(|position| {
             let mut rest = guards.clone();
-            let (event, rest) = (rest.remove(position), Formula::And(rest));
+            let event = rest.remove(position);
+            let rest = Formula::And(rest);
             let Formula::Atom(Atom { predicate, .. }) = event else { return None };
             let needed = &(&head | &rest.free_variables()) & &event.free_variables();
             let events = (db.frozen(predicate).mean_length() <= EVENT_LENGTH)
@@ -246,7 +247,8 @@ impl<'a> Fold<'a> {
     /// Evaluates the guard and the events of `key`.
     fn start(&mut self, key: &[Value], meter: &mut Meter<'_>) -> Flow {
         let Self { state, events, cells, bindings, .. } = self;
-        let (cx, way) = (state.problem.cx, state.way);
+        let cx = state.problem.cx;
+        let way = state.way;
         let mut evaluate = |formula: &OfKey, memory, next: &mut dyn FnMut(&mut [Value], TimeRef<'_>) -> Flow| {
             formula.bind(key, bindings);
             let runner = Runner::new(&cx, &formula.plan, memory, &[]);
@@ -283,13 +285,17 @@ impl<'a> Fold<'a> {
 
     fn pass_over_events(&mut self, key: &[Value], meter: &mut Meter<'_>) -> Result<(), Halt> {
         let Self { state, bindings, .. } = self;
-        let (Problem { cx, rules, .. }, way) = (state.problem, state.way);
+        let Problem { cx, rules, .. } = state.problem;
+        let way = state.way;
         let runners: Vec<_> =
             self.steps.iter().map(|(step, [_, rest])| Runner::new(&cx, &step.rest, rest, &[])).collect();
-        let (mut present, end) = (Vec::new(), way.orient(cx.window).hi);
+        let mut present = Vec::new();
+        let end = way.orient(cx.window).hi;
         for &(instant, number, place) in &self.events {
-            let (step, runner) = (self.steps[number as usize].0, &runners[number as usize]);
-            let (rule, now) = (step.events.rule, instant.saturating_add(step.lags[0]));
+            let step = self.steps[number as usize].0;
+            let runner = &runners[number as usize];
+            let rule = step.events.rule;
+            let now = instant.saturating_add(step.lags[0]);
             let effect = Interval::point(now).dilate(Interval::point(step.lags[1]));
             state.advance(instant, &mut present);
             step.events.bind(key, bindings);

@@ -56,7 +56,8 @@ impl<'a> Meter<'a> {
     }
 
     pub fn report(&mut self) -> Result<(), Halt> {
-        let (steps, facts) = (std::mem::take(&mut self.unreported_steps), std::mem::take(&mut self.facts));
+        let steps = std::mem::take(&mut self.unreported_steps);
+        let facts = std::mem::take(&mut self.facts);
         let Problem { cx, allowance, .. } = self.problem;
         let within_budget = if facts == 0 { cx.budget.check() } else { cx.budget.add_facts(facts) };
         within_budget.map_err(|stop| self.blame(stop.into()))?;

@@ -134,7 +134,9 @@ pub(crate) fn solve(
 
 fn solve_monotone(problem: Problem<'_>) -> Result<Option<Vec<Relation>>, Halt> {
     let Problem { cx, db, predicates, rules, .. } = problem;
-    let (mut closed, mut steps, mut edges) = (rules.to_vec(), Vec::new(), Some(Vec::new()));
+    let mut closed = rules.to_vec();
+    let mut steps = Vec::new();
+    let mut edges = Some(Vec::new());
     let mut persists = vec![false; rules.len()];
     let mut persistent = vec![Vec::new(); predicates.len()];
     for (position, rule) in rules.iter().enumerate() {

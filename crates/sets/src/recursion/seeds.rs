@@ -23,7 +23,9 @@ pub(super) struct SeedGroups {
 
 impl SeedGroups {
     pub fn new(seeds: &[Table], pivots: &[Pivot]) -> Self {
-        let (mut keys, mut rows, mut groups) = (TupleSet::new(pivots.len()), Vec::new(), Vec::new());
+        let mut keys = TupleSet::new(pivots.len());
+        let mut rows = Vec::new();
+        let mut groups = Vec::new();
         for (slot, table) in seeds.iter().enumerate() {
             for row in 0..table.len() {
                 let key: Tuple = pivots.iter().map(|pivot| table.tuple(row)[pivot[slot]]).collect();
@@ -76,10 +78,12 @@ pub(super) fn share_out<State, Results: Send>(
     solve: impl Fn(&mut State, usize, &mut Meter<'_>) -> Result<(), Halt> + Sync,
     finish: impl Fn(State) -> Results + Sync,
 ) -> Result<Vec<(Results, Work)>, Halt> {
-    let (taken, threads) = (AtomicUsize::new(0), rayon::current_num_threads());
+    let taken = AtomicUsize::new(0);
+    let threads = rayon::current_num_threads();
     let stride = (count / (256 * threads)).max(1);
     let work_through = |_| {
-        let (mut state, mut meter) = (start(), Meter::new(problem));
+        let mut state = start();
+        let mut meter = Meter::new(problem);
         let firsts = std::iter::repeat_with(|| taken.fetch_add(stride, Relaxed)).take_while(|&first| first < count);
         let solved = firsts.flat_map(|first| first..count.min(first + stride)).try_for_each(|job| {
             meter.restart();
@@ -122,7 +126,8 @@ impl Output {
 
     /// The solution that the tasks make up together.
     pub fn join(problem: Problem<'_>, tasks: Vec<(Self, Work)>) -> Solution {
-        let (mut all, mut total) = (vec![Vec::new(); problem.seeds.len()], Work::new(problem.rules.len()));
+        let mut all = vec![Vec::new(); problem.seeds.len()];
+        let mut total = Work::new(problem.rules.len());
         for (output, work) in tasks {
             total.add(&work);
             for (all, (open, parts)) in std::iter::zip(&mut all, output.0) {

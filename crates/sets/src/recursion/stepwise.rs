@@ -62,7 +62,8 @@ impl Cycle<'_> {
     /// Whether they would take a round for every few instants, on data like `samples`: a sorted table by predicate.
     pub fn creeps(self, window: Interval, samples: Vec<Table>) -> bool {
         let direction = shape::direction(self.predicates, self.rules);
-        let (mut steps, mut settles) = (Vec::new(), vec![false; self.predicates.len()]);
+        let mut steps = Vec::new();
+        let mut settles = vec![false; self.predicates.len()];
         for rule in self.rules {
             match self.persistence(rule, window) {
                 Some(Persistence { always, .. }) => {
@@ -133,7 +134,8 @@ impl<'a> Rounds<'a> {
         let known = arities.iter().map(|&arity| Store::busy(arity));
         let mut stores: Vec<_> = known.chain(arities.iter().map(|&arity| Store::new(arity))).collect();
         let deltas: Vec<_> = (0..growing.len()).map(|slot| usize::MAX - slot).collect();
-        let (db, stored) = (database(tables), [growing, &deltas].concat());
+        let db = database(tables);
+        let stored = [growing, &deltas].concat();
         let notes = Notes::default();
         let cx = notes.context(core, values, budget);
         let mut variants = Vec::new();
@@ -161,12 +163,15 @@ impl<'a> Rounds<'a> {
         rows: impl Iterator<Item = (&'r [Value], TimeRef<'r>)>,
     ) -> Result<(), Stop> {
         let (known, deltas) = self.stores.split_at_mut(self.arities.len());
-        let (known, mut facts) = (&mut known[slot], 0);
+        let known = &mut known[slot];
+        let mut facts = 0;
         for (tuple, times) in rows {
             self.budget.admit_rows(known.len() + 1)?;
             let carried = (carries != Interval::point(0)).then(|| times.dilate(carries).view().clip(self.core.window));
-            let (row, times) = (known.row(tuple), carried.as_ref().map_or(times, TimeSet::view));
-            let (new, before) = (times.subtract(known.times(row).view()), known.times(row).view().stored_intervals());
+            let row = known.row(tuple);
+            let times = carried.as_ref().map_or(times, TimeSet::view);
+            let new = times.subtract(known.times(row).view());
+            let before = known.times(row).view().stored_intervals();
             known.times_mut(row).insert(new.view());
             facts += known.times(row).view().stored_intervals().saturating_sub(before);
             deltas[slot].insert(tuple, new.view());
@@ -196,7 +201,8 @@ impl<'a> Rounds<'a> {
     }
 
     fn derive(&self, variant: &Variant<'_>, share: (usize, usize)) -> Result<Table, Break> {
-        let (&Self { core, values, budget, .. }, head) = (self, &variant.rule.head.arguments);
+        let &Self { core, values, budget, .. } = self;
+        let head = &variant.rule.head.arguments;
         let notes = Notes::default();
         let cx = notes.context(core, values, budget);
         let mut bindings = Tuple::from_elem(Value::default(), variant.rule.variables.len());

@@ -26,7 +26,8 @@ pub(super) fn inline_views(program: &mut Program) -> bool {
         for rule in &mut component.rules {
             let read: Vec<_> = rule.body.atoms().iter().filter_map(|atom| views.get(&atom.predicate)).collect();
             for view in read {
-                let (helper, rules) = (view.head.predicate, std::slice::from_ref(view));
+                let helper = view.head.predicate;
+                let rules = std::slice::from_ref(view);
                 Definition { helper, rules, window: program.window }.inline(&mut rule.body, &mut rule.variables);
             }
         }

@@ -45,11 +45,13 @@ impl Program {
         let column = (0..arity).find(is_fixed).filter(|_| arity > 1)?;
         let end = &reads[0].arguments[column];
 
-        let (seed, back) = (self.facts.len(), self.facts.len() + 1);
+        let seed = self.facts.len();
+        let back = self.facts.len() + 1;
         let (recursive, mut base): (Vec<_>, Vec<_>) =
             rules.iter().flat_map(|rule| split(rule, predicates)).partition(|rule| mentions(&rule.body, predicates));
         base.iter_mut().for_each(|rule| rule.head.predicate = seed);
-        let (mut ways, mut steps) = (Vec::new(), Vec::new());
+        let mut ways = Vec::new();
+        let mut steps = Vec::new();
         for rule in &recursive {
             let linear = Linear::new(&rule.body, predicates, self.window)?;
             match Persistence::new(rule, &linear).and_then(|persistence| persistence.always) {
@@ -58,7 +60,8 @@ impl Program {
             }
         }
         let way = *ways.first().filter(|&first| ways.iter().all(|way| way == first) && !steps.is_empty())?;
-        let (mut rules, mut events) = (Vec::new(), Vec::new());
+        let mut rules = Vec::new();
+        let mut events = Vec::new();
         for (rule, linear) in &steps {
             events.push(event_of(rule, linear, column).filter(|_| way.orient(linear.shift()).lo >= 0)?);
             rules.extend(steps_back(rule, linear, way, (column, end), back, values));

@@ -97,7 +97,8 @@ impl Page {
             self.new_line = Some(indent + INDENT);
             return self.formula(&tokens[arrow + 1..], indent + INDENT, true);
         }
-        let (alternatives, conjunctions) = (outermost(tokens, Rule::or), outermost(tokens, Rule::and));
+        let alternatives = outermost(tokens, Rule::or);
+        let conjunctions = outermost(tokens, Rule::and);
         let separators = if alternatives.is_empty() { conjunctions } else { alternatives };
         if separators.is_empty() {
             return self.wrap(tokens, indent);

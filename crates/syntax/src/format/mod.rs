@@ -33,7 +33,8 @@ pub fn format_source(sources: &Sources, id: SourceId, notation: Option<Notation>
 }
 
 fn lay_out(source: Text<'_>, spelling: Spelling) -> Result<String, Diagnostic> {
-    let (mut page, mut end) = (Page::default(), 0);
+    let mut page = Page::default();
+    let mut end = 0;
     loop {
         let start = source.skip_trivia(end);
         let (remarks, line_breaks) = comments(source.text, end, start);

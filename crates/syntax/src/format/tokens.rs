@@ -119,7 +119,8 @@ impl<'t> Row<'_, 't> {
     /// `is_attached`: nothing separates `pair` from the token before it.
     fn add(&mut self, pair: Pair<'t>, parent: Rule, is_attached: bool) {
         use Rule::*;
-        let (rule, parts) = (pair.as_rule(), pair.clone().into_inner());
+        let rule = pair.as_rule();
+        let parts = pair.clone().into_inner();
         if parts.peek().is_none() {
             return self.push(&pair, parent, is_attached);
         }
@@ -131,7 +132,8 @@ impl<'t> Row<'_, 't> {
     }
 
     fn push(&mut self, pair: &Pair<'t>, parent: Rule, is_attached: bool) {
-        let (rule, span) = (pair.as_rule(), self.reader.span(pair));
+        let rule = pair.as_rule();
+        let span = self.reader.span(pair);
         let text = self.spelling.of(rule, pair.as_str());
         let mut has_space_before = !is_attached && !hugs_left(rule, parent, &text);
         if let Some(last) = self.tokens.last_mut() {

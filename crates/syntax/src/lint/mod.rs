@@ -45,7 +45,8 @@ fn singletons(clause: &Clause) -> Vec<Diagnostic> {
         *place = place.filter(|first| first == span);
     }
     let warn = |(name, place): (&str, Option<Span>)| {
-        let (scope, name) = (if written_name(name) == name { "clause" } else { "scope" }, excerpt(written_name(name)));
+        let scope = if written_name(name) == name { "clause" } else { "scope" };
+        let name = excerpt(written_name(name));
         let warning = Diagnostic::at(place?, format!("the variable `{name}` occurs only once in its {scope}"));
         Some(warning.help(format!("check the spelling; if any value will do, write `_` or `_{name}`")))
     };

@@ -78,7 +78,8 @@ impl Reader<'_> {
         let Kind::Aggregate(function, tuple, body) = right.kind else {
             return Ok(BodyKind::Unify(result, self.term(right)?));
         };
-        let (tuple, body) = (self.terms(tuple)?, self.body(*body)?);
+        let tuple = self.terms(tuple)?;
+        let body = self.body(*body)?;
         Ok(BodyKind::Aggregate(Box::new(Aggregate { result, function, tuple, body, locals: Vec::new() })))
     }
 

@@ -95,7 +95,8 @@ fn definite_if_exact(operator: Operator) -> Operator {
 
 /// The clause as a fact, if it asserts one variable-free atom at known times.
 pub(super) fn as_fact(clause: &Clause) -> Option<Fact> {
-    let (mut head, mut operators) = (&clause.head, Vec::new());
+    let mut head = &clause.head;
+    let mut operators = Vec::new();
     while let HeadKind::Temporal(operator, inner) = &head.kind {
         operators.push(*operator);
         head = inner;

@@ -39,7 +39,8 @@ impl<'t> Reader<'t> {
     }
 
     fn option(&self, option: &Pair<'t>) -> Outcome<InputOption> {
-        let (key, value) = (self.name(&nth(option, 0))?, self.name(&nth(option, 2))?.to_string());
+        let key = self.name(&nth(option, 0))?;
+        let value = self.name(&nth(option, 2))?.to_string();
         Ok(InputOption { key, value, span: self.span(option) })
     }
 

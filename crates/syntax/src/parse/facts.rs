@@ -266,7 +266,8 @@ mod tests {
 
     #[test]
     fn whatever_it_reads_the_grammar_reads_alike() {
-        let (mut random, mut read) = (fastrand::Rng::with_seed(0), 0);
+        let mut random = fastrand::Rng::with_seed(0);
+        let mut read = 0;
         let clock = Some(Clock { length: 60_000_000_000, origin: 0 });
         for (fact, changes) in FACTS.iter().cycle().take(60_000).zip((0..5).cycle()) {
             let mut pieces: Vec<&str> = fact.split_inclusive(|_| true).collect();

@@ -102,8 +102,10 @@ impl Reader<'_> {
         let ErrorVariant::ParsingError { positives, .. } = &error.variant else {
             return super::scan::too_deep(self.source.span(at, at));
         };
-        let (before, rest) = (&self.source.text[self.start..at], &self.source.text[at..self.end]);
-        let (token, wanted) = (first_token(rest), expectation(positives));
+        let before = &self.source.text[self.start..at];
+        let rest = &self.source.text[at..self.end];
+        let token = first_token(rest);
+        let wanted = expectation(positives);
         let span = self.source.span(at, at + token.len());
         if before.is_empty() && token == "#" {
             return self.unknown_directive(at, leading_word(&rest[1..]));
@@ -134,7 +136,8 @@ impl Reader<'_> {
 
     /// Where the last word or sign before `at` ends.
     fn end_of_last_word(&self, at: usize) -> usize {
-        let (mut end, mut next) = (self.start, self.start);
+        let mut end = self.start;
+        let mut next = self.start;
         while next < at {
             let rest = &self.source.text[next..];
             let is_prime = rest.starts_with('\'') && self.source.text[..next].ends_with(is_word_character);

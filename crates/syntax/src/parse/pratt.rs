@@ -71,7 +71,8 @@ impl<'t> Reader<'t> {
 
     fn infix(&self, left: Node, level: Strength, run: &mut Pairs<'t>) -> Outcome<Node> {
         let operator = take(run);
-        let (meaning, place) = (self.infix_meaning(&operator)?, self.span(&operator));
+        let meaning = self.infix_meaning(&operator)?;
+        let place = self.span(&operator);
         let right = self.nested(place, || self.tighter_than(level, run))?;
         if let Some(second) = run.peek().filter(|next| level < Strength::Sum && strength(next) == level) {
             return Err(self.chained(level, place, self.span(&second)));

@@ -47,7 +47,8 @@ impl Text<'_> {
     pub fn statement_end(&self, start: usize, deepest: usize) -> Result<usize, Diagnostic> {
         let bytes = self.text.as_bytes();
         let is_digit = |at: usize| bytes.get(at).is_some_and(u8::is_ascii_digit);
-        let (mut at, mut depth) = (start, 0_usize);
+        let mut at = start;
+        let mut depth = 0_usize;
         while let Some(byte) = bytes.get(at) {
             let mut length = 1;
             match byte {

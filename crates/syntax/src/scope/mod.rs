@@ -20,7 +20,8 @@ pub fn resolve_scopes(clause: &Clause) -> Clause {
     let mut survey = Survey::default();
     clause.head.for_each_atom(&mut |atom| atom.for_each_variable(&mut |variable| survey.occurrence(variable)));
     clause.head.for_each_body(&mut |body| survey.body(body));
-    let (mut renamer, mut resolved) = (Renamer::new(survey.finish()), clause.clone());
+    let mut renamer = Renamer::new(survey.finish());
+    let mut resolved = clause.clone();
     renamer.head(&mut resolved.head);
     constrain(&mut resolved.head, renamer.finish());
     resolved
@@ -30,7 +31,8 @@ pub fn resolve_scopes(clause: &Clause) -> Clause {
 pub fn resolve_goal_scopes(goal: &Body) -> Body {
     let mut survey = Survey::default();
     survey.body(goal);
-    let (mut renamer, mut resolved) = (Renamer::new(survey.finish()), goal.clone());
+    let mut renamer = Renamer::new(survey.finish());
+    let mut resolved = goal.clone();
     renamer.body(&mut resolved);
     conjoin(&mut resolved, renamer.finish());
     resolved

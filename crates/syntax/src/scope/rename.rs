@@ -46,7 +46,8 @@ pub(super) struct Renamer {
 
 impl Renamer {
     pub fn new(Findings { locals, globals, names }: Findings) -> Self {
-        let (meanings, levels) = (FxHashMap::default(), vec![Vec::new()]);
+        let meanings = FxHashMap::default();
+        let levels = vec![Vec::new()];
         Self { unlisted: locals.into_iter(), in_use: names, claimed: globals, renamings: 0, meanings, levels }
     }
 

@@ -58,8 +58,8 @@ q :-
 
 #[test]
 fn notations_convert_both_ways() {
-    let (ascii, signs) =
-        ("always (next^2 p(next) <- not q, eventually r ; X != Y).\n", "□(○^2 p(next) ← ¬q, ◇r ∨ X ≠ Y).\n");
+    let ascii = "always (next^2 p(next) <- not q, eventually r ; X != Y).\n";
+    let signs = "□(○^2 p(next) ← ¬q, ◇r ∨ X ≠ Y).\n";
     assert_eq!(formatted(ascii, Some(Notation::Signs)), signs);
     assert_eq!(formatted(signs, Some(Notation::Ascii)), ascii);
     assert_eq!(formatted("← ⊞a ∧ ○²b.", Some(Notation::Ascii)), "?- always[1,inf] a, next^2 b.\n");
@@ -71,7 +71,9 @@ fn notations_convert_both_ways() {
 fn formatting_keeps_the_tree_and_the_comments_and_is_idempotent() {
     for seed in seeds(600) {
         let mut generator = Generator::new(seed);
-        let (original, mut text, mut comments) = (generator.program(), String::new(), 0);
+        let original = generator.program();
+        let mut text = String::new();
+        let mut comments = 0;
         let one_in = generator.pick(&[3, 30, 1000]);
         for word in original.to_string().split_inclusive([' ', '\n']) {
             text += word;

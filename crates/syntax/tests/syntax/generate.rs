@@ -88,7 +88,8 @@ impl Generator {
 
     fn operator(&mut self) -> Operator {
         use Operator::*;
-        let (steps, range) = (self.0.i64(0..3), self.range());
+        let steps = self.0.i64(0..3);
+        let range = self.range();
         let ranged = self.pick(&[Eventually(range), Once(range), Always(range), Historically(range)]);
         self.pick(&[Next(steps), Prev(steps), Sometime, Forever, ranged, ranged, ranged])
     }
@@ -162,7 +163,8 @@ impl Generator {
     }
 
     fn fact(&mut self) -> Fact {
-        let (arity, mut nodes) = (self.0.usize(..4), Vec::new());
+        let arity = self.0.usize(..4);
+        let mut nodes = Vec::new();
         (0..arity).for_each(|_| self.ground_term(3, &mut nodes));
         let (lo, hi) =
             (self.pick(&[None, Some(-MAX_INSTANT), Some(3)]), self.pick(&[None, Some(3), Some(MAX_INSTANT)]));
@@ -178,7 +180,9 @@ impl Generator {
     fn input(&mut self) -> Input {
         let column =
             |g: &mut Self| if g.0.bool() { Column::Named(g.name()) } else { Column::Position(g.0.usize(1..9)) };
-        let (first, last, span) = (column(self), column(self), Span::default());
+        let first = column(self);
+        let last = column(self);
+        let span = Span::default();
         Input {
             name: self.name(),
             columns: self.several(0, column),

@@ -26,7 +26,8 @@ fn nested([start, left, middle, right, end]: [&str; 5], depth: usize) -> String 
 }
 
 fn run_every_pass(text: &str) {
-    let (parsed, texts) = (program(text), sources(text));
+    let parsed = program(text);
+    let texts = sources(text);
     assert_eq!(program(&parsed.to_string()).to_string(), parsed.to_string());
     assert!(parsed.clauses.iter().map(resolve_scopes).all(|resolved| resolve_scopes(&resolved) == resolved));
     let _ = (lint(&parsed, &texts, &[], &[]), parsed.fragment());
@@ -66,7 +67,8 @@ fn a_fact_may_be_any_depth() {
 #[test]
 fn long_flat_formulas_are_not_nested() {
     let each = |piece: fn(usize) -> String| (0..10_000).map(piece).collect::<Vec<_>>().join(", ");
-    let (variables, atoms) = (each(|i| format!("X{i} : int")), each(|i| format!("not q(X{i}, Y{i})")));
+    let variables = each(|i| format!("X{i} : int"));
+    let atoms = each(|i| format!("not q(X{i}, Y{i})"));
     run_every_pass(&format!("p([{variables}]) :- not exists [{variables}] ({atoms})."));
 }
 

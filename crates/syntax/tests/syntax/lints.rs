@@ -24,7 +24,8 @@ fn undefined_predicates_get_a_suggestion() {
 
 #[test]
 fn goals_and_outside_definitions_count() {
-    let (goals, defined) = ([parse_goal_text("p(X), q(X)").unwrap()], [parse_signature("p/1").unwrap()]);
+    let goals = [parse_goal_text("p(X), q(X)").unwrap()];
+    let defined = [parse_signature("p/1").unwrap()];
     let found = lint(&Program::default(), &Sources::default(), &goals, &defined);
     assert!(found.len() == 1 && found[0].message.contains("`q/1`"), "{found:?}");
 }

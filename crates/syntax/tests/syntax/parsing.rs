@@ -83,7 +83,8 @@ fn flags_are_parsed_whole() {
 
 #[test]
 fn programs_decode_however_they_were_saved() {
-    let (text, expected) = ("p('€ü').\r\nq.\r", Ok("p('€ü').\nq.\n".to_owned()));
+    let text = "p('€ü').\r\nq.\r";
+    let expected = Ok("p('€ü').\nq.\n".to_owned());
     for mark in ["", "\u{feff}"] {
         let marked = format!("{mark}{text}");
         assert_eq!(decode(marked.as_bytes()), expected);

@@ -74,7 +74,8 @@ fn resolving_renames_apart_and_is_idempotent() {
             body.for_each(&mut |scope| {
                 for Variable { name, .. } in scope.binders() {
                     assert!(listed.insert(name), "seed {seed}: {name} is listed twice in {resolved}");
-                    let (mut inside, mut everywhere) = (0, 0);
+                    let mut inside = 0;
+                    let mut everywhere = 0;
                     scope.for_each_variable(&mut |variable| inside += usize::from(variable.name == *name));
                     resolved.head.for_each_variable(&mut |variable| everywhere += usize::from(variable.name == *name));
                     assert_eq!(inside, everywhere, "seed {seed}: {name} escapes in {resolved}");

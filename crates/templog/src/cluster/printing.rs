@@ -21,7 +21,8 @@ impl Cluster {
         style: impl Into<Style>,
         out: impl Write + Send,
     ) -> Result<Option<ClusterSummary>, Error> {
-        let (style, out) = (style.into(), Mutex::new(out));
+        let style = style.into();
+        let out = Mutex::new(out);
         self.perform(Task { program, goal: None, options, ending: "write" }, |mut member| {
             let counts = count(&member)?;
             let mut out = (member.link.index() == 0).then(|| out.lock().unwrap_or_else(PoisonError::into_inner));

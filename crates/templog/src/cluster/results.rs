@@ -75,7 +75,8 @@ impl Cluster {
         style: impl Into<Style>,
         folder: impl AsRef<Path>,
     ) -> Result<Option<ClusterSummary>, Error> {
-        let (style, folder) = (style.into(), folder.as_ref());
+        let style = style.into();
+        let folder = folder.as_ref();
         require_unused(folder)?;
         let task = Task { program, goal: None, options, ending: &format!("{style:?}") };
         self.perform(task, |mut member| {
@@ -131,7 +132,8 @@ fn require_unused(folder: &Path) -> Result<(), Error> {
 }
 
 fn write_part(member: &mut Member<'_>, style: Style, folder: &Path) -> Result<(), Error> {
-    let (index, count) = (member.link.index(), member.link.count());
+    let index = member.link.index();
+    let count = member.link.count();
     let mut file = OutputFile::create(folder.join(format!("{PART}{index}-of-{count}.{}", style.extension())))?;
     print(member, |worker, share| worker.write_own(share, style.for_writer(), &mut BufWriter::new(&mut file)))?;
     member.together(|worker| worker.wait())?;

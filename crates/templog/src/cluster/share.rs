@@ -42,7 +42,8 @@ impl<'a> Member<'a> {
 
     /// The evaluation on worker 0, with what the run has sent.
     pub fn conclude(mut self) -> Result<Option<Evaluation<'a>>, Error> {
-        let (bytes, workers) = (self.together(|worker| worker.bytes_exchanged())?, self.link.count());
+        let bytes = self.together(|worker| worker.bytes_exchanged())?;
+        let workers = self.link.count();
         self.evaluation.stats.remark(format!("workers: {workers}; bytes exchanged: {bytes}"));
         Ok((self.link.index() == 0).then_some(self.evaluation))
     }
@@ -52,10 +53,12 @@ type Tables = Vec<(Signature, Relation)>;
 
 /// The rules, which are the same for every worker, and this one's share of each table.
 fn lower<'a>(task: Task<'a>, worker: Worker<'_>, values: &Arc<Values>) -> Result<(Evaluation<'a>, Tables), Error> {
-    let (Task { program, goal, options, .. }, budget) = (task, worker.budget);
+    let Task { program, goal, options, .. } = task;
+    let budget = worker.budget;
     let window = options.window(program)?;
     let failed = |failure| Error::failure(failure, &program.sources);
-    let (mut shares, mut witnesses) = (Tables::new(), Rows::default());
+    let mut shares = Tables::new();
+    let mut witnesses = Rows::default();
     let read = |request: &Request| {
         let mine = read_shares(program, request, worker)?;
         for (signature, share) in &mine.relations {

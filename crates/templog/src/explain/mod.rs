@@ -84,7 +84,8 @@ impl Program {
         }
         let basis = evaluation.solve_to_explain((atom.predicate, &tuple), instant, options, budget)?;
 
-        let (values, sources) = (&*evaluation.values, evaluation.sources);
+        let values = &*evaluation.values;
+        let sources = evaluation.sources;
         let world = World::new(&evaluation.core, &facts, &evaluation.relations, values, self.syntax.clock, budget);
         let steps = match basis {
             Basis::Reasons => world.explain(atom.predicate, &tuple, instant, max_steps),

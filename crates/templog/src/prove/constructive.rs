@@ -32,9 +32,10 @@ impl Oracle for Tables<'_> {
 
 impl Attempt<'_> {
     pub(super) fn constructively(&self, prover: &mut Prover) -> Result<Proofs, Error> {
-        let (program, oracle) =
-            (self.rules.theory.with_rows(&self.rules.program.syntax), &mut Tables { prover, budget: self.budget });
-        let (at, most) = (self.options.at, self.options.answers);
+        let program = self.rules.theory.with_rows(&self.rules.program.syntax);
+        let oracle = &mut Tables { prover, budget: self.budget };
+        let at = self.options.at;
+        let most = self.options.answers;
         let answers = negation::constructive_answers(&program, &self.goal.body, at, most, oracle, self.budget)
             .map_err(|error| Error::negation(error, self.rules.theory.sources))?;
         let mut proofs = Proofs::new(answers.lines);

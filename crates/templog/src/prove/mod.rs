@@ -170,7 +170,8 @@ impl Attempt<'_> {
         if !(self.options.trace || self.options.refutations) || proofs.answers.is_empty() || !proofs.trace.is_empty() {
             return Ok(());
         }
-        let (search, count) = (self.search(), proofs.answers.len());
+        let search = self.search();
+        let count = proofs.answers.len();
         let incomplete = match prover.refute(&self.rules.theory.goal, self.options.at, count, &search, self.budget) {
             Some(refutations) => self.add_refutations(refutations, proofs),
             None => self.add_derivations(prover, call, proofs).err(),

@@ -39,15 +39,16 @@ impl<'a> Rules<'a> {
         let sources = goal.map_or(&program.sources, |goal| &goal.sources);
         let asked = goal;
         let truth = || Body { kind: syntax::BodyKind::True, span: syntax::Span::default() };
-        let (mut syntax, mut goals) =
-            (Cow::Borrowed(&program.syntax), [goal.map_or_else(truth, |goal| goal.body.clone())]);
+        let mut syntax = Cow::Borrowed(&program.syntax);
+        let mut goals = [goal.map_or_else(truth, |goal| goal.body.clone())];
         if templog_negation::uses_arithmetic(&syntax, &goals) {
             templog_negation::expand_arithmetic(syntax.to_mut(), &mut goals, budget)
                 .map_err(|error| Error::negation(error, sources))?;
         }
         let request = Request { goals: goals.to_vec(), shown, ..Request::default() };
         let values = Arc::new(Values::default());
-        let (rows, [goal]) = (program.read_tables(&request, &values, budget)?, goals);
+        let rows = program.read_tables(&request, &values, budget)?;
+        let [goal] = goals;
         let warnings = Diagnostic::resolve_all(Severity::Warning, rows.warnings, sources);
         Ok(Self { theory: Theory { syntax, goal, sources, tables: rows.relations, values }, program, asked, warnings })
     }

@@ -24,7 +24,8 @@ impl Attempt<'_> {
         call: &Call,
         proofs: &mut Proofs,
     ) -> Result<(), Incomplete> {
-        let (count, at) = (proofs.answers.len(), self.options.at.into());
+        let count = proofs.answers.len();
+        let at = self.options.at.into();
         let search = Search { max_answers: Some(count), ..self.search() };
         for (answer, steps) in prover.derivations(call, at, usize::MAX, &search, self.budget)?.into_iter().take(count) {
             proofs.trace += &heading("derivation", &prover.terms().show_bindings(&self.variables, &answer));

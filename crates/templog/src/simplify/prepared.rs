@@ -25,7 +25,8 @@ pub(crate) fn prepare<'a>(
     form: Form,
     budget: &Budget,
 ) -> Result<(Cow<'a, Program>, Vec<Check>), negation::Error> {
-    let (mut program, mut checks) = (Cow::Borrowed(program), Vec::new());
+    let mut program = Cow::Borrowed(program);
+    let mut checks = Vec::new();
     if form == Form::Simplified && !program.properties.is_empty() {
         checks = negation::prepare(program.to_mut(), &mut request.goals, request.horizon.is_some(), budget)?;
         request.goals.extend(checks.iter().map(|check| check.goal.clone()));

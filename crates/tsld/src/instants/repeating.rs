@@ -18,7 +18,8 @@ pub(crate) struct Frame {
 impl Frame {
     /// A frame for all of `sets`, and so for whatever is computed from them instant by instant.
     pub fn common<'a>(sets: impl IntoIterator<Item = &'a Instants>) -> Result<Self, TooLarge> {
-        let (mut bounds, mut period) = (Interval::EMPTY, 1);
+        let mut bounds = Interval::EMPTY;
+        let mut period = 1;
         for set in sets {
             let frame = set.frame.as_deref().copied().unwrap_or_else(|| Self::around(&set.runs));
             bounds = bounds.join(frame.bounds);
@@ -128,7 +129,8 @@ impl Instants {
                 return Err(TooLarge);
             }
         }
-        let (mut runs, mut next) = (Runs::new(), bounds.lo);
+        let mut runs = Runs::new();
+        let mut next = bounds.lo;
         while next <= bounds.hi
             && let Some(run) = self.run_from(next)
         {
@@ -162,7 +164,8 @@ impl Instants {
         let around = |margin: Instant| frame.bounds.plus(Interval::new(-margin, margin));
         if offsets.hi - offsets.lo >= frame.period {
             // The gaps of the repeating ends close.
-            let (hull, bounds) = (self.hull(), around(frame.period));
+            let hull = self.hull();
+            let bounds = around(frame.period);
             let ends = [Interval::new(hull.lo, bounds.lo), Interval::new(bounds.hi, hull.hi)];
             return Ok(self.unrolled(bounds)?.into_iter().chain(ends).map(|run| run.plus(offsets)).collect());
         }

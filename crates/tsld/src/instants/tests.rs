@@ -36,7 +36,8 @@ fn random_set(rng: &mut Rng) -> (Instants, impl Fn(Instant) -> bool + use<>) {
 fn operations_match_their_definitions() {
     for seed in 0..1500 {
         let rng = &mut Rng::with_seed(seed);
-        let ((a, in_a), (b, in_b)) = (random_set(rng), random_set(rng));
+        let (a, in_a) = random_set(rng);
+        let (b, in_b) = random_set(rng);
         let lo = rng.i128(-8..8);
         let offsets = match rng.u8(..6) {
             0 => Interval::new(lo, INFINITY),

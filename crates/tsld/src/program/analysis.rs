@@ -14,7 +14,8 @@ fn components(count: usize, edges: impl Iterator<Item = (usize, usize)>) -> (Vec
     let mut graph = DiGraph::<(), ()>::new();
     let nodes: Vec<NodeIndex> = (0..count).map(|_| graph.add_node(())).collect();
     graph.extend_with_edges(edges.map(|(caller, callee)| (nodes[caller], nodes[callee])));
-    let (mut components, mut positions) = (Vec::new(), vec![0; count]);
+    let mut components = Vec::new();
+    let mut positions = vec![0; count];
     for component in petgraph::algo::kosaraju_scc(&graph) {
         component.iter().for_each(|member| positions[member.index()] = components.len());
         components.push(component.into_iter().map(NodeIndex::index).collect());
@@ -63,7 +64,8 @@ impl Program {
 
     /// Refuses recursion through negation unless it moves forward in time, which gives it one meaning.
     pub fn check_negation(&self) -> Result<(), Diagnostic> {
-        let (mut edges, mut nested) = (Vec::new(), BTreeMap::new());
+        let mut edges = Vec::new();
+        let mut nested = BTreeMap::new();
         for caller in (0..self.predicates.len()).filter(|&caller| self.is_named(caller)) {
             let reads = self.recursive_reads(caller, &mut nested);
             edges.extend(reads.into_iter().map(|(read, place)| (caller, read, place)));
@@ -88,7 +90,8 @@ impl Program {
 
     /// The reads of `caller` inside its own component. Nested formulas are no deeper than the syntax tree.
     fn recursive_reads(&self, caller: PredicateId, nested: &mut BTreeMap<PredicateId, Reads>) -> Reads {
-        let (mut reads, definition) = (Reads::new(), &self.predicates[caller]);
+        let mut reads = Reads::new();
+        let definition = &self.predicates[caller];
         for (position, literal) in definition.literals().enumerate() {
             let Some(callee) = literal.call().map(|call| call.predicate) else { continue };
             let inner = match nested.get(&callee) {
@@ -125,7 +128,8 @@ impl Program {
                 for (during, literal) in rules.flat_map(|rule| std::iter::repeat(rule.during).zip(&rule.literals)) {
                     let Some(callee) = literal.call().map(|call| call.predicate) else { continue };
                     let needed = demand[caller].meet(during).plus(literal.offsets).meet(extent(callee));
-                    let (known, mut grown) = (demand[callee], demand[callee].join(needed));
+                    let known = demand[callee];
+                    let mut grown = demand[callee].join(needed);
                     if !needed.is_empty() && grown != known && self.are_mutually_recursive(caller, callee) {
                         growths[callee] += 1;
                         if growths[callee] > PASSES {

@@ -113,7 +113,8 @@ impl Compiler<'_> {
             self.any_of(vec![left], span);
             return right;
         }
-        let (predicate, distances) = (self.program.unnamed(), offsets(range));
+        let predicate = self.program.unnamed();
+        let distances = offsets(range);
         self.program.predicates[predicate].lookahead = (step > 0).then_some(distances.hi - distances.lo);
         let (head, inputs) = self.head_for(predicate, &[right.clone(), right.clone().and(left.clone())]);
         let lasts = self.only(LiteralKind::Some(head.clone()), inputs, span);

@@ -43,7 +43,8 @@ pub(crate) fn too_many(span: Span) -> Diagnostic {
 
 impl Compiler<'_> {
     fn at_times(&mut self, times: Times, span: Span) -> Result<Conjunction, Diagnostic> {
-        let (instants, predicate) = (self.program.instants_of(times, span)?, self.program.unnamed());
+        let instants = self.program.instants_of(times, span)?;
+        let predicate = self.program.unnamed();
         self.program.predicates[predicate].facts.insert(Tuple::new(), instants).map_err(|_| too_many(span))?;
         Ok(self.only(LiteralKind::Some(Call { predicate, arguments: Tuple::new() }), Tuple::new(), span))
     }
@@ -68,7 +69,8 @@ impl Compiler<'_> {
     }
 
     fn assert_atom(&mut self, atom: &Atom, mut context: Conjunction) {
-        let (head, globals) = (self.atom(atom, &mut Vec::new()), self.globals(&context));
+        let head = self.atom(atom, &mut Vec::new());
+        let globals = self.globals(&context);
         let used = self.variables_outside_type_tests(&context);
         for variable in self.variables_of(&head.arguments) {
             let inputs = match (globals.contains(&variable), used.contains(&variable)) {

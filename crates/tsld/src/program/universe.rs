@@ -56,7 +56,9 @@ impl Program {
             pending.extend(rule.head.iter().copied().chain(rule.literals.iter().flat_map(Literal::terms)));
         }
         pending.reverse();
-        let (mut constants, mut functions, mut seen) = (Universe::new(), IndexSet::new(), FxHashSet::default());
+        let mut constants = Universe::new();
+        let mut functions = IndexSet::new();
+        let mut seen = FxHashSet::default();
         while let Some(term) = pending.pop() {
             match terms.node(term).filter(|_| seen.insert(term)) {
                 None => {}

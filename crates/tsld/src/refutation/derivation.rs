@@ -52,7 +52,8 @@ impl Reader {
 impl Clause {
     pub fn of(clause: &TemplogClause, terms: &mut Terms) -> Self {
         let mut reader = Reader::default();
-        let (head, body) = (reader.atom(&clause.head, terms), reader.body(&clause.body, terms));
+        let head = reader.atom(&clause.head, terms);
+        let body = reader.body(&clause.body, terms);
         Self { form: clause.form, head, body, names: reader.names }
     }
 
@@ -89,10 +90,12 @@ impl Clause {
     pub fn show(&self, terms: &Terms) -> String {
         let names = |number: usize| self.names[number].clone();
         if self.names.is_empty() && self.body.0.is_empty() {
-            let (atom, j) = (terms.show_atom(&self.head.name, &self.head.arguments), self.head.offset);
+            let atom = terms.show_atom(&self.head.name, &self.head.arguments);
+            let j = self.head.offset;
             return if self.form == Form::Initial { format!("{atom} @ {j}.") } else { format!("{atom} @ [{j},inf].") };
         }
-        let (head, body) = (show_atom(&self.head, terms, &names), show_goal(&self.body, terms, &names));
+        let head = show_atom(&self.head, terms, &names);
+        let body = show_goal(&self.body, terms, &names);
         match (self.form, self.body.0.is_empty()) {
             (Form::Initial, true) => format!("{head}."),
             (_, true) => format!("always {head}."),
@@ -118,7 +121,8 @@ fn show_atom<T>(atom: &NextAtom<T>, terms: &Terms, names: &dyn Fn(usize) -> Stri
 }
 
 fn show_goal<T>(goal: &Goal<T>, terms: &Terms, names: &dyn Fn(usize) -> String) -> String {
-    let (mut text, mut separator) = (String::new(), "");
+    let mut text = String::new();
+    let mut separator = "";
     for item in &goal.0 {
         match item {
             Item::Atom(atom) => text.extend([separator, &show_atom(atom, terms, names)]),
@@ -167,7 +171,8 @@ impl<T: Clone> Derivation<T> {
         let mut reader = Reader::default();
         variables.iter().for_each(|name| _ = reader.number(Some(name)));
         let goal = reader.body(goal, terms).noted(note)?.delayed(at);
-        let (bindings, names) = (Bindings::unbound(reader.names.len()), reader.names);
+        let bindings = Bindings::unbound(reader.names.len());
+        let names = reader.names;
         Some(Self { goal, bindings, names, reported: variables.len(), steps: 0 })
     }
 

@@ -65,7 +65,9 @@ impl<T: Clone> Goal<T> {
 
     /// The candidates, from left to right.
     pub fn candidates(&self) -> Vec<(Candidate, &NextAtom<T>)> {
-        let (mut found, mut depth, mut opened) = (Vec::<(Candidate, _)>::new(), 0, (0, 0));
+        let mut found = Vec::<(Candidate, _)>::new();
+        let mut depth = 0;
+        let mut opened = (0, 0);
         for (position, item) in self.0.iter().enumerate() {
             match item {
                 Item::Atom(atom) if depth <= 1 => found.push((Candidate { position, scope: None }, atom)),
@@ -84,13 +86,16 @@ impl<T: Clone> Goal<T> {
 
     /// The resolvent by `rule`, before the unifier is applied. `body` is B′, and `lead` is `j - i`.
     pub fn resolvent(&self, selected: &Candidate, rule: u8, lead: Instant, body: &Self) -> Self {
-        let (at, items) = (selected.position, &self.0[..]);
+        let at = selected.position;
+        let items = &self.0[..];
         let scope = selected.scope.clone().unwrap_or(at..at + 1);
         let (b2, b3) = match selected.scope {
             Some(_) => (&items[scope.start + 1..at], &items[at + 1..scope.end - 1]),
             None => (&[][..], &[][..]),
         };
-        let (open, close, b) = ((&[Item::Open][..], 0), (&[Item::Close][..], 0), &body.0[..]);
+        let open = (&[Item::Open][..], 0);
+        let close = (&[Item::Close][..], 0);
+        let b = &body.0[..];
         let parts: &[(&[Item<T>], Instant)] = match rule {
             1 | 2 => &[(b, 0)],
             3 => &[(b, -lead)],
@@ -116,7 +121,8 @@ impl<T: Clone> Goal<T> {
 
     /// Drops each ◇ that has no next-atom of its own.
     fn canonical(mut self) -> Self {
-        let (mut kept, mut open) = (vec![true; self.0.len()], Vec::new());
+        let mut kept = vec![true; self.0.len()];
+        let mut open = Vec::new();
         for (position, item) in self.0.iter().enumerate() {
             match item {
                 Item::Open => open.push((position, false)),

@@ -64,7 +64,9 @@ pub struct ProofError {
 
 impl From<serde_json::Error> for ProofError {
     fn from(error: serde_json::Error) -> Self {
-        let (line, column, text) = (error.line(), error.column(), error.to_string());
+        let line = error.line();
+        let column = error.column();
+        let text = error.to_string();
         let message = line_excerpt(text.strip_suffix(&format!(" at line {line} column {column}")).unwrap_or(&text));
         Self { line: line.max(1), column: column.max(1), message }
     }

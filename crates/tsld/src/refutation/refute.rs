@@ -58,7 +58,8 @@ impl Prover {
         let canonical = CanonicalBody::of(goal).filter(|_| self.clauses.is_some())?;
         let variables = templog_syntax::answer_variables(goal);
         let clauses = self.templog_clauses().into_iter().map(|clause| (clause.head.note, clause)).collect();
-        let (text, selection) = (goal.to_string(), search.selection);
+        let text = goal.to_string();
+        let selection = search.selection;
         let refuter = Refuter { goal: &canonical, text, variables: &variables, at, selection, clauses };
         let search = Search { instants: Interval::point(at), max_answers: Some(count), ..*search };
         let roots = [self.goal(goal, &variables)];
@@ -85,7 +86,8 @@ impl Refuter<'_> {
         let premises = solver.support(answer)?.premises;
         let derivation = Derivation::new(self.goal, self.variables, self.at.into(), solver.terms, premise(&premises));
         let mut derivation = derivation.ok_or(Incomplete::Unlifted)?;
-        let (canonical, mut steps) = (derivation.show(solver.terms), Vec::new());
+        let canonical = derivation.show(solver.terms);
+        let mut steps = Vec::new();
         while let Some((candidate, fact)) = self.select(&derivation, solver) {
             let support = solver.support(fact)?;
             let clause = match support.rule {

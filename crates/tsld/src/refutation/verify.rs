@@ -79,7 +79,8 @@ impl Prover {
     fn fact(&mut self, text: &str) -> Option<Clause> {
         let parsed = templog_syntax::parse_text(text).ok()?;
         let ([fact], []) = (&parsed.facts[..], &parsed.clauses[..]) else { return None };
-        let ((form, offset), tuple) = (Form::of_times(fact.times)?, self.terms.read_ground(&fact.arguments));
+        let (form, offset) = Form::of_times(fact.times)?;
+        let tuple = self.terms.read_ground(&fact.arguments);
         let stated = self.program.predicates[*self.program.named.get(&fact.predicate)?].facts.get(&tuple)?;
         let is_stated = Instants::of_times(fact.times).ok()?.subtract(stated).ok()?.is_empty();
         is_stated.then(|| Clause::fact(form, offset.into(), fact.predicate.name.clone(), tuple))

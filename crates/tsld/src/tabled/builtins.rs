@@ -68,8 +68,8 @@ impl<'a> Solver<'a> {
         if !matches!(self.task.search.reading, Reading::Herbrand(_)) {
             return self.proceed(frame);
         }
-        let (universe, term) =
-            (self.task.universe.ok_or(Incomplete::TooLarge)?, frame.bindings.apply(variable, self.terms));
+        let universe = self.task.universe.ok_or(Incomplete::TooLarge)?;
+        let term = frame.bindings.apply(variable, self.terms);
         if self.terms.is_ground(term) {
             return if universe.contains(&term) { self.proceed(frame) } else { Ok(()) };
         }
@@ -88,7 +88,8 @@ impl<'a> Solver<'a> {
     }
 
     fn now(&mut self, mut frame: Frame<'a>, literal: &'a Literal, term: Term) -> Result<(), Incomplete> {
-        let (term, offset) = (frame.bindings.walk(term), literal.offsets.lo);
+        let term = frame.bindings.walk(term);
+        let offset = literal.offsets.lo;
         let mut instants = self.task.search.window;
         if term.as_variable().is_none() {
             let Some(&Number::Small(instant)) = self.terms.as_number(term) else { return Ok(()) };
@@ -135,7 +136,8 @@ impl<'a> Solver<'a> {
             (next, done.hi) = (instants.run_from(instant + 1).map(|run| run.lo), instant);
         }
         let rest = instants.subtract(&done.into())?;
-        let (breadth_first, work) = (self.task.breadth_first, &mut self.level(frame.table).work);
+        let breadth_first = self.task.breadth_first;
+        let work = &mut self.level(frame.table).work;
         work.insert(if breadth_first { work.len() } else { 0 }, Work::Tick(clock, rest));
         Ok(())
     }

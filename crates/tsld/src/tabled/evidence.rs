@@ -77,9 +77,11 @@ impl<'a> Solver<'a> {
         let Some((id, _)) = self.oldest_in(fact.answer, Interval::point(fact.instant), DeltaId::MAX)? else {
             return Ok(unknown);
         };
-        let (instants, instance) = (&self.deltas[id].instants, &self.instances[self.deltas[id].instance]);
+        let instants = &self.deltas[id].instants;
+        let instance = &self.instances[self.deltas[id].instance];
         // A delta from a leap rests on older ones only where it starts.
-        let (run, hull) = (instants.run_around(fact.instant).unwrap_or(Interval::EMPTY), instants.hull());
+        let run = instants.run_around(fact.instant).unwrap_or(Interval::EMPTY);
+        let hull = instants.hull();
         'instants: for instant in [fact.instant, run.lo, run.hi, hull.lo, hull.hi] {
             let mut premises = Vec::new();
             for read in &instance.reads {
@@ -97,7 +99,8 @@ impl<'a> Solver<'a> {
 
     pub fn support(&self, fact: Fact) -> Result<Support<'a>, Incomplete> {
         let mut support = self.step(fact)?;
-        let (mut pending, mut seen) = (std::mem::take(&mut support.premises), FxHashSet::default());
+        let mut pending = std::mem::take(&mut support.premises);
+        let mut seen = FxHashSet::default();
         while let Some((span, premise)) = pending.pop() {
             self.task.spend(1)?;
             if self.task.program.is_named(self.atom_of(premise).0) {
@@ -118,7 +121,9 @@ impl<'a> Solver<'a> {
             self.task.spend(self.terms.size(tuple) as usize)?;
             Ok::<_, Incomplete>(self.terms.show_atom(self.task.program.name(predicate), tuple))
         };
-        let (mut steps, mut pending, mut seen) = (Vec::new(), vec![fact], FxHashSet::default());
+        let mut steps = Vec::new();
+        let mut pending = vec![fact];
+        let mut seen = FxHashSet::default();
         while let Some(fact) = pending.pop().filter(|_| steps.len() < most) {
             if !seen.insert(fact) {
                 continue;

@@ -86,7 +86,9 @@ impl Solver<'_> {
 
     /// The deltas after `start`, in order, of `answer` and of all that they read; and the answers met.
     fn cone(&self, answer: AnswerId, start: DeltaId) -> Result<(Vec<DeltaId>, FxHashSet<AnswerId>), Incomplete> {
-        let (mut deltas, mut seen, mut pending) = (Vec::new(), FxHashSet::from_iter([answer]), vec![answer]);
+        let mut deltas = Vec::new();
+        let mut seen = FxHashSet::from_iter([answer]);
+        let mut pending = vec![answer];
         while let Some(next) = pending.pop() {
             for &delta in self.answers[next].history.iter().rev().take_while(|&&delta| delta > start) {
                 deltas.push(delta);
@@ -103,7 +105,8 @@ impl Solver<'_> {
     fn sure_runs(&self, lap: &Lap) -> Result<Instant, Incomplete> {
         let mut sure = INFINITY;
         for &delta in &lap.deltas {
-            let (instants, instance) = (&self.deltas[delta].instants, &self.instances[self.deltas[delta].instance]);
+            let instants = &self.deltas[delta].instants;
+            let instance = &self.instances[self.deltas[delta].instance];
             sure = sure.min(self.stays_inside(instants, lap.period, &instance.during)?);
             for (position, read) in instance.reads.iter().enumerate() {
                 let is_carrier = instance.persistence() == Some(position);
@@ -118,7 +121,8 @@ impl Solver<'_> {
 
     /// For how many runs one premise of a delta is sure to hold.
     fn sure_reads(&self, lap: &Lap, delta: DeltaId, read: &Read, is_carrier: bool) -> Result<Instant, Incomplete> {
-        let (derived, premise) = (&self.deltas[delta].instants, &self.answers[read.answer]);
+        let derived = &self.deltas[delta].instants;
+        let premise = &self.answers[read.answer];
         let ahead = match derived.hull() {
             hull if lap.period > 0 => Interval::new(hull.lo, INFINITY),
             hull => Interval::new(-INFINITY, hull.hi),
@@ -155,7 +159,8 @@ impl Solver<'_> {
         for &run in runs {
             // From here on, both the set and the shifts only repeat what came before.
             let settled = frame.bounds.hi.max(run.lo).saturating_add(cycle).saturating_add(period);
-            let (mut shifts, mut hops) = (0, 0);
+            let mut shifts = 0;
+            let mut hops = 0;
             while shifts < sure && hops < MAX_HOPS {
                 let next = run.shifted((shifts + 1) * period);
                 shifts = match set.covering(next) {
@@ -175,7 +180,8 @@ impl Solver<'_> {
         let distance = if runs == INFINITY { lap.period.signum() * INFINITY } else { runs * lap.period };
         let shifts = Interval::new(distance.min(0), distance.max(0));
         for &delta in &lap.deltas {
-            let (instance, mut derived) = (self.deltas[delta].instance, Instants::default());
+            let instance = self.deltas[delta].instance;
+            let mut derived = Instants::default();
             for &run in self.deltas[delta].instants.as_runs().unwrap_or_default() {
                 derived.insert(&Instants::from(run).repeated(lap.period)?.within(run.plus(shifts))?)?;
             }

@@ -244,7 +244,8 @@ impl<'a> Solver<'a> {
         if let Some(known) = self.known_table(&key, level) {
             return known;
         }
-        let (table, call) = (self.tables.len(), key.0.clone());
+        let table = self.tables.len();
+        let call = key.0.clone();
         self.tables.push(Table { call, mode, level, answers: Vec::new(), consumers: Vec::new() });
         self.table_ids.insert(key, table);
         self.level(table).work.push_back(Work::Expand(table));

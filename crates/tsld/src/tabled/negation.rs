@@ -41,7 +41,8 @@ impl Negations {
 
 impl<'a> Solver<'a> {
     pub(super) fn negate(&mut self, mut frame: Frame<'a>, literal: &'a Literal, call: &Call) -> Result<(), Incomplete> {
-        let (subgoal, offset) = (self.subgoal(&frame, call)?, literal.offsets.lo);
+        let subgoal = self.subgoal(&frame, call)?;
+        let offset = literal.offsets.lo;
         let from_claims = self.tables[frame.table].mode.from_claims;
         if let Some(facts) = self.task.stored(call.predicate, from_claims) {
             let bounds = frame.during.hull().shifted(offset);
@@ -91,7 +92,8 @@ impl<'a> Solver<'a> {
     ///
     /// Inside a recursion they cannot be found first. There they are assumed, and checked when the round is over.
     fn all_answers(&mut self, caller: TableId, call: Call) -> Option<Rc<Rows>> {
-        let (level, from_claims) = (self.tables[caller].level, self.tables[caller].mode.from_claims);
+        let level = self.tables[caller].level;
+        let from_claims = self.tables[caller].mode.from_claims;
         if from_claims || !self.task.program.are_mutually_recursive(self.tables[caller].call.predicate, call.predicate)
         {
             return self.complete(call, from_claims, level + 1);
@@ -154,7 +156,8 @@ impl<'a> Solver<'a> {
             changes.extend(runs.iter().flat_map(|run| [(run.lo, Some(item)), (run.hi + 1, Some(item))]));
         }
         changes.sort_unstable();
-        let (mut active, mut stretches) = (BTreeSet::new(), IndexMap::<_, Vec<Interval>>::new());
+        let mut active = BTreeSet::new();
+        let mut stretches = IndexMap::<_, Vec<Interval>>::new();
         for (&(start, item), &(end, _)) in changes.iter().zip(&changes[1..]) {
             if let Some(item) = item.filter(|item| !active.remove(item)) {
                 active.insert(item);

@@ -51,7 +51,8 @@ impl<'a> Solver<'a> {
         during: Instants,
         reads: SmallVec<[Read<'a>; 2]>,
     ) -> Result<(), Incomplete> {
-        let (instance, candidates) = (self.instances.len(), during.subtract(&self.answers[head].instants)?);
+        let instance = self.instances.len();
+        let candidates = during.subtract(&self.answers[head].instants)?;
         if candidates.is_empty() {
             return Ok(());
         }
@@ -130,15 +131,18 @@ impl<'a> Solver<'a> {
 
     /// Records that an instance has derived its head at `instants`, none of which the head had.
     pub(super) fn gain(&mut self, instance: InstanceId, instants: Instants) -> Result<(), Incomplete> {
-        let (delta, head) = (self.deltas.len(), self.instances[instance].head);
-        let (table, asked) = (self.answers[head].table, self.task.search.instants);
+        let delta = self.deltas.len();
+        let head = self.instances[instance].head;
+        let table = self.answers[head].table;
+        let asked = self.task.search.instants;
         if self.is_error(head) {
             self.fault = self.fault.or(self.answers[head].fault);
         }
         if self.answers[head].history.is_empty() {
             self.enter_rival(head);
         }
-        let (is_root, answer) = (self.is_root(table), &mut self.answers[head]);
+        let is_root = self.is_root(table);
+        let answer = &mut self.answers[head];
         if is_root && answer.clock.is_none() && instants.meets(asked) && !answer.instants.meets(asked) {
             self.wanted = self.wanted.saturating_sub(1);
             if self.task.breadth_first {

@@ -10,8 +10,10 @@ use templog_terms::{Bindings, Term};
 impl<'a> Solver<'a> {
     /// Resolves a new table's call against the facts and the heads of the rules.
     pub(super) fn expand(&mut self, table: TableId) -> Result<(), Incomplete> {
-        let (Call { predicate, arguments }, mode) = (self.tables[table].call.clone(), self.tables[table].mode);
-        let (definition, extent) = (&self.task.program.predicates[predicate], self.task.extents[predicate]);
+        let Call { predicate, arguments } = self.tables[table].call.clone();
+        let mode = self.tables[table].mode;
+        let definition = &self.task.program.predicates[predicate];
+        let extent = self.task.extents[predicate];
         let stored = self.task.stored(predicate, mode.from_claims);
         for (tuple, instants) in stored.unwrap_or(&definition.facts).matching(&arguments, extent, self.terms) {
             if Bindings::default().unify_apart(tuple, &arguments, self.terms) {
@@ -25,9 +27,12 @@ impl<'a> Solver<'a> {
         }
         self.task.spend(rules.len())?;
         for rule in rules {
-            let (mut bindings, during) = (Bindings::unbound(rule.variables), Instants::from(rule.during.meet(extent)));
+            let mut bindings = Bindings::unbound(rule.variables);
+            let during = Instants::from(rule.during.meet(extent));
             if !during.is_empty() && bindings.unify_apart(&rule.head, &arguments, self.terms) {
-                let (pending, reads, probes) = (rule.literals.iter().collect(), SmallVec::new(), Vec::new());
+                let pending = rule.literals.iter().collect();
+                let reads = SmallVec::new();
+                let probes = Vec::new();
                 self.schedule(Frame { table, rule, bindings, pending, during, reads, probes, fault: None });
             }
         }
@@ -113,7 +118,10 @@ impl<'a> Solver<'a> {
 
     /// Sets a frame aside. It goes on to `literal` at the instants at which the atoms read so far turn out to hold.
     pub(super) fn await_instants(&mut self, frame: Frame<'a>, literal: &'a Literal) -> Result<(), Incomplete> {
-        let (table, rule, during, reads) = (frame.table, frame.rule, frame.during.clone(), frame.reads.clone());
+        let table = frame.table;
+        let rule = frame.rule;
+        let during = frame.during.clone();
+        let reads = frame.reads.clone();
         self.answers.push(Answer { table, clock: Some(Box::new((frame, literal))), ..Answer::default() });
         self.add_instance(self.answers.len() - 1, Some(rule), during, reads)
     }
@@ -189,8 +197,10 @@ impl<'a> Solver<'a> {
     }
 
     fn consume(&mut self, consumer: &Consumer<'a>, answer: AnswerId) -> Result<(), Incomplete> {
-        let (literal, mut frame) = (consumer.literal, consumer.frame.clone());
-        let (tuple, arguments) = (&self.answers[answer].tuple, literal.call().map_or(&[][..], |call| &call.arguments));
+        let literal = consumer.literal;
+        let mut frame = consumer.frame.clone();
+        let tuple = &self.answers[answer].tuple;
+        let arguments = literal.call().map_or(&[][..], |call| &call.arguments);
         self.spend_on(tuple)?;
         if !frame.bindings.unify_apart(arguments, tuple, self.terms) {
             return self.task.spend(1);

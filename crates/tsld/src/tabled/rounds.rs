@@ -22,7 +22,8 @@ pub(crate) fn solve<T>(
     terms: &mut Terms,
     finish: impl FnOnce(Option<&mut Solver>, Option<Incomplete>) -> T,
 ) -> Result<T, Diagnostic> {
-    let (mut negations, mut round) = (Negations::default(), 0);
+    let mut negations = Negations::default();
+    let mut round = 0;
     let mut subsumes = true;
     loop {
         round += 1;
@@ -73,7 +74,8 @@ impl Solver<'_> {
 
     /// What the next round is to assume, or `None` if this round's assumptions came true.
     fn revise(&mut self, round: usize) -> Result<Option<Negations>, Incomplete> {
-        let (mut earlier, mut wrong) = (std::mem::take(&mut self.negations.earlier), Interval::EMPTY);
+        let mut earlier = std::mem::take(&mut self.negations.earlier);
+        let mut wrong = Interval::EMPTY;
         for (call, assumed) in &self.negations.assumed {
             let derived = self.rows(self.table_ids[&(call.clone(), Mode::default())]);
             self.task.spend(derived.values().map(|instants| 1 + instants.weight() / 8).sum())?;
@@ -120,7 +122,8 @@ fn extrapolate(instants: &mut Instants, frontier: Instant) -> Result<(), TooLarg
     let shapes: Vec<_> = runs.windows(2).map(|pair| (pair[0].hi - pair[0].lo, pair[1].lo - pair[0].lo)).collect();
     let count = shortest_period(&shapes);
     if count > 0 && 2 * count <= shapes.len() {
-        let (pattern, period) = (&runs[..count], runs[count].lo - runs[0].lo);
+        let pattern = &runs[..count];
+        let period = runs[count].lo - runs[0].lo;
         if frontier - runs[runs.len() - 1].lo <= 2 * period {
             let guess = pattern.iter().copied().collect::<Instants>().repeated(period)?;
             settled.insert(&guess.within(Interval::new(frontier, INFINITY))?)?;

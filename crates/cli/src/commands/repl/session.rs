@@ -118,7 +118,8 @@ impl Session {
     }
 
     fn load(&mut self, path: PathBuf) -> Outcome {
-        let (mut parts, file) = (self.parts.clone(), Part::File(path));
+        let mut parts = self.parts.clone();
+        let file = Part::File(path);
         if !parts.contains(&file) {
             parts.push(file);
         }

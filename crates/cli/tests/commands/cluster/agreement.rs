@@ -14,7 +14,8 @@ pub(super) fn agrees(folder: &Path, line: &str) -> Result<(), String> {
     let expected = run_in(folder, line);
     for count in [1, 2, 4] {
         let outcomes = run_each(folder, &vec![line; count]);
-        let (first, others) = (&outcomes[0], &outcomes[1..]);
+        let first = &outcomes[0];
+        let others = &outcomes[1..];
         let failed = expected.status > Some(1);
         // Of processes that fail alike, one may hear of it from another first.
         let says_as_much = |line: &str| outcomes.iter().any(|outcome| outcome.stderr.contains(line));
@@ -155,7 +156,8 @@ fn on_an_empty_table_and_on_repeating_times() {
 #[test]
 fn the_parts_make_up_the_model_and_are_never_mixed_with_older_ones() {
     let folder = folder_with(&[("contacts.csv", &contacts()), ("p.tl", &format!("{CONTACT}{RUMOUR}"))]);
-    let (folder, line) = (folder.path(), "run p.tl --horizon 90000 --output out");
+    let folder = folder.path();
+    let line = "run p.tl --horizon 90000 --output out";
     run_each(folder, &[line; 3]).into_iter().for_each(|outcome| assert_eq!(outcome.output(), ""));
     let parts = [0, 1, 2].map(|part| fs::read_to_string(folder.join(format!("out/part-{part}-of-3.tl"))).unwrap());
     assert!(parts.iter().all(|part| !part.is_empty()) && folder.join("out/_SUCCESS").exists());

@@ -74,7 +74,8 @@ fn a_stray_caller_is_ignored_and_another_version_is_refused() {
     let call = || eventually(|| TcpStream::connect(hosts.split(',').next()?).ok());
     call().write_all(b"hello\n").unwrap();
     // The greeting comes back as that of process 1, with another digest of the version.
-    let (mut stream, mut greeting) = (call(), [0; 128]);
+    let mut stream = call();
+    let mut greeting = [0; 128];
     stream.set_read_timeout(Some(Duration::from_secs(60))).unwrap();
     stream.read_exact(&mut greeting).unwrap();
     (greeting[15], greeting[16]) = (1, !greeting[16]);

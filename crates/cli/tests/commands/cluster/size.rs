@@ -31,7 +31,8 @@ fn a_model_in_slices_is_printed_as_if_whole() {
 
 #[test]
 fn only_the_format_of_process_0_counts() {
-    let (folder, line) = (pairs(300), "run p.tl --horizon 900");
+    let folder = pairs(300);
+    let line = "run p.tl --horizon 900";
     let csv = format!("{line} --format csv");
     let outcomes = run_each(folder.path(), &[&csv, &format!("{line} --format svg")]);
     let printed: Vec<_> = outcomes.into_iter().map(|outcome| outcome.output()).collect();
@@ -72,7 +73,8 @@ mod within_a_memory_limit {
 
     #[test]
     fn four_processes_print_what_one_has_no_room_for() {
-        let (folder, line) = (pairs(NODES), "run p.tl --horizon 4000 --max-memory 80M");
+        let folder = pairs(NODES);
+        let line = "run p.tl --horizon 4000 --max-memory 80M";
         run_each(folder.path(), &[line])[0].assert_fails(3, "the memory limit of 80 MB");
         let printed: Vec<_> = run_each(folder.path(), &[line; 4]).into_iter().map(|each| each.output()).collect();
         assert!(printed.concat() == run_in(folder.path(), "run p.tl --horizon 4000").output());
@@ -88,7 +90,8 @@ mod within_a_memory_limit {
 
     #[test]
     fn a_part_is_written_with_no_room_to_sort_it_whole() {
-        let (folder, line) = (pairs(NODES), "run p.tl --horizon 4000");
+        let folder = pairs(NODES);
+        let line = "run p.tl --horizon 4000";
         run_each(folder.path(), &[&format!("{line} --max-memory 160M --output out")]).remove(0).output();
         let part = std::fs::read_to_string(folder.path().join("out/part-0-of-1.tl")).unwrap();
         assert!(part == run_in(folder.path(), line).output());

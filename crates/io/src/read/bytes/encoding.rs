@@ -62,7 +62,8 @@ fn refuse_other_formats(head: &[u8]) -> Result<(), Remark> {
 fn unmarked_utf16(head: &[u8]) -> Option<&'static Encoding> {
     let first_line = head.split_inclusive(|&byte| byte == b'\n').next()?;
     let zeros = |parity| first_line.iter().skip(parity).step_by(2).filter(|&&byte| byte == 0).count();
-    let (big, little) = (zeros(0), zeros(1));
+    let big = zeros(0);
+    let little = zeros(1);
     (big.max(little) * 8 > first_line.len() && big.min(little) * 4 < big.max(little)).then_some(if big > little {
         UTF_16BE
     } else {
@@ -87,7 +88,8 @@ fn legacy_encoding(store: &Store, budget: &Budget, remarks: &mut Remarks) -> Res
 }
 
 fn decode(store: &Store, encoding: &'static Encoding, budget: &Budget) -> Result<Vec<u8>, Halt> {
-    let (mut decoder, mut text) = (encoding.new_decoder_with_bom_removal(), String::new());
+    let mut decoder = encoding.new_decoder_with_bom_removal();
+    let mut text = String::new();
     let blocks = store.blocks(store.len()).map(|block| (block, false));
     for (block, is_last) in blocks.chain([(Ok(Vec::new()), true)]) {
         budget.check()?;

@@ -190,7 +190,8 @@ impl Scanner<'_> {
             None => hour,
         };
         self.skip(b"");
-        let (minute, second) = (minute.unwrap_or(0), second.unwrap_or(0));
+        let minute = minute.unwrap_or(0);
+        let second = second.unwrap_or(0);
         // A leap second counts as the second before it, and 24:00 ends the day.
         let time = i64::from(hour * 3600 + minute * 60 + second.min(59)) * SECOND + fraction;
         (minute < 60 && second <= 60 && time <= 86_400 * SECOND).then_some(time)

@@ -123,7 +123,8 @@ impl Field {
 impl Lines<'_> {
     /// The role of each column, unless one has two.
     fn fields(&self, plan: &Plan) -> Option<Vec<Field>> {
-        let (text, first) = (self.chunk.padded, self.chunk.rows.start);
+        let text = self.chunk.padded;
+        let first = self.chunk.rows.start;
         let width = self.width.filter(|&width| width <= MAX_WIDTH)?;
         let has_returns = text[first..][..memchr::memchr(b'\n', &text[first..])?].ends_with(b"\r");
         let field = |column| {
@@ -183,7 +184,8 @@ impl Lines<'_> {
 impl Columns {
     /// Reads the chunk into `batch`, and returns where it ends.
     pub fn read(&mut self, lines: &Lines<'_>, converter: &mut Converter<'_>, batch: &mut Batch) -> Option<usize> {
-        let (plan, arity) = (converter.context.plan, converter.context.plan.arguments.len());
+        let plan = converter.context.plan;
+        let arity = converter.context.plan.arguments.len();
         let fields = lines.fields(plan).filter(|_| !plan.is_export && (arity > 0 || plan.start.is_some()))?;
         // A constant width unrolls the loop over the cells, so that each has its own branches to predict.
         let read = match fields[..] {
@@ -196,7 +198,9 @@ impl Columns {
         };
         converter.symbols.resolve(read.map(|_| &mut self.tuples[..]), converter.context.reader.values).ok()?;
         let (rows, end) = read?;
-        let (tuples, starts, ends) = (&self.tuples[..rows * arity], &self.starts[..rows], &self.ends[..rows]);
+        let tuples = &self.tuples[..rows * arity];
+        let starts = &self.starts[..rows];
+        let ends = &self.ends[..rows];
         if let Some((tuple, instant)) = converter.context.sought {
             let gives = |row: usize| {
                 tuples[row * arity..][..arity] == *tuple && Interval::new(starts[row], ends[row]).contains(instant)
@@ -215,8 +219,12 @@ impl Columns {
         lines: &Lines<'_>,
         converter: &mut Converter<'_>,
     ) -> Option<Reached> {
-        let (chunk, dialect, mut block) = (lines.chunk, lines.dialect, [[0; N]; BLOCK]);
-        let (mut rows, mut position, suspects) = (0, chunk.rows.start, lines.suspects());
+        let chunk = lines.chunk;
+        let dialect = lines.dialect;
+        let mut block = [[0; N]; BLOCK];
+        let mut rows = 0;
+        let mut position = chunk.rows.start;
+        let suspects = lines.suspects();
         let line_end = &fields[N - 1].ending.to_le_bytes()[..fields[N - 1].ending_length];
         let mut regular = Regular::new(
             separator_byte(dialect),
@@ -251,8 +259,9 @@ impl Columns {
         rows: usize,
         converter: &mut Converter<'_>,
     ) -> bool {
-        let (plan, arity, places) =
-            (converter.context.plan, converter.context.plan.arguments.len(), rows..rows + block.len());
+        let plan = converter.context.plan;
+        let arity = converter.context.plan.arguments.len();
+        let places = rows..rows + block.len();
         let length = |word: [u8; 8]| 8 - u64::from_le_bytes(word).leading_zeros() as usize / 8;
         while self.starts.len() < places.end {
             self.grow(arity);
@@ -321,8 +330,12 @@ impl Columns {
         (mut rows, mut position): Reached,
         most: usize,
     ) -> Option<Reached> {
-        let (chunk, dialect, suspects) = (lines.chunk, lines.dialect, lines.suspects());
-        let (text, plan, arity) = (chunk.padded, converter.context.plan, converter.context.plan.arguments.len());
+        let chunk = lines.chunk;
+        let dialect = lines.dialect;
+        let suspects = lines.suspects();
+        let text = chunk.padded;
+        let plan = converter.context.plan;
+        let arity = converter.context.plan.arguments.len();
         let scale = converter.scale;
         while position < chunk.rows.end && rows < most {
             if suspects[usize::from(text[position])] && !lines.is_row(position)? {
@@ -332,7 +345,8 @@ impl Columns {
             if rows >= self.starts.len() {
                 self.grow(arity);
             }
-            let (at, mut interval) = (chunk.offset + position as u64, Interval::ALL);
+            let at = chunk.offset + position as u64;
+            let mut interval = Interval::ALL;
             for field in fields.as_ref() {
                 let place = rows * arity + field.slot;
                 let (number, cell, next) = field.read(dialect, text, position)?;

@@ -97,7 +97,9 @@ impl<const N: usize> Regular<N> {
         starts: std::ops::Range<usize>,
         rows: &mut [[i64; N]],
     ) -> (usize, usize) {
-        let (mut position, mut count, lead) = (starts.start, 0, usize::from(self.quote.is_some()));
+        let mut position = starts.start;
+        let mut count = 0;
+        let lead = usize::from(self.quote.is_some());
         if self.quote.is_some_and(|quote| text[position] != quote) {
             return (0, position);
         }

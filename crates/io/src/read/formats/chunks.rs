@@ -64,7 +64,9 @@ pub(crate) fn scan(
     let chunks: Vec<_> = cut(bytes.clone()).collect();
     let mut buffer = Buffer { store, bytes: Vec::new() };
     let mut position = first_row(format, &mut buffer, bytes.start, budget)?;
-    let (mut outputs, mut visitor, mut attempts) = (Vec::new(), None, Vec::new().into_iter());
+    let mut outputs = Vec::new();
+    let mut visitor = None;
+    let mut attempts = Vec::new().into_iter();
     for (index, chunk) in chunks.iter().enumerate() {
         budget.check()?;
         if attempts.len() == 0 && index + 1 < chunks.len() {
@@ -89,7 +91,8 @@ fn cut(bytes: Range<u64>) -> impl Iterator<Item = Range<u64>> {
 }
 
 fn visit(format: &dyn LineFormat, chunk: &Chunk<'_>, visitor: &mut dyn Visitor) -> Result<Option<(u64, Piece)>, Halt> {
-    let (end, output) = (format.parse(chunk, visitor), visitor.finish());
+    let end = format.parse(chunk, visitor);
+    let output = visitor.finish();
     Ok(end?.map(|end| (chunk.offset + end as u64, output)))
 }
 
@@ -120,9 +123,12 @@ fn attempt_all(
     budget: &Budget,
     new: NewVisitor<'_, '_>,
 ) -> Vec<Attempt> {
-    let (next, failed) = (AtomicUsize::new(0), AtomicBool::new(false));
+    let next = AtomicUsize::new(0);
+    let failed = AtomicBool::new(false);
     let work = |_| {
-        let (mut visitor, mut buffer, mut done) = (new(), Buffer { store, bytes: Vec::new() }, Vec::new());
+        let mut visitor = new();
+        let mut buffer = Buffer { store, bytes: Vec::new() };
+        let mut done = Vec::new();
         while !failed.load(Relaxed) && budget.check().is_ok() {
             let index = next.fetch_add(1, Relaxed);
             let Some(bytes) = chunks.get(index) else { break };

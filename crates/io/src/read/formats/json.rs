@@ -129,7 +129,9 @@ impl JsonLines {
 
     /// Finds the keys: those of the first row, and of as many more as it takes to see all that `input` names.
     pub fn open(input: &Input, store: &Store, budget: &Budget) -> Result<Self, Halt> {
-        let (mut keys, mut at, mut length) = (Vec::<String>::new(), 0, 1 << 12);
+        let mut keys = Vec::<String>::new();
+        let mut at = 0;
+        let mut length = 1 << 12;
         let is_known = |keys: &[String], column: &Column| match column {
             Column::Named(name) => !plan::columns_named(name, keys).is_empty(),
             Column::Position(position) => *position <= keys.len(),
@@ -226,10 +228,13 @@ impl LineFormat for JsonLines {
     }
 
     fn parse(&self, chunk: &Chunk<'_>, visitor: &mut dyn Visitor) -> Result<Option<usize>, Halt> {
-        let (text, wanted, mut position) = (chunk.text(), visitor.columns(), chunk.rows.start);
+        let text = chunk.text();
+        let wanted = visitor.columns();
+        let mut position = chunk.rows.start;
         let mut cells = vec![Decoded::Absent; self.keys.len()];
         while position < chunk.rows.end {
-            let (at, next) = (chunk.offset + position as u64, line_after(text, position));
+            let at = chunk.offset + position as u64;
+            let next = line_after(text, position);
             let line = &text[std::mem::replace(&mut position, next)..next];
             if !content(line).is_empty() {
                 self.decode(line, at, &wanted, &mut cells)?;

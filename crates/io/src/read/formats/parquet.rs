@@ -115,7 +115,8 @@ fn meaning(column: &ColumnDescriptor) -> Option<Meaning> {
 impl Parquet {
     pub fn open(store: &Arc<Store>) -> Result<Self, Halt> {
         let file = guarded(|| SerializedFileReader::new(Bytes(store.clone())))?;
-        let (metadata, schema) = (file.metadata().file_metadata(), file.metadata().file_metadata().schema_descr());
+        let metadata = file.metadata().file_metadata();
+        let schema = file.metadata().file_metadata().schema_descr();
         let names: Vec<String> = schema.root_schema().get_fields().iter().map(|field| field.name().into()).collect();
         let listed =
             metadata.key_value_metadata().into_iter().flatten().find(|entry| entry.key == export::MIXED_COLUMNS);
@@ -223,7 +224,8 @@ fn read_as<T: DataType>(
     count: usize,
     store: impl Fn(T::T) -> Stored,
 ) -> Result<Vec<Stored>, ParquetError> {
-    let (mut levels, mut values) = (Vec::new(), Vec::with_capacity(count));
+    let mut levels = Vec::new();
+    let mut values = Vec::with_capacity(count);
     reader.read_records(count, Some(&mut levels), None, &mut values)?;
     let mut values = values.into_iter().map(store);
     let stored: Vec<_> = match levels.is_empty() {

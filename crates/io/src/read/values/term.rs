@@ -64,7 +64,8 @@ impl Converter<'_> {
     }
 
     fn untyped(&mut self, bytes: &[u8], at: At, column: usize) -> Result<Value, Halt> {
-        let (options, values) = (self.context.options, self.context.reader.values);
+        let options = self.context.options;
+        let values = self.context.reader.values;
         if numeral::is_missing_number(bytes) && options.decimal.is_none() {
             self.remarks.add(Doubt::Lookalike, Some(column), || {
                 let message =

@@ -150,7 +150,9 @@ impl Converter<'_> {
     /// Nanoseconds since 1970.
     fn unix_time(&self, date: Date, text: &[u8], at: At, column: usize) -> Result<i128, Halt> {
         let fault = |cause: &str, help: &str| Remark::new(format!("{} {cause}", quoted(text)), help).cell(at, column);
-        let (options, plan, found) = (self.context.options, self.context.plan, self.context.conventions.dates());
+        let options = self.context.options;
+        let plan = self.context.plan;
+        let found = self.context.conventions.dates();
         let order = options.dates.or(found.map(|found| found.0));
         if order.is_none() && date.needs_order() && date.day(DateOrder::Dmy).or(date.day(DateOrder::Mdy)).is_some() {
             let otherwise =

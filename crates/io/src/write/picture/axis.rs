@@ -42,7 +42,8 @@ fn steps(dates: Option<Clock>) -> impl Iterator<Item = (i128, i128)> {
 /// The instant, or its date without the parts that are zero at every tick.
 fn label(instant: Instant, step: i128, dates: Option<Clock>) -> String {
     let Some(clock) = dates else { return instant.to_string() };
-    let (date, distance) = (clock.date(instant).to_string(), step.saturating_mul(clock.length));
+    let date = clock.date(instant).to_string();
+    let distance = step.saturating_mul(clock.length);
     let needless = [(DAY, "T00:00:00Z"), (60 * SECOND, ":00Z"), (1, "Z")];
     let short =
         needless.into_iter().find_map(|(unit, ending)| date.strip_suffix(ending).filter(|_| distance % unit == 0));

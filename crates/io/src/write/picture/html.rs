@@ -30,7 +30,8 @@ pub(in crate::write) fn write(report: &Report<'_>, out: &mut dyn Write) -> Resul
         let remedy = "show fewer predicates, or a shorter window";
         return Err(WriteError::TooLarge(format!("a page can hold at most {MAX_INTERVALS} intervals: {remedy}")));
     }
-    let (picture, mut out) = (Picture::new(report)?, BufWriter::new(out));
+    let picture = Picture::new(report)?;
+    let mut out = BufWriter::new(out);
     let (before, after) = include_str!("page.html").split_once("{model}").expect("the page has a place for the model");
     let heading = json!({
         "view": [picture.view.lo.to_string(), picture.view.hi.to_string()],

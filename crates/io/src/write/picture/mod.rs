@@ -150,7 +150,9 @@ impl<'a> Picture<'a> {
 }
 
 fn view(report: &Report<'_>) -> Result<Interval, Stop> {
-    let (mut written, mut echoed, mut goes_on) = (NOTHING, NOTHING, [false; 2]);
+    let mut written = NOTHING;
+    let mut echoed = NOTHING;
+    let mut goes_on = [false; 2];
     let reach = |end| if let End::Repeats(period) = end { period.saturating_mul(2) } else { 0 };
     for (_, times) in report.sections.iter().flat_map(|section| section.relation.iter()) {
         let Outline { written: own, past, future } = Outline::of(times, report.budget)?;

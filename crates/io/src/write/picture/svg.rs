@@ -33,12 +33,14 @@ fn escaped(text: &str) -> String {
 
 pub(in crate::write) fn write(report: &Report<'_>, out: &mut dyn Write) -> Result<(), WriteError> {
     let picture = Picture::new(report)?;
-    let (view, (labels, legends)) = (picture.view, picture.margins()?);
+    let view = picture.view;
+    let (labels, legends) = picture.margins()?;
     let left = (labels.min(MAX_LABEL) as f64 * CHARACTER).ceil() + 36.0;
     let width = left + PLOT + (legends as f64 * CHARACTER).ceil() + 32.0;
     let canvas =
         Canvas { view, dates: report.dates(), left, width, scale: PLOT / (view.hi.abs_diff(view.lo) as f64 + 1.0) };
-    let (mut out, mut index) = (BufWriter::new(out), 0);
+    let mut out = BufWriter::new(out);
+    let mut index = 0;
     out.write_all(canvas.opening(TOP + ROW * picture.len() + 12).as_bytes())?;
     picture.for_each_row(|row| {
         index += 1;
@@ -74,12 +76,14 @@ impl Canvas {
     }
 
     fn row(&self, row: &Row<'_>, index: usize) -> String {
-        let (colour, right) = (COLOURS[row.section % COLOURS.len()], self.left + PLOT);
+        let colour = COLOURS[row.section % COLOURS.len()];
+        let right = self.left + PLOT;
         let mut out = format!(r#"<g transform="translate(0 {})" fill="{colour}">"#, TOP + ROW * index);
         if index.is_multiple_of(2) {
             push(&mut out, format_args!(r#"<rect class="band" width="{}" height="{ROW}"/>"#, self.width));
         }
-        let (label, short) = (escaped(&row.label), escaped(&fitted(&row.label, MAX_LABEL)));
+        let label = escaped(&row.label);
+        let short = escaped(&fitted(&row.label, MAX_LABEL));
         let title = if short == label { String::new() } else { format!("<title>{label}</title>") };
         push(&mut out, format_args!(r#"<text x="14" y="15">{short}{title}</text>"#));
         self.bars(&mut out, row);
@@ -104,7 +108,8 @@ impl Canvas {
             let pixel = Interval::new(first.lo, first.hi.max(first.lo.saturating_add(per_pixel)).min(self.view.hi));
             let is_alone = row.times.intervals_in(pixel).nth(1).is_none();
             let shown = if is_alone { first } else { pixel };
-            let (x, width) = (self.x(shown.lo), ((shown.hi.abs_diff(shown.lo) as f64 + 1.0) * self.scale).max(1.5));
+            let x = self.x(shown.lo);
+            let width = ((shown.hi.abs_diff(shown.lo) as f64 + 1.0) * self.scale).max(1.5);
             let class = if row.outline.is_echo(shown.lo) { r#" class="echo""# } else { "" };
             push(
                 out,

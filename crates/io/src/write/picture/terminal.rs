@@ -26,7 +26,8 @@ pub(in crate::write) fn write(report: &Report<'_>, out: &mut dyn Write) -> Resul
     if picture.len() == 0 {
         return Ok(());
     }
-    let (grid, mut out) = (Grid::new(&picture)?, BufWriter::new(out));
+    let grid = Grid::new(&picture)?;
+    let mut out = BufWriter::new(out);
     out.write_all(grid.axis(report).as_bytes())?;
     picture.for_each_row(|row| Ok(out.write_all(grid.row(&row).as_bytes())?))?;
     if grid.per_cell > 1 {
@@ -39,13 +40,16 @@ pub(in crate::write) fn write(report: &Report<'_>, out: &mut dyn Write) -> Resul
 
 impl Grid {
     fn new(picture: &Picture<'_>) -> Result<Self, WriteError> {
-        let (style, view) = (picture.report.style, picture.view);
-        let (width, (labels, legends)) = (style.width.unwrap_or(80).clamp(30, 1000), picture.margins()?);
+        let style = picture.report.style;
+        let view = picture.view;
+        let width = style.width.unwrap_or(80).clamp(30, 1000);
+        let (labels, legends) = picture.margins()?;
         let label_width = labels.min(width * 2 / 5);
         let room = width.saturating_sub(label_width + legends + 4).max(10) as u64;
         let instants = view.hi.abs_diff(view.lo).saturating_add(1);
         let per_cell = instants.div_ceil(room);
-        let (cells, cell_width) = (instants.div_ceil(per_cell) as usize, (room / instants).clamp(1, 4) as usize);
+        let cells = instants.div_ceil(per_cell) as usize;
+        let cell_width = (room / instants).clamp(1, 4) as usize;
         Ok(Self { view, per_cell, cell_width, cells, label_width, colour: style.colour })
     }
 
@@ -56,7 +60,8 @@ impl Grid {
     /// The labels, and under them a rule with a mark where each starts.
     fn axis(&self, report: &Report<'_>) -> String {
         let width = self.cells * self.cell_width;
-        let (mut labels, mut rule) = (String::new(), vec!['─'; width]);
+        let mut labels = String::new();
+        let mut rule = vec!['─'; width];
         for (instant, label) in axis::ticks(self.view, width, report.dates()) {
             let column = (instant.abs_diff(self.view.lo) / self.per_cell) as usize * self.cell_width;
             if labels.is_empty() || (labels.len() < column && column + label.len() <= width + 1) {
@@ -81,7 +86,8 @@ impl Grid {
     }
 
     fn row(&self, row: &Row<'_>) -> String {
-        let (label, colour) = (fitted(&row.label, self.label_width), COLOURS[row.section % COLOURS.len()]);
+        let label = fitted(&row.label, self.label_width);
+        let colour = COLOURS[row.section % COLOURS.len()];
         let mut line = format!("{label}{}", " ".repeat(self.label_width.saturating_sub(label.width()) + 1));
         let mark = |end, lasts| match end {
             End::Stops => " ",

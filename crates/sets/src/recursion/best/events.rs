@@ -131,7 +131,8 @@ impl Events {
     /// `None` if the guards hold for longer than their atoms suggest.
     fn new(problem: Problem<'_>, steps: &[Step<'_>], way: Direction) -> Result<Option<Self>, Halt> {
         let Problem { cx, db, rules, .. } = problem;
-        let (mut agenda, mut rows) = (Vec::new(), vec![Vec::new(); steps.len()]);
+        let mut agenda = Vec::new();
+        let mut rows = vec![Vec::new(); steps.len()];
         for ((number, step), rows) in (0..).zip(steps).zip(&mut rows) {
             let terms: Vec<_> = step.columns.iter().copied().map(Term::Variable).collect();
             let batches = join::rows(cx, db, &rules[step.rule], &terms, &step.event, cx.window)?;
@@ -142,7 +143,8 @@ impl Events {
             };
             agenda.reserve(instants as usize);
             rows.reserve_exact(count * terms.len());
-            let (lag, mut row) = (way.orient(step.linear.before).lo, 0);
+            let lag = way.orient(step.linear.before).lo;
+            let mut row = 0;
             for batch in batches {
                 rows.extend_from_slice(batch.flat_tuples());
                 for Interval { lo, hi } in batch.intervals().map(|interval| way.orient(interval)) {
@@ -183,7 +185,8 @@ struct State<'a> {
 impl<'a> State<'a> {
     fn new(problem: Problem<'a>, rankings: &'a [Ranking<'a>], way: Direction) -> Self {
         let keys = problem.seeds.iter().map(|seeds| TupleSet::busy(seeds.arity())).collect();
-        let (present, output) = (vec![Vec::new(); rankings.len()], Output::new(problem.seeds));
+        let present = vec![Vec::new(); rankings.len()];
+        let output = Output::new(problem.seeds);
         Self {
             problem,
             rankings,
@@ -200,15 +203,18 @@ impl<'a> State<'a> {
     fn pass_over(&mut self, steps: &[Step<'_>], events: &Events, meter: &mut Meter<'_>) -> Result<(), Halt> {
         let problem = self.problem;
         let mut bindings = bindings(problem);
-        let (mut tuple, mut rows) = (any_tuple(problem), events.rows.chunks_exact(events.width));
+        let mut tuple = any_tuple(problem);
+        let mut rows = events.rows.chunks_exact(events.width);
         let slots = |step: &Step<'_>| {
             [step.linear.atom.predicate, problem.rules[step.rule].head.predicate].map(|each| problem.slot(each))
         };
         let slots: Vec<_> = steps.iter().map(slots).collect();
         for block in events.agenda.chunks(BLOCK) {
             for (&(instant, number, _), row) in std::iter::zip(block, &mut rows) {
-                let (step, [reads, writes]) = (&steps[number as usize], slots[number as usize]);
-                let (rule, atom) = (&problem.rules[step.rule], &step.linear.atom);
+                let step = &steps[number as usize];
+                let [reads, writes] = slots[number as usize];
+                let rule = &problem.rules[step.rule];
+                let atom = &step.linear.atom;
                 std::iter::zip(&step.columns, row).for_each(|(&variable, &value)| bindings[variable] = value);
                 self.advance(instant);
                 meter.work.steps[step.rule] += 1;
@@ -259,7 +265,8 @@ impl<'a> State<'a> {
     fn advance(&mut self, instant: Instant) {
         while let Some(&Reverse((due, slot, key, value))) = self.due.peek().filter(|first| first.0.0 <= instant) {
             self.due.pop();
-            let (slot, key) = (slot as usize, key as usize);
+            let slot = slot as usize;
+            let key = key as usize;
             if self.improves(slot, key, value) {
                 self.close(slot, key, due - 1);
                 self.present[slot][key] = Some((value, due));

@@ -140,9 +140,12 @@ mod tests {
     fn a_front_has_the_least_value_of_each_instant() {
         const END: usize = 2000;
         let rng = &mut fastrand::Rng::with_seed(1);
-        let (mut front, mut least, mut forms) = (Front::default(), [u32::MAX; END], Vec::new());
+        let mut front = Front::default();
+        let mut least = [u32::MAX; END];
+        let mut forms = Vec::new();
         for round in 0..1200 {
-            let (value, start) = (rng.u32(..50), rng.i64(0..END as i64 - 40));
+            let value = rng.u32(..50);
+            let start = rng.i64(0..END as i64 - 40);
             let first = Interval::new(start, start + rng.i64(0..8));
             let times = match round {
                 1000 => TimeSet::every(first, 11),

@@ -52,7 +52,8 @@ pub(super) fn solve(problem: Problem<'_>) -> Result<Solution, Halt> {
         }
         let mut results = vec![vec![Batch::default()]; seeds.len()];
         while let Some(label) = search.labels.pop() {
-            let (tuple, batches) = (search.labels.tuple(&label), &mut results[label.slot]);
+            let tuple = search.labels.tuple(&label);
+            let batches = &mut results[label.slot];
             batches.extend(batches.last().is_some_and(|last| last.len() >= BATCH_ROWS).then(Batch::default));
             batches.last_mut().into_iter().for_each(|batch| batch.push_set(&tuple, label.times.view()));
             search.follow(&label, &tuple, meter)?;

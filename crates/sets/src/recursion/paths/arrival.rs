@@ -51,7 +51,8 @@ pub(super) struct Arrival<'a> {
 
 impl<'a> Arrival<'a> {
     pub fn new(graph: &'a Graph, window: Interval, direction: Direction) -> Self {
-        let (end, arrival) = (direction.orient(window).hi, vec![NEVER; graph.nodes.len()]);
+        let end = direction.orient(window).hi;
+        let arrival = vec![NEVER; graph.nodes.len()];
         Self { graph, direction, end, arrival, frontier: Vec::new(), reached: Vec::new() }
     }
 
@@ -69,7 +70,8 @@ impl<'a> Arrival<'a> {
         let bound = self.frontier.iter().step_by(stride).map(|entry| entry.0).min().unwrap_or(NEVER);
         // Each entry is written to both sides and kept on one, since a branch would be a guess.
         batch.resize(self.frontier.len(), (0, 0));
-        let (mut taken, mut left) = (0, 0);
+        let mut taken = 0;
+        let mut left = 0;
         for position in 0..self.frontier.len() {
             let entry = self.frontier[position];
             (batch[taken], self.frontier[left]) = (entry, entry);
@@ -106,7 +108,8 @@ impl<'a> Arrival<'a> {
             let mut kept = offers.len();
             offers.resize(kept + tries.len(), (0, 0, layer));
             for (leaving, edge) in tries.drain(..) {
-                let (open, target) = (self.first_open(edges.guard(edge), leaving), edges.targets[edge]);
+                let open = self.first_open(edges.guard(edge), leaving);
+                let target = edges.targets[edge];
                 let arrival = Interval::starting(open.lo.max(leaving)).dilate(after).lo;
                 offers[kept] = (arrival, target, layer);
                 kept += usize::from(
@@ -127,7 +130,8 @@ impl Search for Arrival<'_> {
         for (node, times) in seeds {
             self.reach(node, self.direction.orient(times.hull().unwrap_or_default()).lo);
         }
-        let (mut batch, mut offers) = (Vec::new(), Vec::new());
+        let mut batch = Vec::new();
+        let mut offers = Vec::new();
         while !self.frontier.is_empty() {
             self.take_batch(&mut batch);
             for edges in &self.graph.layers {

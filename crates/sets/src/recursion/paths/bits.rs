@@ -81,7 +81,8 @@ impl Masks {
         let stretch =
             |instant: Instant| self.starts.partition_point(|&start| start < instant).min(self.starts.len() - 1);
         for interval in list {
-            let (mut first, end) = (stretch(interval.lo), stretch(interval.hi + 1));
+            let mut first = stretch(interval.lo);
+            let end = stretch(interval.hi + 1);
             while first < end {
                 let count = (64 - first % 64).min(end - first);
                 set(first / 64, u64::MAX >> (64 - count) << (first % 64));
@@ -128,7 +129,8 @@ pub(super) struct Bits<'a> {
 
 impl<'a> Bits<'a> {
     pub fn new(graph: &'a Graph, masks: &'a Masks) -> Self {
-        let (nodes, blocks) = (graph.nodes.len(), masks.blocks.len());
+        let nodes = graph.nodes.len();
+        let blocks = masks.blocks.len();
         Self {
             graph,
             masks,
@@ -145,8 +147,10 @@ impl<'a> Bits<'a> {
     // Inlined into the loop over all searches, it is about 5% slower.
     #[inline(never)]
     fn spread(&mut self, block: usize, results: &mut Results<'_, '_>) -> Result<(), Halt> {
-        let (Block { bounds, edges }, labels) = (&self.masks.blocks[block], self.labels[block].as_mut_slice());
-        let (queue, steps) = (&mut self.queues[block], &mut self.steps);
+        let Block { bounds, edges } = &self.masks.blocks[block];
+        let labels = self.labels[block].as_mut_slice();
+        let queue = &mut self.queues[block];
+        let steps = &mut self.steps;
         let mut done = 0;
         while done < queue.len() {
             let wave = &queue[done..queue.len().min(done + WAVE)];
@@ -155,7 +159,8 @@ impl<'a> Bits<'a> {
             // Which edges bring news is anyone's guess, so the loops count what they keep rather than branch on it.
             let mut count = 0;
             for &(node, fresh) in wave {
-                let (first, end) = (bounds[node as usize], bounds[node as usize + 1]);
+                let first = bounds[node as usize];
+                let end = bounds[node as usize + 1];
                 let degree = (end - first) as usize;
                 if steps.len() < count + degree + USUAL_DEGREE {
                     steps.resize(2 * (count + degree + USUAL_DEGREE), (0, 0));
@@ -197,7 +202,8 @@ impl<'a> Bits<'a> {
     #[inline]
     fn decode(&mut self, node: u32) {
         self.intervals.clear();
-        let (starts, mut open) = (&self.masks.starts, None);
+        let starts = &self.masks.starts;
+        let mut open = None;
         for (block, labels) in self.labels.iter_mut().enumerate() {
             let word = std::mem::take(&mut labels[node as usize]);
             let mut changes = word ^ (word << 1 | u64::from(open.is_some()));

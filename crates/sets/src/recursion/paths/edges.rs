@@ -90,7 +90,8 @@ impl Graph {
         }
         let nodes = Nodes::new(&columns, &pivots, &occurrences);
         let number = |(step, joined): (&(usize, Linear), Joined)| {
-            let ((body, head), table) = (ends(step), &joined.table.table);
+            let (body, head) = ends(step);
+            let table = &joined.table.table;
             let source = |row| nodes.find(body, table.tuple(row), &joined.source_columns) as usize;
             let (bounds, rows) = group_rows(table.len(), nodes.len(), source);
             let target = |edge| {
@@ -138,7 +139,8 @@ fn join_guards(
     let node_terms = |atom: &Atom| -> Vec<_> {
         columns[problem.slot(atom.predicate)].iter().map(|&column| atom.arguments[column].clone()).collect()
     };
-    let (sources, targets) = (node_terms(&linear.atom), node_terms(&rule.head));
+    let sources = node_terms(&linear.atom);
+    let targets = node_terms(&rule.head);
     let terms = [sources.as_slice(), &targets].concat();
     let mut node_variables = Variables::new();
     terms.iter().for_each(|term| term.collect_variables(&mut node_variables));
@@ -158,7 +160,8 @@ fn join_guards(
         let table = Arc::clone(problem.db.frozen(atom.predicate));
         return Ok(Some(Joined { table, source_columns, target_columns, tests }));
     }
-    let (guard, nothing) = (Formula::And(guards), Variables::new());
+    let guard = Formula::And(guards);
+    let nothing = Variables::new();
     let listed = guard.free_variables();
     if !guard.is_evaluable(&nothing) || !terms.iter().all(|term| term.is_bound(&listed)) {
         return Ok(None);
@@ -171,7 +174,8 @@ fn join_guards(
     let demand =
         window.dilate(linear.before).intersect(window.dilate(linear.after.mirror())).intersect(problem.cx.timeline);
     let table = Frozen::new(join::materialise(problem.cx, problem.db, rule, &terms, &guard, demand)?);
-    let (source_columns, target_columns) = ((0..sources.len()).collect(), (sources.len()..terms.len()).collect());
+    let source_columns = (0..sources.len()).collect();
+    let target_columns = (sources.len()..terms.len()).collect();
     Ok(Some(Joined { table, source_columns, target_columns, tests }))
 }
 

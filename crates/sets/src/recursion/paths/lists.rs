@@ -28,7 +28,8 @@ pub(super) struct Lists<'a> {
 impl<'a> Lists<'a> {
     pub fn new(graph: &'a Graph, window: Interval, direction: Direction, persistent: &[Vec<Direction>]) -> Self {
         let carry = |ways: &Vec<Direction>| Direction::reach(ways.iter().copied());
-        let (persistence, labels) = (persistent.iter().map(carry).collect(), vec![Label::default(); graph.nodes.len()]);
+        let persistence = persistent.iter().map(carry).collect();
+        let labels = vec![Label::default(); graph.nodes.len()];
         Self { graph, window, direction, persistence, labels, queue: BinaryHeap::new(), reached: Vec::new() }
     }
 

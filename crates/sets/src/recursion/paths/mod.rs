@@ -150,7 +150,9 @@ impl<'a> Searches<'a> {
         if groups.len() == 0 || !problem.cx.passes.wants(Pass::Stream, groups.len() >= 4 * TRIALS) {
             return self.run(start);
         }
-        let (mut trial, mut meter, mut output) = (start(), Meter::new(problem), Output::new(problem.seeds));
+        let mut trial = start();
+        let mut meter = Meter::new(problem);
+        let mut output = Output::new(problem.seeds);
         let mut reached = 0;
         for number in 0..TRIALS {
             reached +=

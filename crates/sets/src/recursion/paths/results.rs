@@ -88,8 +88,8 @@ impl<'a, 'm> Results<'a, 'm> {
     }
 
     fn passes_tests(&mut self, edges: &Edges, target: u32) -> bool {
-        let (rule, (_, tuple)) =
-            (&self.problem.rules[edges.rule], self.graph.nodes.tuple(target, self.key, &mut self.tuple));
+        let rule = &self.problem.rules[edges.rule];
+        let (_, tuple) = self.graph.nodes.tuple(target, self.key, &mut self.tuple);
         let mut bindings = Tuple::from_elem(Value::default(), rule.variables.len());
         for (term, &value) in std::iter::zip(&rule.head.arguments, tuple) {
             if let Term::Variable(variable) = *term {

@@ -41,14 +41,16 @@ impl Schedule {
     pub fn new(graph: &Graph, window: Interval, direction: Direction, max_events: u128) -> Option<Self> {
         let mut delays = graph.layers.iter().map(|edges| direction.orient(edges.before.dilate(edges.after)).lo);
         let delay = delays.next().filter(|&first| delays.all(|delay| delay == first))?;
-        let (mut intervals, mut instants) = (0, 0);
+        let mut intervals = 0;
+        let mut instants = 0;
         for counts in graph.layers.iter().map(|edges| edges.guards.table.counts()) {
             (intervals, instants) = (intervals + counts.0?, instants + counts.1?);
         }
         if instants > max_events.min(2 * intervals) {
             return None;
         }
-        let (mut events, end) = (Vec::with_capacity(instants as usize), direction.orient(window).hi);
+        let mut events = Vec::with_capacity(instants as usize);
+        let end = direction.orient(window).hi;
         for (layer, edges) in (0..).zip(&graph.layers) {
             let wait = direction.orient(edges.before).lo;
             for (source, edge) in
@@ -117,7 +119,8 @@ impl<'a> Stream<'a> {
             }));
         }
         self.seeds.sort_unstable_by_key(|seed| std::cmp::Reverse(seed.instant));
-        let (given, first) = (self.seeds.len() as u64, self.seeds.last().map_or(Instant::MAX, |seed| seed.instant));
+        let given = self.seeds.len() as u64;
+        let first = self.seeds.last().map_or(Instant::MAX, |seed| seed.instant);
         for events in simultaneous(&events[events.partition_point(|event| event.departure < first)..]) {
             let now = events[0].departure;
             self.arrive(now, groups.start, results)?;

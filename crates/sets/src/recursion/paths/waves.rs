@@ -29,7 +29,8 @@ const NEXT: u8 = 2;
 
 impl<'a> Waves<'a> {
     pub fn new(graph: &'a Graph, window: Interval, direction: Direction, has_given_up: &'a AtomicBool) -> Self {
-        let (flags, since) = (vec![0; graph.nodes.len()], vec![0; graph.nodes.len()]);
+        let flags = vec![0; graph.nodes.len()];
+        let since = vec![0; graph.nodes.len()];
         Self { graph, direction, end: direction.orient(window).hi, has_given_up, flags, since }
     }
 
@@ -51,12 +52,14 @@ impl Search for Waves<'_> {
         seeds: impl Iterator<Item = (u32, TimeRef<'s>)>,
         results: &mut Results<'_, '_>,
     ) -> Result<(), Halt> {
-        let (graph, direction) = (self.graph, self.direction);
+        let graph = self.graph;
+        let direction = self.direction;
         let seeds = seeds
             .flat_map(|(node, times)| times.intervals_in(Interval::ALL).map(move |at| (direction.orient(at).lo, node)));
         let mut seeds: Vec<_> = seeds.collect();
         seeds.sort_unstable_by(|a, b| b.cmp(a));
-        let (mut active, mut next) = (Vec::<u32>::new(), Vec::new());
+        let mut active = Vec::<u32>::new();
+        let mut next = Vec::new();
         let mut runs = Vec::new();
         let mut credit = 0;
         let mut now = seeds.last().map_or(Instant::MAX, |seed| seed.0);

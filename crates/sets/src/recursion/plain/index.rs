@@ -33,7 +33,8 @@ impl Indexes {
     /// The number of the index of `predicate` on `key`.
     pub fn number(&mut self, predicate: PredicateId, key: Vec<Expression>) -> usize {
         self.0.iter().position(|index| index.predicate == predicate && index.key == key).unwrap_or_else(|| {
-            let (keys, groups) = (TupleSet::busy(key.len()), Groups::Growing(Vec::new()));
+            let keys = TupleSet::busy(key.len());
+            let groups = Groups::Growing(Vec::new());
             self.0.push(Index { predicate, key, keys, groups, seen: 0 });
             self.0.len() - 1
         })

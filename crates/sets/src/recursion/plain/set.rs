@@ -31,7 +31,8 @@ impl Bits {
 
     #[inline(always)]
     fn bit(&self, tuple: &[Value]) -> Option<usize> {
-        let (mut bit, mut beyond) = (0, 0);
+        let mut bit = 0;
+        let mut beyond = 0;
         for (value, &(first, width)) in std::iter::zip(tuple, &self.columns) {
             let low = u64::from(value.id() ^ first);
             bit = bit << width | low;
@@ -111,7 +112,8 @@ impl Set {
 
     #[inline]
     fn enter(&mut self, row: usize) {
-        let (arity, tuple) = (self.arity, &self.tuples[row * self.arity..][..self.arity]);
+        let arity = self.arity;
+        let tuple = &self.tuples[row * self.arity..][..self.arity];
         match &mut self.members {
             Members::Bits(bits) => match bits.bit(tuple) {
                 Some(bit) => bits.words[bit / 64] |= 1 << (bit % 64),

@@ -25,7 +25,8 @@ pub(super) fn compile(problem: Problem<'_>, direction: Direction) -> Result<Opti
         compiler.signal(seeds.arity());
     }
     for (head, seeds) in problem.seeds.iter().enumerate().filter(|(_, seeds)| !seeds.is_empty()) {
-        let (terms, mut literals) = ((0..seeds.arity()).map(Term::Variable).collect::<Vec<_>>(), Vec::new());
+        let terms = (0..seeds.arity()).map(Term::Variable).collect::<Vec<_>>();
+        let mut literals = Vec::new();
         compiler.read_table(Frozen::new(seeds.clone()), terms.clone(), &mut literals);
         compiler.design.gates.push(Gate { rule: None, head, terms, literals, delay: AT_ONCE });
     }
@@ -235,7 +236,8 @@ impl Compiler<'_> {
 
     /// `left since right` is `right`, or `left` after an instant at which it held itself.
     fn since(&mut self, left: &Formula, right: &Formula, lag: Instant) -> Result<Head, Failure> {
-        let (head, before) = (self.head_over(right.free_variables()), self.head_over(right.free_variables()));
+        let head = self.head_over(right.free_variables());
+        let before = self.head_over(right.free_variables());
         self.define(&head, right, lag, true)?;
         self.add_gate(&before, vec![Literal::On(head.signal, head.terms.clone())], Interval::point(1));
         let carried = Conjunction { literals: vec![Literal::On(before.signal, before.terms)], watched: Vec::new() };
@@ -288,7 +290,8 @@ impl Compiler<'_> {
     /// If `formula` is an aggregate whose body lists its groups and tuples, the signal of those.
     fn members(&mut self, formula: &Formula, lag: Instant) -> Result<Option<(SignalId, Vec<usize>)>, Failure> {
         let Formula::Aggregate(aggregate) = formula else { return Ok(None) };
-        let (body, listed) = (&aggregate.body, aggregate.body.free_variables());
+        let body = &aggregate.body;
+        let listed = aggregate.body.free_variables();
         if !body.is_evaluable(&Variables::new())
             || ticks(body)
             || !aggregate.tuple.iter().all(|term| term.is_bound(&listed))
@@ -357,7 +360,9 @@ fn implied_generator(formula: &Formula) -> Option<Formula> {
 
 /// Those of `literals` that have all they need from each other, and the variables that they bind.
 fn evaluable(literals: &[Literal]) -> (Vec<Literal>, Variables) {
-    let (mut ready, mut waiting, mut bound) = (Vec::new(), literals.to_vec(), Variables::new());
+    let mut ready = Vec::new();
+    let mut waiting = literals.to_vec();
+    let mut bound = Variables::new();
     while let Some(position) = waiting.iter().position(|literal| literal.is_evaluable(&bound)) {
         bound.extend(waiting[position].variables());
         ready.push(waiting.remove(position));

@@ -42,7 +42,9 @@ impl Firing<'_> {
         }
         match steps.split_off_first() {
             Some(Step::Scan { read, index, key, patterns }) => {
-                let (circuit, stores, index) = (self.circuit, self.stores, &self.states[read.signal].indexes[*index]);
+                let circuit = self.circuit;
+                let stores = self.stores;
+                let index = &self.states[read.signal].indexes[*index];
                 for &row in with_tuple(key, bindings, values, |key| index.rows(key)) {
                     if read.sees_flip.is_none() || self.is_on(*read, row as usize) {
                         self.extend(patterns, tuple(circuit, stores, read.signal, row as usize), steps, bindings)?;
@@ -50,7 +52,8 @@ impl Firing<'_> {
                 }
             }
             Some(Step::Table { read, table, index, key, patterns }) => {
-                let (table, value) = (&table.table, |column: usize| key[column].value(bindings, values));
+                let table = &table.table;
+                let value = |column: usize| key[column].value(bindings, values);
                 let rows = index.as_ref().map_or(Rows::Range(0..table.len()), |index| index.find(table, value));
                 for row in (0..rows.len()).map(|position| rows.get(position)) {
                     if read.is_none_or(|read| self.is_on(read, row)) {

@@ -167,7 +167,8 @@ impl<'a> Sweep<'a> {
     /// The row of a derived signal's tuple.
     #[inline]
     pub fn row(&mut self, signal: SignalId, tuple: &[Value]) -> usize {
-        let (row, state) = (self.stores[signal].row(tuple), &mut self.states[signal]);
+        let row = self.stores[signal].row(tuple);
+        let state = &mut self.states[signal];
         if row == state.on.len() {
             state.on.push(false);
             state.supports.push(Support::default());
@@ -196,7 +197,8 @@ impl<'a> Sweep<'a> {
             let mut done = 0;
             while self.refresh_watches(&level.watches)? || done < self.listed[position].len() {
                 while let Some(&(signal, row)) = self.listed[position].get(done) {
-                    let (signal, row) = (signal as usize, row as usize);
+                    let signal = signal as usize;
+                    let row = row as usize;
                     let state = &mut self.states[signal];
                     let support = &mut state.supports[row];
                     (support.is_listed, support.has_lost) = (false, false);
@@ -220,7 +222,8 @@ impl<'a> Sweep<'a> {
         let mut done = 0;
         while self.retract_watches(&self.circuit.levels[level].watches) || done < self.listed[level].len() {
             while let Some(&(signal, row)) = self.listed[level].get(done) {
-                let (signal, row) = (signal as usize, row as usize);
+                let signal = signal as usize;
+                let row = row as usize;
                 let state = &mut self.states[signal];
                 let support = &mut state.supports[row];
                 support.is_listed = false;
@@ -234,7 +237,8 @@ impl<'a> Sweep<'a> {
     }
 
     fn flip(&mut self, signal: SignalId, row: usize) -> Result<(), Halt> {
-        let (circuit, state) = (self.circuit, &mut self.states[signal]);
+        let circuit = self.circuit;
+        let state = &mut self.states[signal];
         let on = !state.on[row];
         state.on[row] = on;
         if on {
@@ -270,7 +274,8 @@ impl<'a> Sweep<'a> {
 
     /// Passes on the start, or else the end, of each instance in which the flipped tuple takes part.
     fn fire(&mut self, trigger: &Trigger, signal: SignalId, flipped: usize, starts: bool) -> Result<(), Halt> {
-        let (circuit, cx) = (self.circuit, &self.problem.cx);
+        let circuit = self.circuit;
+        let cx = &self.problem.cx;
         let route = if self.now == NEG_INFINITY { Route::Now } else { trigger.routes[usize::from(!starts)] };
         let mut columns = std::iter::zip(&trigger.patterns, tuple(circuit, &self.stores, signal, flipped));
         if matches!(route, Route::Never)
@@ -278,12 +283,16 @@ impl<'a> Sweep<'a> {
         {
             return Ok(());
         }
-        let (gate, mut heads) = (&circuit.gates[trigger.gate], std::mem::take(&mut self.heads));
-        let (stores, states, head) = (&self.stores, &self.states, &gate.terms);
+        let gate = &circuit.gates[trigger.gate];
+        let mut heads = std::mem::take(&mut self.heads);
+        let stores = &self.stores;
+        let states = &self.states;
+        let head = &gate.terms;
         let mut firing = Firing { cx, circuit, stores, states, flipped, head, heads: &mut heads, count: 0, steps: 1 };
         firing.join(&trigger.steps, &mut self.bindings).map_err(|stop| self.meter.blame(stop.into()))?;
         self.meter.work.steps[gate.rule.unwrap_or(0)] += firing.steps;
-        let (count, rows) = (firing.count, self.stores[gate.head].len());
+        let count = firing.count;
+        let rows = self.stores[gate.head].len();
         if let Some(rule) = gate.rule.filter(|_| starts) {
             self.meter.work.tuples[rule] += count as u64;
         }

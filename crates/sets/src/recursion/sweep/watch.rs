@@ -89,7 +89,8 @@ impl Sweep<'_> {
 
     /// Tells a watch that a tuple of `signal` has flipped.
     pub fn sound(&mut self, alarm: &Alarm, signal: SignalId, row: usize, on: bool) {
-        let (watch, tuple) = (&self.circuit.watches[alarm.watch], tuple(self.circuit, &self.stores, signal, row));
+        let watch = &self.circuit.watches[alarm.watch];
+        let tuple = tuple(self.circuit, &self.stores, signal, row);
         if let (true, Method::Tally { function, group, .. }) = (alarm.is_member, &watch.method) {
             let state = &mut self.watches.each[alarm.watch];
             let (position, _) = state.groups.insert(&tuple[..group.len()]);
@@ -159,7 +160,8 @@ impl Sweep<'_> {
     }
 
     fn refresh(&mut self, watch: usize, key: usize) -> Result<(), Break> {
-        let (design, method) = (&self.circuit.watches[watch].design, &self.circuit.watches[watch].method);
+        let design = &self.circuit.watches[watch].design;
+        let method = &self.circuit.watches[watch].method;
         let state = &mut self.watches.each[watch].keys[key];
         (state.is_stale, state.wake) = (false, None);
         let before = std::mem::take(&mut state.results);
@@ -169,7 +171,8 @@ impl Sweep<'_> {
             let tuples = match method {
                 Method::Plan(plan) => self.look_ahead(watch, key, plan)?,
                 Method::Tally { function, group, result } => {
-                    let (cx, state) = (&self.problem.cx, &self.watches.each[watch]);
+                    let cx = &self.problem.cx;
+                    let state = &self.watches.each[watch];
                     let position =
                         state.groups.find(&group.iter().map(|&variable| self.bindings[variable]).collect::<Tuple>());
                     let value = position
@@ -190,7 +193,8 @@ impl Sweep<'_> {
 
     /// The tuples that hold now. Sets the timer for the first change that would come if no predicate flipped.
     fn look_ahead(&mut self, watch: usize, key: usize, plan: &Plan) -> Result<SmallVec<[Tuple; 1]>, Break> {
-        let (design, now) = (&self.circuit.watches[watch].design, self.now);
+        let design = &self.circuit.watches[watch].design;
+        let now = self.now;
         let WatchState { keys, memory, .. } = &mut self.watches.each[watch];
         let foresight = &mut keys[key].foresight;
         let last = match now {
@@ -203,7 +207,8 @@ impl Sweep<'_> {
         let variables: SmallVec<[_; 8]> = design.inputs.iter().chain(&design.outputs).copied().collect();
         let found = runner.table(&variables, &mut self.bindings, Interval::new(now, last))?;
         self.meter.work.steps[design.rule] += runner.steps();
-        let (mut holding, mut change) = (SmallVec::new(), last + 1);
+        let mut holding = SmallVec::new();
+        let mut change = last + 1;
         for row in 0..found.len() {
             let first = found.times(row).intervals_in(Interval::new(now, last)).next().ok_or(Break::Endless)?;
             holding.extend((first.lo == now).then(|| Tuple::from_slice(found.tuple(row))));

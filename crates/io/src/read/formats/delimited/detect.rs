@@ -81,7 +81,8 @@ impl Delimited {
             (start.header, start.first_row, start.doubt) = (None, 0, None);
         }
         start.doubt.into_iter().for_each(|doubt| remarks.add_for_file(doubt));
-        let (header, rows) = (start.header.map(|index| &heading.lines[index]), &heading.lines[start.first_row..]);
+        let header = start.header.map(|index| &heading.lines[index]);
+        let rows = &heading.lines[start.first_row..];
         let first_row = rows.iter().find(|line| line.marked != Marked::Comment);
         self.start = first_row.map(|row| row.at).or(header.map(|header| header.next)).unwrap_or(self.start);
         self.header = header

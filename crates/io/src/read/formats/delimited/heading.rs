@@ -120,7 +120,8 @@ impl<'a> Heading<'a> {
     /// Makes sure that what stands above the header that names have found is a title, and not rows.
     pub fn check_title(&self, remarks: &mut Remarks) -> Result<(), Remark> {
         let Some(header) = self.named else { return Ok(()) };
-        let (width, time) = (self.lines[header].cells.len(), self.time_column());
+        let width = self.lines[header].cells.len();
+        let time = self.time_column();
         let is_row = |line: &&Line| {
             let is_full = time.map_or(line.filled() >= width.min(2), |column| is_time(line.cell(column)));
             line.marked != Marked::Comment && line.cells.len() == width && is_full
@@ -204,7 +205,8 @@ impl<'a> Heading<'a> {
 
     /// Whether a line is surely a header, probably one, or (`None`) a row.
     fn header_likeness(&self, index: usize) -> Option<bool> {
-        let (line, rows) = (&self.lines[index], self.rows_from(index + 1));
+        let line = &self.lines[index];
+        let rows = self.rows_from(index + 1);
         let time = self.time_column();
         if plan::is_export(&line.cells) {
             return Some(true);
@@ -228,8 +230,8 @@ impl<'a> Heading<'a> {
                 && below().all(|cell| is_number(cell) || is_time(cell))
         };
         let columns = 0..line.filled();
-        let (all_usual, over_numbers) =
-            (columns.clone().all(|column| is_usual(line.cell(column))), columns.clone().any(tops_numbers));
+        let all_usual = columns.clone().all(|column| is_usual(line.cell(column)));
+        let over_numbers = columns.clone().any(tops_numbers);
         match time {
             Some(column) if is_usual(line.cell(column)) => Some(true),
             _ if columns.clone().any(recurs) => None,

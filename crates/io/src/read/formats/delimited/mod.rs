@@ -90,7 +90,8 @@ impl Delimited {
     }
 
     fn misfit(&self, record: &Record, line: &[u8], at: At) -> Remark {
-        let (found, expected) = (record.len(), self.width.as_ref().map_or(0, |width| *width.end()));
+        let found = record.len();
+        let expected = self.width.as_ref().map_or(0, |width| *width.end());
         let model = if self.header.is_some() { "the header has" } else { "other rows have" };
         let help = match found > expected {
             true => "quote a cell that has the separator in it; if rows may differ in length, say `with ragged = true`",
@@ -166,9 +167,12 @@ impl LineFormat for Delimited {
         if let Some(end) = visitor.lines(&lines) {
             return Ok(Some(end));
         }
-        let (text, mut position, mut record) = (chunk.text(), chunk.rows.start, Record::default());
+        let text = chunk.text();
+        let mut position = chunk.rows.start;
+        let mut record = Record::default();
         while position < chunk.rows.end {
-            let (at, line) = (chunk.offset + position as u64, &text[position..line_after(text, position)]);
+            let at = chunk.offset + position as u64;
+            let line = &text[position..line_after(text, position)];
             let marked = self.comments.mark(&line[..line.len() - 1]);
             if marked != Marked::No && self.is_comment(marked, line, at, &mut record, visitor) {
                 position += line.len();

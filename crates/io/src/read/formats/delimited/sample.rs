@@ -74,7 +74,9 @@ impl Sample {
 
     /// The first rows, and the comment just before each.
     pub fn lines(&self, dialect: Dialect, comments: &Comments) -> Result<Vec<Line>, Halt> {
-        let (mut lines, mut record, mut position) = (Vec::<Line>::new(), Record::default(), self.start);
+        let mut lines = Vec::<Line>::new();
+        let mut record = Record::default();
+        let mut position = self.start;
         while position < self.text.len() && lines.len() < ROWS {
             let line_end = line_after(&self.text, position);
             let marked = comments.mark(&self.text[position..line_end - 1]);
