@@ -45,7 +45,7 @@ fn period(changes: &[Instant], from: Instant) -> Option<Instant> {
         }
         borders[length] = border + usize::from(waits[border] == waits[length - 1]);
         let turn = length - borders[length];
-        if length >= 2 * turn && turn % 2 == 0 && changes[0].abs_diff(from) <= waits[turn - 1].0 {
+        if length >= 2 * turn && turn.is_multiple_of(2) && changes[0].abs_diff(from) <= waits[turn - 1].0 {
             best = changes[turn].checked_sub(changes[0]);
         }
     }

@@ -57,7 +57,18 @@ impl Builtin {
             Formula::Compare(left, comparison, right) => Self::Compare(left.clone(), *comparison, right.clone()),
             Formula::HasType(term, wanted) => Self::HasType(term.clone(), wanted.clone()),
             Formula::Undefined(expression) => Self::Undefined(expression.clone()),
-            _ => return None,
+            Formula::Atom(_)
+            | Formula::During(_)
+            | Formula::And(_)
+            | Formula::Or(_)
+            | Formula::Not(_)
+            | Formula::Exists(..)
+            | Formula::Sometime(..)
+            | Formula::Throughout(..)
+            | Formula::Since(..)
+            | Formula::Until(..)
+            | Formula::Now(_)
+            | Formula::Aggregate(_) => return None,
         })
     }
 

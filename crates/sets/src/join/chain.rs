@@ -1,4 +1,8 @@
 //! `since` and `until`. An interval of the right side needs only the run of the left side that it meets.
+//!
+//! `A since B` holds from an instant of `B` for as long as `A` then does. So the right side is solved first, and binds
+//! the variables. Where the left side proves costly, it is asked about ever longer stretches after each interval, and no
+//! further once it has failed: what it does after that cannot matter.
 
 use super::keyed::Answers;
 use super::plan::{Node, Search};

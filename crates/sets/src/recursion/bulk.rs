@@ -2,6 +2,9 @@
 //!
 //! A round's results are sorted in parallel and compared with what is known in one ordered pass. What is known stays
 //! in a few *tiers* of falling size, so that a round need not rewrite it all.
+//!
+//! The invariant is that of semi-naive iteration: all that follows without the delta is known, and the delta is known too.
+//! A round joins each variant with the delta, and what is new becomes the next one.
 
 use super::{Meter, Problem, delta};
 use crate::context::{Break, Halt};

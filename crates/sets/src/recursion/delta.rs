@@ -1,4 +1,7 @@
 //! The semi-naive variants of a body: one for each recursive atom, with that atom read from its delta.
+//!
+//! What a body gains in a round uses at least one new atom, so the variants between them miss nothing. Each implies the
+//! body, so they derive nothing false.
 
 use crate::shape::mentions;
 use templog_lower::{Atom, Formula, PredicateId, Read, Term, Variables};
@@ -69,7 +72,17 @@ fn with_deltas(formula: &Formula, predicates: &[PredicateId], deltas: &[Predicat
         Formula::Since(left, ..) | Formula::Until(left, ..) => {
             by_trigger(0..left.atoms().len()).chain(through_part(1)).collect()
         }
-        _ => by_trigger(0..formula.atoms().len()).collect(),
+        Formula::During(_)
+        | Formula::Not(_)
+        | Formula::Throughout(..)
+        | Formula::Unify(..)
+        | Formula::Differ(..)
+        | Formula::Is(..)
+        | Formula::Compare(..)
+        | Formula::Now(_)
+        | Formula::Aggregate(_)
+        | Formula::HasType(..)
+        | Formula::Undefined(_) => by_trigger(0..formula.atoms().len()).collect(),
     }
 }
 

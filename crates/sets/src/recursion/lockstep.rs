@@ -3,6 +3,9 @@
 //! Where much of the state changes at every instant, as in a cellular automaton, joining it anew is cheaper than
 //! following each change. Whether that is so shows only on the way, so this gives up as soon as its steps outrun the
 //! changes that it finds. The [`super::sweep`] then starts over, and would have spent as much on those changes.
+//!
+//! Each rule must read the recursion at fixed distances back, or at its own instant in an order without cycles. When a
+//! predicate's turn comes at an instant, all that it reads is then final, so one join gives its tuples even through `not`.
 
 use super::{Meter, Problem, Solution};
 use crate::context::Halt;

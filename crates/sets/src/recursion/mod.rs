@@ -9,6 +9,9 @@
 //! | [`plain`] | other rules, where all holds at the same instants |
 //! | [`fold`] | state that is carried for each key, and changed by its events |
 //! | [`worklist`] | everything else: semi-naive iteration a tuple at a time, which [`bulk`] takes over once the deltas are large |
+//!
+//! Every strategy starts from the *seeds*, which are the facts and what the other rules derive, and gives the same least
+//! model. One that does not apply, or finds on the way that it does not pay, gives `None` and leaves nothing behind.
 
 mod agenda;
 mod best;

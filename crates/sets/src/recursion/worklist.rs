@@ -4,6 +4,10 @@
 //! earliest arrival is found once, and state that is carried forward is followed in time order. Otherwise tuples take turns,
 //! until so many are waiting that [`bulk`] is quicker. Each value of the pivots is a fixpoint of its own, and tasks share
 //! those out.
+//!
+//! The invariant: whatever follows from instants that are no longer on the agenda is known. A rule instance is found
+//! when the last of its premises has its turn, since the others are known by then. So an empty agenda means a fixpoint,
+//! whatever the order, and it is the least because each addition was derived.
 
 use super::agenda::{Agenda, Order};
 use super::meter::join_steps;

@@ -1,7 +1,13 @@
 //! Marking the recursions in which only the best value of a column matters, for each key and instant.
 //!
-//! In `cost(Y, D) :- cost(X, C), road(X, Y, W), D is C + W`, with `cost` hidden and read through `min`, a greater `C`
-//! leads only to a greater `D`. So dropping it changes no least value, and nothing that is shown.
+//! ```text
+//! cost(Y, D) :- cost(X, C), road(X, Y, W), D is C + W.       the same rules, but of the tuples cost(X, C) that hold
+//! best(X, D) :- node(X), D = min { C : cost(X, C) }.         together, only that with the least C is kept
+//! ```
+//!
+//! With `cost` hidden, a greater `C` leads only to a greater `D`, and `min` ignores both. So by induction on derivations
+//! each dropped tuple has a kept one that is as good, and nothing that is shown changes. [`super::preference`] finds
+//! the columns of which that is true for every reader.
 
 use super::inline::take_out;
 use super::preference::{self, Preference};

@@ -1,4 +1,15 @@
 //! Transitive closure, which can grow from either end.
+//!
+//! ```text
+//! p(X, Z) :- arc(X, Z).                 becomes     step(X, Z) :- arc(X, Z).      p(X, Z) :- step(X, Z).
+//! p(X, Z) :- p(X, Y), p(Y, Z).                      p(X, Z) :- p(X, Y), step(Y, Z).
+//! ```
+//!
+//! The doubling rule must be the only recursive one, with no operator and no other conjunct. At each instant `p` is then
+//! the set of non-empty chains of steps, where a step is whatever the facts and the other rules give. A chain can be built
+//! by adding steps at its end, or equally at its start, so the three forms have one model. The linear ones find a pair once
+//! for each last step, where doubling finds it once for each node on the way; and they hand one end on unchanged, so that
+//! a reader's constant there restricts the whole recursion.
 
 use super::{Facts, Program, mentions};
 use templog_lower::{Atom, Component, Formula, PredicateId, Rule, Term};

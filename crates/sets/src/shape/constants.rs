@@ -1,4 +1,17 @@
 //! Pushing constants from readers into the rules that they read, so that `reached(9, Y)` costs one source.
+//!
+//! ```text
+//! reached(S, Y) :- message(S, Y).             becomes     reached(S, Y) :- S = 9, message(S, Y).
+//! ?- reached(9, Y).
+//! ```
+//!
+//! Each column of a hidden predicate gets the set of values that are *asked* of it, or none if some reader leaves it open.
+//! Components are taken from the last to the first, so all readers have had their say, and a recursion passes its sets
+//! round until they stop growing. Rules and facts are then cut down to the asked values.
+//!
+//! No read can meet a tuple that is dropped: its argument is one of the constants, or a variable that is kept to them. That
+//! holds under `not` and aggregates too, so every rule finds what it found before. Unlike [`super::magic`] this reads no
+//! data and treats all columns at once, and so it also serves the cluster and predicates outside recursions.
 
 use super::facts::Asked;
 use super::{Facts, Program, closure};

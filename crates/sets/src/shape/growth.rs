@@ -20,7 +20,16 @@ fn is_taken_from_atom(variable: VariableId, formula: &Formula) -> bool {
         }
         Formula::Or(branches) => branches.iter().all(|branch| is_taken_from_atom(variable, branch)),
         Formula::Since(_, _, right) | Formula::Until(_, _, right) => is_taken_from_atom(variable, right),
-        _ => false,
+        Formula::During(_)
+        | Formula::Not(_)
+        | Formula::Unify(..)
+        | Formula::Differ(..)
+        | Formula::Is(..)
+        | Formula::Compare(..)
+        | Formula::Now(_)
+        | Formula::Aggregate(_)
+        | Formula::HasType(..)
+        | Formula::Undefined(_) => false,
     }
 }
 
@@ -28,7 +37,21 @@ fn makes_values(formula: &Formula) -> bool {
     match formula {
         Formula::Is(..) | Formula::Now(_) | Formula::Aggregate(_) => true,
         Formula::Unify(Term::Compound(..), _) | Formula::Unify(_, Term::Compound(..)) => true,
-        _ => formula.parts().into_iter().any(makes_values),
+        Formula::Atom(_)
+        | Formula::During(_)
+        | Formula::And(_)
+        | Formula::Or(_)
+        | Formula::Not(_)
+        | Formula::Exists(..)
+        | Formula::Sometime(..)
+        | Formula::Throughout(..)
+        | Formula::Since(..)
+        | Formula::Until(..)
+        | Formula::Unify(..)
+        | Formula::Differ(..)
+        | Formula::Compare(..)
+        | Formula::HasType(..)
+        | Formula::Undefined(_) => formula.parts().into_iter().any(makes_values),
     }
 }
 

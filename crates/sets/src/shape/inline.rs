@@ -1,7 +1,18 @@
 //! Putting helper predicates' bodies in the place of their atoms, so that naming a part of a rule costs nothing.
 //!
-//! `next a(X) :- b(X).  b(X) :- a(X).` becomes plain persistence, and a helper that names one hop of a search
-//! is never stored. Whoever else reads the helper gets it from a component of its own, after the recursion.
+//! ```text
+//! next a(X) :- b(X).  b(X) :- a(X).           becomes     next a(X) :- a(X).
+//! ```
+//!
+//! That is plain persistence, and likewise a helper that names one hop of a search is never stored. Whoever else reads
+//! the helper gets it from a component of its own, after the recursion.
+//!
+//! A helper that does not read itself holds exactly where one of its bodies does, inside the window. So its atom may be
+//! replaced by the disjunction of those bodies, with fresh locals and, where a body could hold outside the window, a test
+//! of that. Its facts count as one more body: they move to a new predicate first, or the reader would lose them.
+//!
+//! Whether it pays is a matter of merging. A table holds each tuple once, however many bindings give it, while an inlined
+//! body hands every binding on. So a helper that hides a variable is kept where its reader goes on to join more rows.
 
 use super::split::conjunction;
 use super::substitute::substitute_term;
@@ -85,7 +96,20 @@ fn keeps_bindings(rule: &Rule) -> bool {
             Formula::Aggregate(_) => true,
             Formula::Not(_) => false,
             Formula::Since(_, _, right) | Formula::Until(_, _, right) => hides(right, shown),
-            _ => {
+            Formula::Atom(_)
+            | Formula::During(_)
+            | Formula::And(_)
+            | Formula::Or(_)
+            | Formula::Exists(..)
+            | Formula::Sometime(..)
+            | Formula::Throughout(..)
+            | Formula::Unify(..)
+            | Formula::Differ(..)
+            | Formula::Is(..)
+            | Formula::Compare(..)
+            | Formula::Now(_)
+            | Formula::HasType(..)
+            | Formula::Undefined(_) => {
                 !formula.own_terms().iter().all(|term| term.is_bound(shown))
                     || formula.parts().into_iter().any(|part| hides(part, shown))
             }

@@ -1,4 +1,7 @@
 //! What the form of the rules reveals, and the rewritings that follow from it. None looks at a name.
+//!
+//! A rewriting keeps the relation of every wanted predicate, in the window, and the faults that are reported. Its file
+//! shows a rule before and after, and says why.
 
 mod best;
 mod closure;
@@ -153,7 +156,20 @@ pub(crate) fn requires(formula: &Formula, predicates: &[PredicateId]) -> bool {
         Formula::Atom(atom) => predicates.contains(&atom.predicate),
         Formula::Or(branches) => branches.iter().all(|branch| requires(branch, predicates)),
         Formula::Since(_, _, right) | Formula::Until(_, _, right) => requires(right, predicates),
-        _ => formula.parts().into_iter().any(|part| requires(part, predicates)),
+        Formula::During(_)
+        | Formula::And(_)
+        | Formula::Not(_)
+        | Formula::Exists(..)
+        | Formula::Sometime(..)
+        | Formula::Throughout(..)
+        | Formula::Unify(..)
+        | Formula::Differ(..)
+        | Formula::Is(..)
+        | Formula::Compare(..)
+        | Formula::Now(_)
+        | Formula::Aggregate(_)
+        | Formula::HasType(..)
+        | Formula::Undefined(_) => formula.parts().into_iter().any(|part| requires(part, predicates)),
     }
 }
 

@@ -1,4 +1,12 @@
-//! Setting apart the latest instant that an operator reads, as `once p` is `p ; prev once p`.
+//! Setting apart the latest instant that an operator reads.
+//!
+//! ```text
+//! once[0,5] p         becomes     p ; once[1,5] p
+//! g since p           becomes     p ; g, prev (g since p)
+//! ```
+//!
+//! Each case is the operator's definition, unrolled once. A method that goes through time treats the present differently
+//! from the past, which is settled, and so needs each read to lie wholly in one of them.
 
 use super::duplicate;
 use templog_lower::Formula;

@@ -1,4 +1,13 @@
-//! Closed forms for rules that carry an atom from each instant to the next.
+//! Closed forms for rules that carry an atom from each instant to the next, and two rewritings that rest on them.
+//!
+//! | before | after | since |
+//! | --- | --- | --- |
+//! | `next p(X) :- p(X).` | `p(X) :- once p(X).` | any number of uses of the one are a single use of the other |
+//! | `next p(X) :- p(X), g(X).` | `p(X) :- prev g(X) since p(X).` | likewise; the guard's other variables are local to each instant |
+//! | `next p(X) :- b(X), not p(X).`, where `p` persists | `next p(X) :- b(X).` | if `p(X)` holds now, it holds next anyway |
+//! | `p` is only read as `once p(X)` | the same, and `next p(X) :- p(X).` | what persistence adds lies after an instant that `once` already sees |
+//!
+//! Each has a mirror image for the other direction of time, except the third.
 
 use super::{Direction, Linear, Program, copy_rule, is_monotone, is_recursive, shifted};
 use templog_lower::{Component, Formula, Rule, Term, Variables};

@@ -1,4 +1,8 @@
 //! Variables that pass unchanged through a recursion, and so split it into independent ones.
+//!
+//! In `reached(S, Y) :- reached(S, X), arc(X, Y)`, a tuple with one value of `S` is only ever derived from tuples with that
+//! value. So the least model is the union of one fixpoint for each value, and those can run on different threads or hosts,
+//! each in memory that the next reuses.
 
 use super::slot;
 use templog_lower::{PredicateId, Rule, Term};

@@ -94,7 +94,17 @@ impl<'a> Scope<'a> {
                 let preferences = [first].into_iter().chain(std::iter::repeat(rest));
                 inner(&aggregate.body, aggregate.tuple.iter().zip(preferences).collect(), found);
             }
-            _ => formula.parts().into_iter().for_each(|part| inner(part, Vec::new(), found)),
+            Formula::During(_)
+            | Formula::Or(_)
+            | Formula::Not(_)
+            | Formula::Throughout(..)
+            | Formula::Unify(..)
+            | Formula::Differ(..)
+            | Formula::Is(..)
+            | Formula::Compare(..)
+            | Formula::Now(_)
+            | Formula::HasType(..)
+            | Formula::Undefined(_) => formula.parts().into_iter().for_each(|part| inner(part, Vec::new(), found)),
         }
     }
 
@@ -204,7 +214,10 @@ impl<'a> Scope<'a> {
                     match aggregate.function {
                         AggregateFunction::Min if pins => Some(Preference::Least),
                         AggregateFunction::Max if pins => Some(Preference::Greatest),
-                        _ => None,
+                        AggregateFunction::Count
+                        | AggregateFunction::Sum
+                        | AggregateFunction::Min
+                        | AggregateFunction::Max => None,
                     }
                 }
                 Formula::Not(inner) => {

@@ -1,4 +1,12 @@
 //! One rule for each way in which a body can hold.
+//!
+//! ```text
+//! next p(X) :- g(X), (p(X) ; q(X)).           becomes     next p(X) :- g(X), p(X).    next p(X) :- g(X), q(X).
+//! ```
+//!
+//! Conjunction, `exists` and "at some offset" all distribute over disjunction, and two rules for a head mean the
+//! disjunction of their bodies. The strategies recognise a recursion rule by rule, so this lets them see the same shapes
+//! however a program is worded. `always`, `not` and the aggregates do not distribute, and are left whole.
 
 use super::mentions;
 use super::substitute::{substitute, substitute_term};

@@ -30,7 +30,14 @@ pub(crate) fn substitute(formula: &mut Formula, images: &[Term]) {
             aggregate.tuple.iter_mut().chain([&mut aggregate.result]).for_each(term);
             locals(&mut aggregate.locals);
         }
-        _ => {}
+        Formula::During(_)
+        | Formula::And(_)
+        | Formula::Or(_)
+        | Formula::Not(_)
+        | Formula::Sometime(..)
+        | Formula::Throughout(..)
+        | Formula::Since(..)
+        | Formula::Until(..) => {}
     }
     formula.parts_mut().into_iter().for_each(|part| substitute(part, images));
 }

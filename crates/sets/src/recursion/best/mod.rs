@@ -3,6 +3,9 @@
 //! This is Dijkstra's algorithm with a [`front::Front`] for a label. Where no step improves on the value that it starts
 //! from, each tuple that is followed up is final. Otherwise a label is corrected, and the result has a few more true
 //! tuples. Where time itself orders the work, [`events`] needs no search.
+//!
+//! The invariant: every tuple of the full model either follows from one that is still queued, or has a label that is as
+//! good at its instants. [`crate::shape::Best`] guarantees that the better tuple's consequences are as good in turn.
 
 mod cycles;
 pub(super) mod events;

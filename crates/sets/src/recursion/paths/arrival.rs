@@ -2,6 +2,10 @@
 //!
 //! This is Dijkstra's algorithm, except that a large frontier gives up its earliest nodes many at a time. A few of
 //! them are then reached again sooner, which costs less than a heap, and threads can share each batch.
+//!
+//! A tuple that persists is told by its first instant. Whatever edge can be taken after a later arrival can be taken after
+//! an earlier one, so only the earliest need be followed. A node that is reached sooner goes back on the frontier, which is
+//! why the order affects only the cost.
 
 use super::{Graph, Results, Search};
 use crate::context::Halt;

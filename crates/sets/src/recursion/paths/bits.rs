@@ -2,6 +2,9 @@
 //!
 //! Between two changes of the data every instant has the same answer, so a bit stands for such a *stretch*, and
 //! one search serves 64 of them. Plain Datalog has a single stretch.
+//!
+//! No edge moves in time, so each stretch is a search of its own. An edge has a mask of the stretches in which its guard
+//! holds, and carries the bits that its source has, its mask allows and its target lacks.
 
 use super::{Graph, Results, Search};
 use crate::context::Halt;

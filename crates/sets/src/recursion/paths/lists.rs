@@ -1,4 +1,7 @@
 //! The search whose labels are time sets. The node with the earliest new instant goes first.
+//!
+//! Shifts and guards distribute over unions of instants, so an edge need only carry the part of a label that is new. Any
+//! order is right; the earliest first seldom has to return to a node.
 
 use super::{Graph, Results, Search};
 use crate::context::Halt;

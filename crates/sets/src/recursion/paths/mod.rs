@@ -11,6 +11,10 @@
 //! | [`stream`] | a bit for each of 64 searches | as above, with many searches over point events |
 //! | [`waves`] | whether it holds now | every edge takes one instant, and is always there |
 //! | [`lists`] | a time set | no step moves in time |
+//!
+//! A tuple holds at an instant exactly if a walk leads there from a seed, each of whose edges is taken while its guard
+//! holds. So every search keeps one invariant: a label has only instants that such a walk reaches, and a node is pending
+//! until its edges have carried all of its label.
 
 mod arrival;
 mod bits;

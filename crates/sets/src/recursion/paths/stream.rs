@@ -1,6 +1,9 @@
 //! Earliest arrival for 64 values of the pivots at once, in one pass over the edges in time order.
 //!
 //! A node has a bit for each value that has reached it, so an event costs two loads however many it carries.
+//!
+//! If events take effect only later, then when one has its turn its source has all the bits that it will have by then.
+//! Otherwise the events of an instant are passed over until nothing changes.
 
 use super::{Graph, Results, Searches};
 use crate::context::Halt;

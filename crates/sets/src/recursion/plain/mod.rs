@@ -3,6 +3,9 @@
 //! Each relation is a list that only grows, and its rows are followed up in order, a block at a time. A block is joined
 //! with the rows that have been followed up so far, so two rows meet when the later one has its turn. Threads share out
 //! the block and drop what is known, and the rest is then appended. Plans are made anew whenever the sizes have doubled.
+//!
+//! That is the whole model because no rule moves in time, all seeds have one interval, and what the rules read does not
+//! change within it. Each of its instants then has the same Datalog program, and no other has a seed.
 
 mod index;
 mod join;

@@ -5,7 +5,11 @@
 //! that start or stop holding, and their heads' counts change, at once or after the rule's delay. So the work
 //! follows the number of changes, whatever lies between them, and a model that settles needs no horizon.
 //!
-//! Within an instant the signals settle level by level, which is what makes negation sound.
+//! The invariant: once an instant has settled, the tuples that are on are the model's at that instant. It holds by
+//! induction on time. Earlier instants act only through delayed changes and histories, which are final. Within an
+//! instant the signals settle level by level, so a negation reads only what has settled. Counts alone would let a cycle
+//! inside a level keep itself on, so such support is counted apart, and a tuple that loses any is turned off and derived
+//! again from firm support, as in delete-and-rederive.
 
 mod circuit;
 mod compile;

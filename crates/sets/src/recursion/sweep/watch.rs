@@ -1,4 +1,11 @@
 //! Keeping the watches up to date.
+//!
+//! A *watch* stands for a formula that gates cannot follow, such as a bounded `since` or an aggregate. For each of its keys
+//! it evaluates the formula on the histories so far, as if no tuple were to flip again, and sets a timer for the first
+//! change that this predicts. A flip that the formula reads makes the key stale, and it is evaluated anew.
+//!
+//! A history counts a tuple that is on as holding from now on. So a watch that reads the present may be upheld by its own
+//! result, and a stale key's results are withdrawn before it is evaluated.
 
 use super::circuit::{Alarm, Circuit, Method, SignalId, Target};
 use super::fire::tuple;
