@@ -16,7 +16,9 @@ mod support;
 mod theory;
 mod translation;
 
+pub use checker::Checker;
 pub use failure::{Failure, Note};
+pub use findings::Findings;
 pub use plan::{Check, Evaluated, Settings, StoredModel, Subject, Wanted};
 pub use report::{Outcome, Report};
 pub use stated::verifier_interval;

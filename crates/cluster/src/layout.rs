@@ -43,7 +43,16 @@ pub(crate) fn is_key(formula: &Formula, variable: VariableId) -> bool {
         Formula::Since(_, _, right) | Formula::Until(_, _, right) => is_key(right, variable),
         // A variable that is local to it may have another value, and so another owner, at each instant.
         Formula::Throughout(_, part) => part.free_variables().contains(&variable) && is_key(part, variable),
-        _ => false,
+        Formula::During(_)
+        | Formula::Not(_)
+        | Formula::Unify(..)
+        | Formula::Differ(..)
+        | Formula::Is(..)
+        | Formula::Compare(..)
+        | Formula::Now(_)
+        | Formula::Aggregate(_)
+        | Formula::HasType(..)
+        | Formula::Undefined(_) => false,
     }
 }
 

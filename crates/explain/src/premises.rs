@@ -98,7 +98,21 @@ impl Solver<'_> {
                 self.collect_range(left, &bindings, gap, instant, out)?;
                 self.collect(right, &bindings, anchor, out)?;
             }
-            _ => out.push(Premise { claim: Claim::Condition(formula, bindings.clone()), times: point }),
+            Formula::Atom(_)
+            | Formula::During(_)
+            | Formula::Not(_)
+            | Formula::Exists(..)
+            | Formula::Sometime(..)
+            | Formula::Unify(..)
+            | Formula::Differ(..)
+            | Formula::Is(..)
+            | Formula::Compare(..)
+            | Formula::Now(_)
+            | Formula::Aggregate(_)
+            | Formula::HasType(..)
+            | Formula::Undefined(_) => {
+                out.push(Premise { claim: Claim::Condition(formula, bindings.clone()), times: point })
+            }
         }
         if let Formula::Aggregate(aggregate) = formula {
             let mut members = self.unfiltered().solve(&aggregate.body, &bindings, now.view())?;

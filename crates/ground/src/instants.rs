@@ -61,7 +61,17 @@ fn changes(formula: &Formula, core: &Core) -> Result<Vec<Instant>, Failure> {
         Formula::Sometime(offsets, _) | Formula::Throughout(offsets, _) => vec![-offsets.lo, -offsets.hi],
         Formula::Since(_, distances, _) => around([0, distances.lo, distances.hi]),
         Formula::Until(_, distances, _) => around([0, -distances.lo, -distances.hi]),
-        _ => vec![0],
+        Formula::And(_)
+        | Formula::Or(_)
+        | Formula::Not(_)
+        | Formula::Exists(..)
+        | Formula::Unify(..)
+        | Formula::Differ(..)
+        | Formula::Is(..)
+        | Formula::Compare(..)
+        | Formula::Aggregate(_)
+        | Formula::HasType(..)
+        | Formula::Undefined(_) => vec![0],
     };
     let mut all = shifted(&found, &shifts)?;
     all.push(0);

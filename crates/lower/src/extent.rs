@@ -43,7 +43,14 @@ impl Extent {
             Formula::And(_) => parts.iter().fold(timeline, |common, part| common.intersect(part.possible)),
             Formula::Or(_) | Formula::Exists(..) | Formula::Sometime(..) | Formula::Throughout(..) => joined.possible,
             Formula::Since(..) | Formula::Until(..) => parts[1].possible,
-            _ => timeline,
+            Formula::Not(_)
+            | Formula::Unify(..)
+            | Formula::Differ(..)
+            | Formula::Is(..)
+            | Formula::Compare(..)
+            | Formula::Aggregate(_)
+            | Formula::HasType(..)
+            | Formula::Undefined(_) => timeline,
         };
         Self { possible, ..joined }.map(|instants| common(instants, possible.intersect(timeline)))
     }

@@ -82,7 +82,16 @@ fn fault_sites(formula: &Formula) -> Vec<FaultSite> {
             found
         }
         Formula::Aggregate(aggregate) => fault_sites(&aggregate.body).into_iter().chain(sum_sites(aggregate)).collect(),
-        _ => formula.parts().into_iter().flat_map(fault_sites).collect(),
+        Formula::Atom(_)
+        | Formula::During(_)
+        | Formula::Or(_)
+        | Formula::Not(_)
+        | Formula::Exists(..)
+        | Formula::Unify(..)
+        | Formula::Differ(..)
+        | Formula::Now(_)
+        | Formula::HasType(..)
+        | Formula::Undefined(_) => formula.parts().into_iter().flat_map(fault_sites).collect(),
     }
 }
 

@@ -128,7 +128,14 @@ fn rename(formula: &mut Formula, change: &impl Fn(&mut VariableId)) {
             aggregate.tuple.iter_mut().chain([&mut aggregate.result]).for_each(term);
             aggregate.locals.iter_mut().for_each(change);
         }
-        _ => {}
+        Formula::During(_)
+        | Formula::And(_)
+        | Formula::Or(_)
+        | Formula::Not(_)
+        | Formula::Sometime(..)
+        | Formula::Throughout(..)
+        | Formula::Since(..)
+        | Formula::Until(..) => {}
     }
     formula.parts_mut().into_iter().for_each(|part| rename(part, change));
 }

@@ -69,7 +69,11 @@ impl<'a> Translator<'a> {
                     Operator::Always(_) | Operator::Historically(_) | Operator::Forever => {
                         Formula::Throughout(offsets, Box::new(part))
                     }
-                    _ => sometime(offsets, part, self.timeline),
+                    Operator::Next(_)
+                    | Operator::Prev(_)
+                    | Operator::Eventually(_)
+                    | Operator::Once(_)
+                    | Operator::Sometime => sometime(offsets, part, self.timeline),
                 }
             }
             BodyKind::Since(left, range, right) | BodyKind::Until(left, range, right) => {

@@ -87,7 +87,15 @@ pub(crate) fn children_mut(body: &mut Body) -> Vec<&mut Body> {
         BodyKind::Not(inner) | BodyKind::Exists(_, inner) | BodyKind::Temporal(_, inner) => vec![inner],
         BodyKind::Since(left, _, right) | BodyKind::Until(left, _, right) => vec![left, right],
         BodyKind::Aggregate(aggregate) => vec![&mut aggregate.body],
-        _ => Vec::new(),
+        BodyKind::True
+        | BodyKind::False
+        | BodyKind::Atom(_)
+        | BodyKind::Unify(..)
+        | BodyKind::Differ(..)
+        | BodyKind::Is(..)
+        | BodyKind::Compare(..)
+        | BodyKind::Now(_)
+        | BodyKind::HasType(..) => Vec::new(),
     }
 }
 
@@ -118,7 +126,15 @@ pub(crate) fn for_each_term_mut(body: &mut Body, visit: &mut impl FnMut(&mut Ter
             visit(&mut aggregate.result);
             aggregate.tuple.iter_mut().for_each(&mut *visit);
         }
-        _ => {}
+        BodyKind::True
+        | BodyKind::False
+        | BodyKind::And(_)
+        | BodyKind::Or(_)
+        | BodyKind::Not(_)
+        | BodyKind::Exists(..)
+        | BodyKind::Temporal(..)
+        | BodyKind::Since(..)
+        | BodyKind::Until(..) => {}
     });
 }
 

@@ -56,7 +56,7 @@ impl Head {
             HeadKind::Temporal(Operator::Eventually(_) | Operator::Once(_) | Operator::Sometime, _) => {
                 found = found.or(Some(head.span));
             }
-            _ => {}
+            HeadKind::Atom(_) | HeadKind::And(_) | HeadKind::Temporal(..) | HeadKind::If(..) => {}
         });
         found
     }

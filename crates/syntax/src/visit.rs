@@ -53,7 +53,15 @@ impl Body {
             BodyKind::Not(inner) | BodyKind::Exists(_, inner) | BodyKind::Temporal(_, inner) => vec![inner],
             BodyKind::Since(left, _, right) | BodyKind::Until(left, _, right) => vec![left, right],
             BodyKind::Aggregate(aggregate) => vec![&aggregate.body],
-            _ => Vec::new(),
+            BodyKind::True
+            | BodyKind::False
+            | BodyKind::Atom(_)
+            | BodyKind::Unify(..)
+            | BodyKind::Differ(..)
+            | BodyKind::Is(..)
+            | BodyKind::Compare(..)
+            | BodyKind::Now(_)
+            | BodyKind::HasType(..) => Vec::new(),
         }
     }
 
@@ -88,7 +96,15 @@ impl Body {
             BodyKind::Aggregate(aggregate) => {
                 [&aggregate.result].into_iter().chain(&aggregate.tuple).for_each(&mut *visit)
             }
-            _ => {}
+            BodyKind::True
+            | BodyKind::False
+            | BodyKind::And(_)
+            | BodyKind::Or(_)
+            | BodyKind::Not(_)
+            | BodyKind::Exists(..)
+            | BodyKind::Temporal(..)
+            | BodyKind::Since(..)
+            | BodyKind::Until(..) => {}
         });
     }
 
@@ -132,7 +148,7 @@ impl Head {
         self.for_each(&mut |head| match &head.kind {
             HeadKind::Atom(atom) => atom.arguments.iter().for_each(&mut *visit),
             HeadKind::If(_, body) => body.for_each_term(visit),
-            _ => {}
+            HeadKind::And(_) | HeadKind::Temporal(..) => {}
         });
     }
 

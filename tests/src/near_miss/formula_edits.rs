@@ -142,8 +142,7 @@ impl Editor<'_> {
     }
 
     pub fn swap_function(&mut self, formula: &Body, _: &Clause) -> Option<String> {
-        use AggregateFunction as Function;
-        use Operation::{Add, Divide, FloorDivide, Max, Min, Modulo, Multiply, Subtract};
+        use Operation::{Add, Call, Divide, FloorDivide, Modulo, Multiply, Subtract};
         let mut new = formula.clone();
         match &mut new.kind {
             BodyKind::Compare(Expression::Term(left), _, Expression::Term(right))
@@ -156,7 +155,19 @@ impl Editor<'_> {
             | BodyKind::Compare(expression @ Expression::Apply(..), ..)
             | BodyKind::Compare(_, _, expression) => match tree::some_part(expression, self.rng) {
                 Expression::Apply(operation, operands) if operands.len() == 2 => {
-                    *operation = pick(self.rng, &[Add, Subtract, Multiply, Divide, FloorDivide, Modulo, Min, Max]);
+                    *operation = pick(
+                        self.rng,
+                        &[
+                            Add,
+                            Subtract,
+                            Multiply,
+                            Divide,
+                            FloorDivide,
+                            Modulo,
+                            Call(Function::Min),
+                            Call(Function::Max),
+                        ],
+                    );
                 }
                 operand => {
                     let operation = pick(self.rng, &[Operation::Negate, Operation::Call(Function::Abs)]);
@@ -164,7 +175,10 @@ impl Editor<'_> {
                 }
             },
             BodyKind::Aggregate(aggregate) => {
-                aggregate.function = pick(self.rng, &[Function::Count, Function::Sum, Function::Min, Function::Max]);
+                aggregate.function = pick(
+                    self.rng,
+                    &[AggregateFunction::Count, AggregateFunction::Sum, AggregateFunction::Min, AggregateFunction::Max],
+                );
             }
             _ => return None,
         }

@@ -8,6 +8,7 @@ mod check;
 mod cluster;
 mod confirmed;
 mod explain;
+mod functions;
 mod limits;
 mod manual;
 mod messages;

@@ -252,7 +252,12 @@ impl Compiler<'_> {
             BodyKind::Since(meanwhile, range, end) => self.until(meanwhile, forward(*range).mirror(), end, span),
             BodyKind::Until(meanwhile, range, end) => self.until(meanwhile, forward(*range), end, span),
             BodyKind::Aggregate(aggregate) => self.aggregate(aggregate, span),
-            _ => self.builtin(body),
+            BodyKind::Unify(..)
+            | BodyKind::Differ(..)
+            | BodyKind::Is(..)
+            | BodyKind::Compare(..)
+            | BodyKind::Now(_)
+            | BodyKind::HasType(..) => self.builtin(body),
         }
     }
 
@@ -292,7 +297,17 @@ impl Compiler<'_> {
                 Kind::Compare(self.expression(a, &mut inputs), *comparison, self.expression(b, &mut inputs))
             }
             BodyKind::HasType(term, wanted) => Kind::HasType(noted(self, term), wanted.clone()),
-            _ => return self.body(body),
+            BodyKind::True
+            | BodyKind::False
+            | BodyKind::Atom(_)
+            | BodyKind::And(_)
+            | BodyKind::Or(_)
+            | BodyKind::Not(_)
+            | BodyKind::Exists(..)
+            | BodyKind::Temporal(..)
+            | BodyKind::Since(..)
+            | BodyKind::Until(..)
+            | BodyKind::Aggregate(_) => return self.body(body),
         };
         let inputs = self.mentioned(&[], &inputs);
         let others = self.mentioned(&[], &others);

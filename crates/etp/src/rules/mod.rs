@@ -120,7 +120,13 @@ impl Node {
             &(Kind::Some(offsets, child) | Kind::Every(offsets, child)) => vec![(child, offsets)],
             &Kind::Until { meanwhile, offsets, end } => vec![(end, offsets), (meanwhile, offsets.hull(here))],
             &Kind::Promise(offsets, child) => vec![(child, offsets.mirror())],
-            _ => Vec::new(),
+            Kind::During { .. }
+            | Kind::Unify(..)
+            | Kind::Differ(..)
+            | Kind::Is(..)
+            | Kind::Compare(..)
+            | Kind::HasType(..)
+            | Kind::Now(_) => Vec::new(),
         }
     }
 

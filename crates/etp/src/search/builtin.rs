@@ -63,7 +63,18 @@ impl Search<'_> {
                 }
                 (is_ground && self.terms.has_type(term, wanted)).then_some(arguments)
             }
-            _ => None,
+            Kind::During { .. }
+            | Kind::Predicate(_)
+            | Kind::Atom(..)
+            | Kind::And(..)
+            | Kind::Or(_)
+            | Kind::Not(_)
+            | Kind::Some(..)
+            | Kind::Every(..)
+            | Kind::Until { .. }
+            | Kind::Promise(..)
+            | Kind::Now(_)
+            | Kind::Aggregate { .. } => None,
         })
     }
 

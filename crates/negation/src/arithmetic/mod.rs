@@ -63,6 +63,19 @@ pub(crate) fn can_go_wrong(body: &Body) -> bool {
         BodyKind::Is(_, expression) => computes(expression),
         BodyKind::Compare(left, _, right) => computes(left) || computes(right),
         BodyKind::Aggregate(aggregate) => aggregate.function == AggregateFunction::Sum,
-        _ => false,
+        BodyKind::True
+        | BodyKind::False
+        | BodyKind::Atom(_)
+        | BodyKind::And(_)
+        | BodyKind::Or(_)
+        | BodyKind::Not(_)
+        | BodyKind::Exists(..)
+        | BodyKind::Temporal(..)
+        | BodyKind::Since(..)
+        | BodyKind::Until(..)
+        | BodyKind::Unify(..)
+        | BodyKind::Differ(..)
+        | BodyKind::Now(_)
+        | BodyKind::HasType(..) => false,
     })
 }

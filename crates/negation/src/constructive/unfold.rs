@@ -32,7 +32,7 @@ fn spell_out(operator: Operator, body: &Body, fresh: &mut Fresh) -> Option<Vec<B
     let (Range { lo, hi }, sign) = match operator {
         Operator::Eventually(range) | Operator::Always(range) => (range, 1),
         Operator::Once(range) | Operator::Historically(range) => (range, -1),
-        _ => return None,
+        Operator::Next(_) | Operator::Prev(_) | Operator::Sometime | Operator::Forever => return None,
     };
     let distances = lo..=hi.filter(|hi| hi - lo < MAX_RANGE)?;
     let instants = distances.map(|distance| shift(sign * distance, renamed_apart(body, fresh))).collect();

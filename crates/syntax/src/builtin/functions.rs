@@ -1,5 +1,5 @@
-//! The table of built-in functions. A new one is an entry here and a line in `tests/tests/functions.rs`, which also
-//! prints the manual's list as it should be.
+//! The table of built-in functions. A new one is an entry here and an example in the command's
+//! `tests/commands/functions.rs`, which also prints the manual's list as it should be.
 
 use super::{Computed, Plain, Sort};
 use crate::{ArithmeticError, Number};

@@ -132,7 +132,12 @@ pub(super) fn asserted_times(operators: &[Operator]) -> Option<Times> {
                 let step = match *operator {
                     Operator::Next(steps) => Range { lo: steps, hi: Some(steps) },
                     Operator::Always(range) => range,
-                    _ => return None,
+                    Operator::Prev(_)
+                    | Operator::Eventually(_)
+                    | Operator::Once(_)
+                    | Operator::Historically(_)
+                    | Operator::Sometime
+                    | Operator::Forever => return None,
                 };
                 total.lo = within_limit(total.lo + step.lo)?;
                 total.hi = match total.hi.zip(step.hi) {

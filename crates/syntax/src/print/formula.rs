@@ -100,7 +100,12 @@ fn strength(body: &Body) -> Strength {
         BodyKind::Since(..) | BodyKind::Until(..) => Strength::Binary,
         BodyKind::Not(_) | BodyKind::Exists(..) | BodyKind::Temporal(..) => Strength::Prefix,
         BodyKind::True | BodyKind::False | BodyKind::Atom(_) | BodyKind::Now(_) => Strength::Atom,
-        _ => Strength::Comparison,
+        BodyKind::Unify(..)
+        | BodyKind::Differ(..)
+        | BodyKind::Is(..)
+        | BodyKind::Compare(..)
+        | BodyKind::Aggregate(_)
+        | BodyKind::HasType(..) => Strength::Comparison,
     }
 }
 

@@ -71,9 +71,21 @@ impl Generator {
         if depth == 0 || self.0.u8(..3) == 0 {
             return Expression::Term(self.term(1));
         }
-        let operation =
-            self.pick(&[Add, Subtract, Multiply, Divide, FloorDivide, Modulo, Min, Max, Negate, Abs, SquareRoot]);
-        let arity = if matches!(operation, Negate | Abs | SquareRoot) { 1 } else { 2 };
+        let (operation, arity) = match self.0.u8(..3) {
+            0 => {
+                let function = self.pick(Function::ALL);
+                (Call(function), function.definition().parameters.len())
+            }
+            _ => self.pick(&[
+                (Add, 2),
+                (Subtract, 2),
+                (Multiply, 2),
+                (Divide, 2),
+                (FloorDivide, 2),
+                (Modulo, 2),
+                (Negate, 1),
+            ]),
+        };
         Expression::Apply(operation, (0..arity).map(|_| self.expression(depth - 1)).collect())
     }
 

@@ -39,7 +39,13 @@ impl Compiler<'_> {
                 self.chain(sides, *range, if matches!(body.kind, BodyKind::Since(..)) { -1 } else { 1 }, span)
             }
             BodyKind::Aggregate(aggregate) => self.aggregate(aggregate, span),
-            _ => self.leaf(body),
+            BodyKind::Atom(_)
+            | BodyKind::Unify(..)
+            | BodyKind::Differ(..)
+            | BodyKind::Is(..)
+            | BodyKind::Compare(..)
+            | BodyKind::Now(_)
+            | BodyKind::HasType(..) => self.leaf(body),
         }
     }
 
@@ -56,7 +62,16 @@ impl Compiler<'_> {
                 LiteralKind::Compare(self.expression(left, new), *comparison, self.expression(right, new))
             }
             BodyKind::HasType(term, wanted) => LiteralKind::HasType(self.term(term, new), wanted.clone()),
-            _ => return self.body(body),
+            BodyKind::True
+            | BodyKind::False
+            | BodyKind::And(_)
+            | BodyKind::Or(_)
+            | BodyKind::Not(_)
+            | BodyKind::Exists(..)
+            | BodyKind::Temporal(..)
+            | BodyKind::Since(..)
+            | BodyKind::Until(..)
+            | BodyKind::Aggregate(_) => return self.body(body),
         };
         let span = if let BodyKind::Atom(atom) = &body.kind { atom.span } else { body.span };
         let mut leaf = Conjunction { locals, ..self.only(kind, Tuple::new(), span) };

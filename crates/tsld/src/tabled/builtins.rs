@@ -26,7 +26,9 @@ impl<'a> Solver<'a> {
                 let term = frame.bindings.apply(*term, self.terms);
                 Ok(self.terms.has_type(term, wanted))
             }
-            _ => Ok(false),
+            LiteralKind::Some(_) | LiteralKind::Every(_) | LiteralKind::Not(_) | LiteralKind::Aggregate(..) => {
+                Ok(false)
+            }
         };
         if let Err(error) = holds {
             let name = |input: &Term| frame.rule.names.iter().find(|(_, variable)| variable == input);

@@ -46,7 +46,13 @@ impl<'a> Solver<'a> {
         match &literal.kind {
             LiteralKind::Some(call) | LiteralKind::Every(call) => self.read(frame, literal, call),
             LiteralKind::Not(call) | LiteralKind::Aggregate(call, ..) => self.negate(frame, literal, call),
-            _ => self.built_in(frame, literal),
+            LiteralKind::Now(_)
+            | LiteralKind::Unify(..)
+            | LiteralKind::Differ(..)
+            | LiteralKind::Is(..)
+            | LiteralKind::Compare(..)
+            | LiteralKind::HasType(..)
+            | LiteralKind::InUniverse(_) => self.built_in(frame, literal),
         }
     }
 
