@@ -6,7 +6,7 @@ use crate::lookup::GroundAtom;
 use crate::solve::Bindings;
 use templog_lower::{Aggregate, Expression, Formula, Rule, Term};
 use templog_model::Value;
-use templog_syntax::{MAX_TERM_BYTES, append_within, predicate_name};
+use templog_syntax::{MAX_TERM_BYTES, append_shortened, predicate_name};
 use templog_time::{INFINITY, Instant, Interval, NEG_INFINITY, TimeSet};
 
 /// How many intervals of a set a remark lists.
@@ -159,9 +159,7 @@ impl Writer<'_> {
         let value_of = |variable| bound.contains(&variable).then(|| values[variable]);
         let written = term.display(&self.rule.variables, value_of, self.world.values);
         let mut text = String::new();
-        if !append_within(&mut text, written, MAX_TERM_BYTES) {
-            text.push('…');
-        }
+        append_shortened(&mut text, written, MAX_TERM_BYTES);
         text
     }
 }

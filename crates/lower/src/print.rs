@@ -2,7 +2,7 @@
 
 use crate::{Term, VariableId};
 use std::fmt::Display;
-use templog_model::{Value, Values, View};
+use templog_model::{Value, Values};
 use templog_syntax::{Layer, Name, display_term};
 
 #[derive(Clone, Copy)]
@@ -31,13 +31,7 @@ impl Term {
                     return Layer::applying(values.name(*function), arguments.iter().map(Part::Written));
                 }
             };
-            match values.view(value) {
-                View::Number(number) => Layer::Number(number),
-                View::Symbol(name) => Layer::Symbol(name),
-                View::Compound(function, arguments) => {
-                    Layer::applying(values.name(function), arguments.iter().copied().map(Part::Ground))
-                }
-            }
+            values.layer(value, Part::Ground)
         })
     }
 }

@@ -115,11 +115,7 @@ impl Fault {
 /// The top levels of a value, with `_` for the rest.
 fn sketch(value: Value, values: &Values) -> impl Display {
     display_term((value, SHOWN_DEPTH), |(value, depth)| match values.view(value) {
-        View::Number(number) => Layer::Number(number),
-        View::Symbol(name) => Layer::Symbol(name),
         View::Compound(..) if depth == 0 => Layer::Verbatim("_".into()),
-        View::Compound(function, parts) => {
-            Layer::applying(values.name(function), parts.iter().map(|&part| (part, depth - 1)))
-        }
+        _ => values.layer(value, |part| (part, depth - 1)),
     })
 }

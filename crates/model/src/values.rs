@@ -128,18 +128,20 @@ impl Values {
         }
     }
 
-    /// `value` as the printer takes it.
-    pub fn layer(&self, value: Value) -> Layer<'_, Value> {
+    /// `value` as the printer takes it, with each of its arguments made a `part`.
+    pub fn layer<T: Copy>(&self, value: Value, part: impl Fn(Value) -> T) -> Layer<'_, T> {
         match self.view(value) {
             View::Number(number) => Layer::Number(number),
             View::Symbol(name) => Layer::Symbol(name),
-            View::Compound(function, arguments) => Layer::applying(self.name(function), arguments.iter().copied()),
+            View::Compound(function, arguments) => {
+                Layer::applying(self.name(function), arguments.iter().copied().map(part))
+            }
         }
     }
 
     /// `value` as a program writes it. Terms share their parts, so whoever prints this must bound its length.
     pub fn display(&self, value: Value) -> impl Display {
-        display_term(value, |value| self.layer(value))
+        display_term(value, |value| self.layer(value, |part| part))
     }
 
     /// How many terms have been interned.

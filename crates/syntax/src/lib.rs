@@ -31,7 +31,9 @@ pub use number::{ArithmeticError, MAX_DIGITS, Number};
 pub use parse::{
     MAX_NESTING, parse_goal, parse_goal_text, parse_instant, parse_program, parse_signature, parse_sources, parse_text,
 };
-pub use print::{Layer, MAX_TERM_BYTES, append_within, display_term, functor, predicate_name, symbol};
+pub use print::{
+    Layer, MAX_TERM_BYTES, append_shortened, append_within, display_term, functor, predicate_name, symbol,
+};
 pub use render::{Location, Severity};
 pub use scope::{answer_variables, resolve_goal_scopes, resolve_scopes, written_name};
 pub use source::{Diagnostic, Source, SourceId, Sources, Span};

@@ -38,30 +38,27 @@ impl Expression {
         value.number().into_iter().for_each(observe);
         Ok(value)
     }
-
-    /// The same as a term, if it applies an operation. Otherwise it is its term, with no variable replaced.
-    pub fn compute(
-        &self,
-        terms: &mut Terms,
-        resolve: &dyn Fn(&Terms, Term) -> Term,
-        observe: &dyn Fn(&Number),
-    ) -> Result<Term, ArithmeticError> {
-        let (operation, operands) = match self {
-            Self::Term(term) => return Ok(*term),
-            Self::Apply(operation, operands) => (operation, operands),
-        };
-        let resolve = &|term| resolve(terms, term);
-        Ok(match operation.apply(operands.iter().map(|operand| operand.evaluate(terms, resolve, observe)))? {
-            Computed::Number(number) => {
-                observe(&number);
-                terms.number(number)
-            }
-            Computed::Symbol(name) => terms.symbol(&name),
-        })
-    }
 }
 
 impl Terms {
+    /// The term that `operation` gives. `resolve` and `observe` are as for [`Expression::evaluate`].
+    pub fn compute(
+        &mut self,
+        operation: Operation,
+        operands: &[Expression],
+        resolve: &dyn Fn(&Self, Term) -> Term,
+        observe: &dyn Fn(&Number),
+    ) -> Result<Term, ArithmeticError> {
+        let resolve = &|term| resolve(self, term);
+        Ok(match operation.apply(operands.iter().map(|operand| operand.evaluate(self, resolve, observe)))? {
+            Computed::Number(number) => {
+                observe(&number);
+                self.number(number)
+            }
+            Computed::Symbol(name) => self.symbol(&name),
+        })
+    }
+
     fn plain(&self, term: Term) -> Plain<'_> {
         match self.node(term) {
             Some(Node::Number(number)) => Plain::Number(number.clone()),

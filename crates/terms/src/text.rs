@@ -3,7 +3,7 @@
 use crate::{Node, Term, Terms};
 use std::fmt::Display;
 use templog_syntax::{
-    self as syntax, Layer, MAX_NESTING, MAX_TERM_BYTES, NIL, Name, Span, append_within, display_term,
+    self as syntax, Layer, MAX_NESTING, MAX_TERM_BYTES, NIL, Name, Span, append_shortened, display_term,
 };
 
 impl Terms {
@@ -37,9 +37,7 @@ impl Terms {
     /// The term, with `names` for its variables. A text of more than 64 MB is cut short with `…`.
     pub fn show_named(&self, term: Term, names: &dyn Fn(usize) -> String) -> String {
         let mut text = String::new();
-        if !append_within(&mut text, display_term(term, |term| self.layer(term, names)), MAX_TERM_BYTES) {
-            text.push('…');
-        }
+        append_shortened(&mut text, display_term(term, |term| self.layer(term, names)), MAX_TERM_BYTES);
         text
     }
 

@@ -36,8 +36,8 @@ impl Check<'_> {
 
     /// Checks the stored model; or else what `run` prints, and each hidden predicate that can be listed.
     pub fn predicates(&mut self, subject: &Subject) -> Result<(), Failure> {
-        self.announce_predicates();
         let covered = self.covered();
+        self.report.open(covered.iter().cloned());
         let shown = self.stored.is_none().then(|| (subject.engine)(Wanted::Result, self.budget)).transpose()?;
         let mut claims = match &shown {
             Some(shown) => self.claims_of(shown.relations.iter().map(|(signature, relation)| (signature, relation))),
@@ -153,7 +153,7 @@ impl Check<'_> {
         }
     }
 
-    /// The predicates that have facts or subject.
+    /// The predicates that have facts or rules.
     fn defined(&self) -> BTreeSet<Signature> {
         let mut defined = BTreeSet::from_iter(predicates_of(&self.program.facts));
         for clause in &self.program.clauses {

@@ -35,12 +35,12 @@ impl Search<'_> {
         let terms = &mut *self.terms;
         let mut value = |expression: &Expression| match expression {
             Expression::Term(term) => Ok(node.instantiate(*term, arguments, terms)),
-            Expression::Apply(..) => {
+            Expression::Apply(operation, operands) => {
                 let resolve = |terms: &Terms, term: Term| {
                     let position = term.as_variable().and_then(|number| node.variables.binary_search(&number).ok());
                     position.map_or(term, |position| terms.arguments(arguments)[position])
                 };
-                expression.compute(terms, &resolve, &|_| {})
+                terms.compute(*operation, operands, &resolve, &|_| {})
             }
         };
         Ok(match node.kind {

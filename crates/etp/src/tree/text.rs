@@ -4,7 +4,7 @@ use crate::rules::{Expression, Kind, NodeId, Rules};
 use crate::search::Instance;
 use crate::time::{INF, Interval, Point, Side, Time, Unknowns, Zone};
 use indexmap::IndexSet;
-use templog_syntax::{AggregateFunction, Comparison, VALUE_LENGTH, predicate_name};
+use templog_syntax::{AggregateFunction, VALUE_LENGTH, predicate_name};
 use templog_terms::{Term, Terms};
 
 /// How many characters of a term a line of the tree shows.
@@ -84,13 +84,7 @@ impl Writer<'_> {
             Kind::Differ(a, b) => format!("{} != {}", self.term(a), self.term(b)),
             Kind::Is(result, ref value) => format!("{} is {}", self.term(result), self.expression(value, false)),
             Kind::Compare(ref a, comparison, ref b) => {
-                let sign = match comparison {
-                    Comparison::Less => "<",
-                    Comparison::LessOrEqual => "<=",
-                    Comparison::Greater => ">",
-                    Comparison::GreaterOrEqual => ">=",
-                };
-                format!("{} {sign} {}", self.expression(a, false), self.expression(b, false))
+                format!("{} {comparison} {}", self.expression(a, false), self.expression(b, false))
             }
             Kind::HasType(term, ref wanted) => format!("{} : {wanted}", self.term(term)),
             Kind::Now(instant) => format!("now({})", self.term(instant)),

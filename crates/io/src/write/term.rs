@@ -3,13 +3,11 @@
 use super::WriteError;
 use std::fmt::{Display, Write};
 use templog_model::{Value, Values};
-use templog_syntax::{MAX_TERM_BYTES, append_within};
+use templog_syntax::{MAX_TERM_BYTES, append_shortened, append_within};
 
 /// Appends `value`. A text of more than 64 MB is cut short with `…`.
 pub fn write_value(out: &mut String, values: &Values, value: Value) {
-    if !append_within(out, values.display(value), MAX_TERM_BYTES) {
-        out.push('…');
-    }
+    append_shortened(out, values.display(value), MAX_TERM_BYTES);
 }
 
 /// Appends the atom `name(tuple)`.

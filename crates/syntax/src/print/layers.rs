@@ -86,6 +86,13 @@ pub fn display_term<'a, T: Copy>(root: T, layer: impl Fn(T) -> Layer<'a, T>) -> 
     super::Written(move |out| write_term(out, root, &layer))
 }
 
+/// Appends `text`, or about `limit` bytes of it and `…`.
+pub fn append_shortened(out: &mut String, text: impl Display, limit: usize) {
+    if !append_within(out, text, limit) {
+        out.push('…');
+    }
+}
+
 /// Appends `text` and returns true, or stops soon after `limit` bytes of it.
 pub fn append_within(out: &mut String, text: impl Display, limit: usize) -> bool {
     struct Bounded<'a> {

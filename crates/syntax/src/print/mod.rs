@@ -6,7 +6,7 @@ mod program;
 mod term;
 mod types;
 
-pub use layers::{Layer, MAX_TERM_BYTES, append_within, display_term};
+pub use layers::{Layer, MAX_TERM_BYTES, append_shortened, append_within, display_term};
 pub use term::{functor, predicate_name, symbol};
 
 use std::fmt::{Display, Formatter, Result};

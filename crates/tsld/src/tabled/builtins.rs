@@ -59,9 +59,9 @@ impl<'a> Solver<'a> {
     fn value(&mut self, frame: &Frame<'a>, expression: &Expression) -> Result<Term, ArithmeticError> {
         match expression {
             Expression::Term(term) => Ok(frame.bindings.apply(*term, self.terms)),
-            Expression::Apply(..) => {
+            Expression::Apply(operation, operands) => {
                 let observe = &|number: &Number| self.subsumption.note(number);
-                expression.compute(self.terms, &|_, term| frame.bindings.walk(term), observe)
+                self.terms.compute(*operation, operands, &|_, term| frame.bindings.walk(term), observe)
             }
         }
     }
@@ -112,7 +112,8 @@ impl<'a> Solver<'a> {
             (_, true) => (left, Ordering::Greater),
             _ => return None,
         };
-        let bound = bound.evaluate(self.terms, &|term| frame.bindings.walk(term), &|_| {});
+        let bound =
+            bound.evaluate(self.terms, &|term| frame.bindings.walk(term), &|number| self.subsumption.note(number));
         let Ok(Plain::Number(Number::Small(bound))) = bound else { return None };
         let is_upper = comparison.accepts(order);
         Some(if is_upper { Interval::new(-INFINITY, bound.into()) } else { Interval::new(bound.into(), INFINITY) })

@@ -123,8 +123,7 @@ impl<'a> Picture<'a> {
                 let mut label = frame[0].clone();
                 for (&key, after) in std::iter::zip(keys, &frame[1..]) {
                     let value = self.report.model.values.display(self.order.value(key));
-                    let is_whole = templog_syntax::append_within(&mut label, value, MAX_VALUE);
-                    label.extend((!is_whole).then_some('…'));
+                    templog_syntax::append_shortened(&mut label, value, MAX_VALUE);
                     label.push_str(after);
                 }
                 visit(Row {
